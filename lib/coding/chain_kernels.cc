@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/chain_kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "coding/chain_kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ofdmidma::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using llr_tag = hn::CappedTag<llr_t, chain_windows>;
+using llrs = hn::Vec<llr_tag>;
+constexpr int llr_lanes = hn::MaxLanes(llr_tag());
+
+HWY_INLINE llrs load_llrs(const llr_t* from) { return hn::Load(llr_tag(), from); }
+HWY_INLINE void store_llrs(llrs value, llr_t* to) { hn::Store(value, llr_tag(), to); }
+
+//! Bounds what enters the chain, so that no sum inside it overflows.
+HWY_INLINE llrs bounded(llrs value)
+{
+    return hn::Min(hn::Max(value, hn::Set(llr_tag(), -llr_limit)),
+                   hn::Set(llr_tag(), llr_limit));
+}
+
+//! 2 ln(2 cosh(x / 2)) = |x| + 2 ln(1 + exp(-|x|))
+HWY_INLINE llrs soft_magnitude(llrs x)
+{
+    const hn::RebindToUnsigned<llr_tag> natural;
+    const llrs magnitude = hn::Abs(x);
+    const auto shortfall = hn::SaturatedSub(hn::Set(natural, llr_correction_reach),
+                                            hn::BitCast(natural, magnitude));
+    const llrs scaled = hn::ShiftLeft<4>(hn::BitCast(llr_tag(), shortfall));
+    const llrs square = hn::MulHigh(scaled, scaled);
+    return magnitude + hn::MulHigh(square, square);
+}
+
+//! The LLR of the exclusive or of two bits.
+HWY_INLINE llrs check(llrs a, llrs b)
+{
+    return hn::ShiftRight<1>(soft_magnitude(a + b) - soft_magnitude(a - b));
+}
+
+void run_chain(const chain_messages& messages)
+{
+    const auto [steps, channel, to_chain, from_chain, forward, backward] = messages;
+    const int size = steps * chain_windows;
+
+    // A window's first step needs its neighbour's last channel value.
+    HWY_ALIGN llr_t channel_before[chain_windows] = {};
+    for (int w = 1; w < chain_windows; w++)
+        channel_before[w] = channel[size - chain_windows + w - 1];
+    const auto past = [&, forward = forward, channel = channel](int i) HWY_ATTR {
+        const llr_t* before =
+            i < chain_windows ? channel_before + i : channel + i - chain_windows;
+        return load_llrs(forward + i) + bounded(load_llrs(before));
+    };
+    const auto future = [backward = backward, channel = channel](int i) HWY_ATTR {
+        return load_llrs(backward + i + chain_windows) + bounded(load_llrs(channel + i));
+    };
+
+    for (int i = 0; i < size; i += llr_lanes)
+        store_llrs(bounded(load_llrs(to_chain + i) - load_llrs(from_chain + i)),
+                   to_chain + i);
+    // Running both ways at once fills the wait for each step's result.
+    for (int i = 0, j = size - llr_lanes; i < size; i += llr_lanes, j -= llr_lanes) {
+        store_llrs(check(past(i), load_llrs(to_chain + i)), forward + i + chain_windows);
+        store_llrs(check(future(j), load_llrs(to_chain + j)), backward + j);
+    }
+    for (int i = 0; i < size; i += llr_lanes)
+        store_llrs(check(past(i), future(i)), from_chain + i);
+}
+
+void sum_chain(int count,
+               const llr_t* forward,
+               const llr_t* backward,
+               const llr_t* channel,
+               llr_t* posterior)
+{
+    for (int i = 0; i < count; i += llr_lanes) {
+        const llrs extrinsic = load_llrs(forward + i) + load_llrs(backward + i);
+        store_llrs(hn::SaturatedAdd(extrinsic, load_llrs(channel + i)), posterior + i);
+    }
+}
+
+} // namespace gr::ofdmidma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ofdmidma {
+
+HWY_EXPORT(run_chain);
+HWY_EXPORT(sum_chain);
+
+void run_chain(const chain_messages& messages)
+{
+    HWY_DYNAMIC_DISPATCH(run_chain)(messages);
+}
+
+void sum_chain(int count,
+               const llr_t* forward,
+               const llr_t* backward,
+               const llr_t* channel,
+               llr_t* posterior)
+{
+    HWY_DYNAMIC_DISPATCH(sum_chain)(count, forward, backward, channel, posterior);
+}
+
+} // namespace gr::ofdmidma
+#endif

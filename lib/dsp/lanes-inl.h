@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Vector types for the kernels. Highway includes this file once for each SIMD target.
+//
+// Every target must round alike, so kernels use no fused multiply-add, no approximate
+// reciprocal and no sum whose order depends on the vector's width.
+
+#if defined(OFDMIDMA_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef OFDMIDMA_LANES_INL_H
+#undef OFDMIDMA_LANES_INL_H
+#else
+#define OFDMIDMA_LANES_INL_H
+#endif
+
+#include <gnuradio/gr_complex.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ofdmidma::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+//! Every row that a kernel takes is a multiple of this long.
+constexpr int widest_vector = 16;
+
+using float_tag = hn::CappedTag<float, widest_vector>;
+using floats = hn::Vec<float_tag>;
+constexpr int lanes = hn::MaxLanes(float_tag());
+
+struct complexes {
+    floats re;
+    floats im;
+};
+
+HWY_INLINE floats splat(float value) { return hn::Set(float_tag(), value); }
+HWY_INLINE floats load(const float* from) { return hn::LoadU(float_tag(), from); }
+HWY_INLINE void store(floats value, float* to) { hn::StoreU(value, float_tag(), to); }
+
+HWY_INLINE complexes splat(gr_complex z) { return { splat(z.real()), splat(z.imag()) }; }
+
+HWY_INLINE complexes load(const gr_complex* from)
+{
+    complexes z;
+    hn::LoadInterleaved2(float_tag(), reinterpret_cast<const float*>(from), z.re, z.im);
+    return z;
+}
+
+HWY_INLINE void store(const complexes& z, gr_complex* to)
+{
+    hn::StoreInterleaved2(z.re, z.im, float_tag(), reinterpret_cast<float*>(to));
+}
+
+HWY_INLINE floats load(const int16_t* from)
+{
+    const auto narrow = hn::LoadU(hn::Rebind<int16_t, float_tag>(), from);
+    return hn::ConvertTo(float_tag(),
+                         hn::PromoteTo(hn::Rebind<int32_t, float_tag>(), narrow));
+}
+
+//! Rounds towards zero and saturates at \p limit.
+HWY_INLINE void store(floats value, float limit, int16_t* to)
+{
+    const hn::Rebind<int16_t, float_tag> narrow;
+    const auto clamped = hn::Min(hn::Max(value, splat(-limit)), splat(limit));
+    const auto whole = hn::ConvertTo(hn::Rebind<int32_t, float_tag>(), clamped);
+    hn::StoreU(hn::DemoteTo(narrow, whole), narrow, to);
+}
+
+HWY_INLINE complexes add(const complexes& a, const complexes& b)
+{
+    return { a.re + b.re, a.im + b.im };
+}
+
+HWY_INLINE complexes times(const complexes& a, floats b)
+{
+    return { a.re * b, a.im * b };
+}
+
+HWY_INLINE complexes times(const complexes& a, const complexes& b)
+{
+    return { a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re };
+}
+
+//! The real part of a times the conjugate of b.
+HWY_INLINE floats dot(const complexes& a, const complexes& b)
+{
+    return a.re * b.re + a.im * b.im;
+}
+
+//! The sum of widest_vector values, in an order that every target shares.
+HWY_INLINE float ordered_sum(float* values)
+{
+    for (int half = widest_vector / 2; half > 0; half /= 2)
+        for (int i = 0; i < half; i++)
+            values[i] += values[i + half];
+    return values[0];
+}
+
+} // namespace gr::ofdmidma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+#include <cmath>
+
+namespace gr::ofdmidma {
+
+constexpr double two_pi = 6.283185307179586;
+
+//! exp(j 2 pi turns), accurate for any number of turns.
+inline gr_complex phasor(double turns)
+{
+    return std::polar(1.0F, static_cast<float>(two_pi * (turns - std::floor(turns))));
+}
+
+//! The squared magnitude, without the square root that std::norm may take.
+inline float power(gr_complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
+
+inline double from_db(double db) { return std::pow(10.0, db / 10); }
+inline double to_db(double ratio) { return 10 * std::log10(ratio); }
+
+//! out[n] = first exp(j 2 pi turns n)
+inline void fill_rotation(gr_complex first, double turns, int count, gr_complex* out)
+{
+    const std::complex<double> step = std::polar(1.0, two_pi * turns);
+    std::complex<double> value = first;
+    for (int n = 0; n < count; n++, value *= step)
+        out[n] = value;
+}
+
+//! The FFT bin of a signed frequency or delay index. \p size is a power of two.
+inline int wrap(int index, int size) { return index & (size - 1); }
+
+//! Where the parabola through three equally spaced values peaks, from the middle one.
+inline double parabola_peak(double left, double middle, double right)
+{
+    const double curvature = 2 * middle - left - right;
+    return curvature > 0 ? std::fmax(-0.5, std::fmin(0.5, (right - left) / 2 / curvature))
+                         : 0.0;
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/row_kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/row_kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include "dsp/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ofdmidma::HWY_NAMESPACE {
+
+template <int term_count>
+void mix_terms(row_span span,
+               const weighted_rows* terms,
+               bool add_to_out,
+               gr_complex* out)
+{
+    for (ptrdiff_t m = 0; m < span.rows; m++, out += span.columns) {
+        for (int k = 0; k < span.columns; k += lanes) {
+            complexes sum = add_to_out ? load(out + k) : splat(gr_complex());
+            for (int t = 0; t < term_count; t++) {
+                const gr_complex* row = terms[t].first_row + m * terms[t].stride;
+                sum = add(sum, times(load(row + k), load(terms[t].weights + k)));
+            }
+            store(sum, out + k);
+        }
+    }
+}
+
+void mix_rows(row_span span, const weighted_rows* terms, int term_count, gr_complex* out)
+{
+    for (int t = 0; t < term_count; t += 2) {
+        if (t + 1 < term_count)
+            mix_terms<2>(span, terms + t, t > 0, out);
+        else
+            mix_terms<1>(span, terms + t, t > 0, out);
+    }
+}
+
+void apply_gains(row_span span,
+                 const float* symbols,
+                 const gr_complex* row_gain,
+                 const gr_complex* column_gain,
+                 gr_complex* out)
+{
+    for (int k = 0; k < span.columns; k += lanes) {
+        const complexes gain = load(column_gain + k);
+        for (int m = 0, i = k; m < span.rows; m++, i += span.columns)
+            store(times(times(gain, splat(row_gain[m])), load(symbols + i)), out + i);
+    }
+}
+
+void correlate_rows(row_span span,
+                    const gr_complex* received,
+                    const float* symbols,
+                    const gr_complex* weights,
+                    gr_complex* out)
+{
+    for (int m = 0; m < span.rows; m++) {
+        float re[widest_vector];
+        float im[widest_vector];
+        for (int lane = 0; lane < widest_vector; lane += lanes) {
+            complexes sum = splat(gr_complex());
+            for (int k = lane; k < span.columns; k += widest_vector) {
+                const complexes stripped = times(load(received + k), load(symbols + k));
+                sum = add(sum, times(stripped, load(weights + k)));
+            }
+            store(sum.re, re + lane);
+            store(sum.im, im + lane);
+        }
+        out[m] = { ordered_sum(re), ordered_sum(im) };
+        received += span.columns;
+        symbols += span.columns;
+    }
+}
+
+void correlate_columns(row_span span,
+                       const gr_complex* received,
+                       const float* symbols,
+                       const gr_complex* row_gain,
+                       const column_sums& out)
+{
+    for (int k = 0; k < span.columns; k += lanes) {
+        complexes correlation = splat(gr_complex());
+        floats symbol_energy = splat(0.0F);
+        floats received_energy = splat(0.0F);
+        for (int m = 0, i = k; m < span.rows; m++, i += span.columns) {
+            const complexes z = load(received + i);
+            const floats x = load(symbols + i);
+            correlation =
+                add(correlation, times(times(z, x), splat(std::conj(row_gain[m]))));
+            symbol_energy += x * x;
+            received_energy += dot(z, z);
+        }
+        store(correlation, out.correlation + k);
+        store(symbol_energy, out.symbol_energy + k);
+        store(received_energy, out.received_energy + k);
+    }
+}
+
+} // namespace gr::ofdmidma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ofdmidma {
+
+HWY_EXPORT(mix_rows);
+HWY_EXPORT(apply_gains);
+HWY_EXPORT(correlate_rows);
+HWY_EXPORT(correlate_columns);
+
+void mix_rows(row_span span, const weighted_rows* terms, int term_count, gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(mix_rows)(span, terms, term_count, out);
+}
+
+void apply_gains(row_span span,
+                 const float* symbols,
+                 const gr_complex* row_gain,
+                 const gr_complex* column_gain,
+                 gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(apply_gains)(span, symbols, row_gain, column_gain, out);
+}
+
+void correlate_rows(row_span span,
+                    const gr_complex* received,
+                    const float* symbols,
+                    const gr_complex* weights,
+                    gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(correlate_rows)(span, received, symbols, weights, out);
+}
+
+void correlate_columns(row_span span,
+                       const gr_complex* received,
+                       const float* symbols,
+                       const gr_complex* row_gain,
+                       const column_sums& out)
+{
+    HWY_DYNAMIC_DISPATCH(correlate_columns)(span, received, symbols, row_gain, out);
+}
+
+} // namespace gr::ofdmidma
+#endif

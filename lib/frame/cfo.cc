@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame/cfo.h"
+#include "dsp/math.h"
+
+namespace gr::ofdmidma {
+
+double turns_per_block(const frame_format& format)
+{
+    return static_cast<double>(format.block_samples()) / format.fft_size();
+}
+
+void cfo_ramp(double cfo, float scale, aligned_vector<gr_complex>& ramp)
+{
+    const auto size = static_cast<double>(ramp.size());
+    fill_rotation(scale * phasor(-cfo * (size - 1) / 2 / size),
+                  cfo / size,
+                  static_cast<int>(ramp.size()),
+                  ramp.data());
+}
+
+float cfo_coupling(double cfo, int fft_size)
+{
+    const double angle = two_pi / 2 * cfo;
+    return std::abs(cfo) < 1e-6
+               ? 1.0F
+               : static_cast<float>(std::sin(angle) / std::sin(angle / fft_size) /
+                                    fft_size);
+}
+
+} // namespace gr::ofdmidma

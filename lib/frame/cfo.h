@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/grid.h"
+#include <gnuradio/gr_complex.h>
+#include <gnuradio/ofdmidma/frame_format.h>
+
+namespace gr::ofdmidma {
+
+//! The phase that a CFO of one carrier spacing adds in each block, in turns.
+double turns_per_block(const frame_format& format);
+
+/*!
+ * \brief The rotation that a CFO gives one FFT window: Gamma(epsilon) in equation (1).
+ *
+ * Its phase is 0 in the middle of the window, which makes cfo_coupling() real.
+ */
+void cfo_ramp(double cfo, float scale, aligned_vector<gr_complex>& ramp);
+
+//! What is left of a carrier in its own bin at this CFO. The rest leaks to the others.
+float cfo_coupling(double cfo, int fft_size);
+
+} // namespace gr::ofdmidma

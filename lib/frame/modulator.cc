@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/fft.h"
+#include "dsp/require.h"
+#include "frame/packet.h"
+#include "frame/user_code.h"
+#include <gnuradio/ofdmidma/modulator.h>
+#include <cmath>
+
+namespace gr::ofdmidma {
+
+struct modulator::impl {
+    impl(const frame_format& format, int user, float amplitude)
+        : format(format),
+          code(format, user),
+          scale(amplitude / std::sqrt(static_cast<float>(format.fft_size()))),
+          symbols(code.known_symbols()),
+          ifft(format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse)
+    {
+    }
+
+    frame_format format;
+    user_code code;
+    float scale;
+    grid<float> symbols;
+    batched_fft ifft;
+};
+
+modulator::modulator(const frame_format& format, int user, float amplitude)
+    : d_impl(std::make_unique<impl>(format, user, amplitude))
+{
+    require(std::isfinite(amplitude) && amplitude > 0,
+            "amplitude must be above 0, not {}",
+            amplitude);
+}
+
+modulator::~modulator() = default;
+
+std::vector<gr_complex> modulator::burst(const std::vector<uint8_t>& payload,
+                                         uint16_t seq)
+{
+    auto& [format, code, scale, symbols, ifft] = *d_impl;
+    code.write_chips(pack({ seq, payload }, format.packet_bits() / 8), symbols);
+    std::transform(symbols.data(),
+                   symbols.data() + symbols.size(),
+                   ifft.input().data(),
+                   [scale = scale](float symbol) { return scale * symbol; });
+    const grid<gr_complex>& blocks = ifft.execute();
+
+    std::vector<gr_complex> samples;
+    samples.reserve(format.frame_samples());
+    for (int m = 0; m < blocks.rows(); m++) {
+        const gr_complex* end = blocks[m] + blocks.columns();
+        samples.insert(samples.end(), end - format.prefix_samples(), end);
+        samples.insert(samples.end(), blocks[m], end);
+    }
+    return samples;
+}
+
+} // namespace gr::ofdmidma

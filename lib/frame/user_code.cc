@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame/user_code.h"
+#include "dsp/math.h"
+#include "frame/training.h"
+#include <functional>
+
+namespace gr::ofdmidma {
+namespace {
+
+// Each user adds its number to these.
+constexpr uint64_t whitening_seed = 0x100;
+constexpr uint64_t code_seed = 0x200;
+constexpr uint64_t chip_seed = 0x300;
+
+grid<float> training_and_pilots(const frame_format& format, int user)
+{
+    grid<float> symbols(format.frame_blocks(), format.fft_size());
+    for (const int carrier : format.pilot_carriers(user))
+        for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++)
+            symbols[m][wrap(carrier, format.fft_size())] = 1;
+    const aligned_vector<float> training = training_symbol(format);
+    for (int m = 0; m < slot_blocks; m++)
+        std::copy(training.begin(), training.end(), symbols[slot_blocks * user + m]);
+    return symbols;
+}
+
+} // namespace
+
+user_code::user_code(const frame_format& format, int user)
+    : d_known_symbols(training_and_pilots(format, user)),
+      d_code(format.packet_bits(), code_seed + user),
+      d_whitening(format.packet_bits() / 8),
+      d_chip_cells(format.repetition(), d_code.code_bits())
+{
+    std::generate(
+        d_whitening.begin(), d_whitening.end(), splitmix(whitening_seed + user));
+
+    splitmix random(chip_seed + user);
+    const permutation chips = shuffle(d_chip_cells.size(), random);
+    auto chip = chips.begin();
+    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++) {
+        for (const int carrier : format.data_carriers()) {
+            d_chip_cells[*chip % format.repetition()][*chip / format.repetition()] =
+                m * format.fft_size() + wrap(carrier, format.fft_size());
+            ++chip;
+        }
+    }
+}
+
+void user_code::whiten(std::vector<uint8_t>& bytes) const
+{
+    std::transform(
+        bytes.begin(), bytes.end(), d_whitening.begin(), bytes.begin(), std::bit_xor<>());
+}
+
+void user_code::write_chips(std::vector<uint8_t> packet_bytes, grid<float>& symbols) const
+{
+    whiten(packet_bytes);
+    std::vector<uint8_t> codeword(d_code.code_bits());
+    d_code.encode(packet_bytes.data(), codeword.data());
+
+    static constexpr float bpsk[] = { 1, -1, 1 };
+    float* const cells = symbols.data();
+    for (int r = 0; r < d_chip_cells.rows(); r++) {
+        const float* const chip = bpsk + r % 2;
+        const uint32_t* cell = d_chip_cells[r];
+        for (const uint8_t bit : codeword)
+            cells[*cell++] = chip[bit];
+    }
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/ra_code.h"
+#include "dsp/grid.h"
+#include <gnuradio/ofdmidma/frame_format.h>
+
+namespace gr::ofdmidma {
+
+/*!
+ * \brief One user's signature: the way from packet bytes to the symbols of a frame.
+ *
+ * Symbols lie in a grid with a row for each block and a column for each FFT bin.
+ */
+class user_code
+{
+public:
+    user_code(const frame_format& format, int user);
+
+    const ra_code& code() const { return d_code; }
+
+    //! Whitens packet bytes, or undoes it.
+    void whiten(std::vector<uint8_t>& bytes) const;
+
+    //! chip_cells()[r][i] is the grid cell of chip r of code bit i. Odd chips are
+    //! negated.
+    const grid<uint32_t>& chip_cells() const { return d_chip_cells; }
+
+    //! The training symbols and pilots, with 0 in every other cell.
+    const grid<float>& known_symbols() const { return d_known_symbols; }
+
+    //! Writes a packet's chips into \p symbols, and leaves the other cells alone.
+    void write_chips(std::vector<uint8_t> packet_bytes, grid<float>& symbols) const;
+
+private:
+    grid<float> d_known_symbols;
+    ra_code d_code;
+    std::vector<uint8_t> d_whitening;
+    grid<uint32_t> d_chip_cells;
+};
+
+} // namespace gr::ofdmidma
