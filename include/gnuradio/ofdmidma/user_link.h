@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+#include <vector>
+
+namespace gr::ofdmidma {
+
+//! What happens to one user's signal between its transmitter and the receiver.
+struct user_link {
+    double gain_db = 0;
+    //! In samples; may be fractional.
+    double delay = 0;
+    //! Carrier frequency offset, in carrier spacings.
+    double cfo = 0;
+    //! How fast the user's sample clock runs, in parts per million.
+    double clock_ppm = 0;
+    //! Step of the carrier's random phase walk, in radians rms a block.
+    double phase_noise = 0;
+    //! Multipath, one tap a sample.
+    std::vector<gr_complex> taps{ 1.0F };
+};
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/link_model.h"
+#include "channel/interpolator.h"
+#include "dsp/math.h"
+#include "dsp/require.h"
+
+namespace gr::ofdmidma {
+namespace {
+
+constexpr double max_delay = 1e6;
+constexpr size_t max_taps = 4096;
+
+void require_within(const char* name, double value, double lowest, double highest)
+{
+    require(value >= lowest && value <= highest,
+            "{} must be from {} to {}, not {}",
+            name,
+            lowest,
+            highest,
+            value);
+}
+
+user_link checked(const frame_format& format, user_link link)
+{
+    require_within("gain_db", link.gain_db, -200, 200);
+    require_within("delay", link.delay, 0, max_delay);
+    require_within("cfo", link.cfo, -format.fft_size() / 2.0, format.fft_size() / 2.0);
+    require_within("clock_ppm", link.clock_ppm, -1000, 1000);
+    require_within("phase_noise", link.phase_noise, 0, 10);
+    require_within(
+        "the number of taps", static_cast<double>(link.taps.size()), 1, max_taps);
+    for (gr_complex& tap : link.taps) {
+        require(std::isfinite(power(tap)), "taps must be finite");
+        tap *= static_cast<float>(std::sqrt(from_db(link.gain_db)));
+    }
+    return link;
+}
+
+} // namespace
+
+link_model::link_model(const frame_format& format, const user_link& link, uint64_t seed)
+    : d_link(checked(format, link)),
+      d_clock_rate(1 + link.clock_ppm * 1e-6),
+      d_turns_per_sample(link.cfo / format.fft_size()),
+      d_phase_step(link.phase_noise / two_pi / std::sqrt(format.block_samples())),
+      d_random(seed),
+      d_raw(static_cast<int>(link.taps.size())),
+      d_input(static_cast<int>(link.delay * d_clock_rate) + 2 * interpolator_reach)
+{
+}
+
+void link_model::push(const gr_complex* samples, int count)
+{
+    const int64_t first = d_raw.end();
+    const auto taps = static_cast<int>(d_link.taps.size());
+    std::copy_n(samples, count, d_raw.extend(count, first - taps));
+
+    // The next burst can move the position back to its own start.
+    const auto oldest =
+        std::min(static_cast<int64_t>(position(d_output_count, d_bursts[0])),
+                 d_bursts.size() > 1 ? d_bursts[1] : first);
+    gr_complex* const out = d_input.extend(count, oldest - interpolator_reach - 1);
+    std::fill_n(out, count, 0);
+    for (int t = 0; t < taps; t++) {
+        const gr_complex tap = d_link.taps[t];
+        const gr_complex* const delayed = d_raw.at(first - t);
+        for (int n = 0; n < count; n++)
+            out[n] += tap * delayed[n];
+    }
+}
+
+void link_model::finish()
+{
+    if (finished())
+        return;
+    const int64_t last_echo =
+        d_input.end() + static_cast<int64_t>(d_link.taps.size()) - 1;
+    d_output_end =
+        static_cast<int64_t>(std::ceil(output_index(last_echo, d_bursts.back())));
+    const std::vector<gr_complex> silence(d_link.taps.size() +
+                                          2 * size_t{ interpolator_reach });
+    push(silence.data(), static_cast<int>(silence.size()));
+}
+
+//! Where an output sample lies in the input, if \p burst is the last to have begun.
+double link_model::position(int64_t output_index, int64_t burst) const
+{
+    const double elapsed = static_cast<double>(output_index - burst) - d_link.delay;
+    return static_cast<double>(burst) + elapsed * d_clock_rate;
+}
+
+double link_model::output_index(int64_t position, int64_t burst) const
+{
+    return static_cast<double>(burst) + d_link.delay +
+           static_cast<double>(position - burst) / d_clock_rate;
+}
+
+int64_t link_model::available() const
+{
+    if (finished())
+        return INT64_MAX;
+    // The position may follow any burst that has been marked, or one that is yet to be.
+    const int64_t newest = d_input.end() - interpolator_reach - 1;
+    double end = output_index(newest, newest);
+    for (const int64_t burst : d_bursts)
+        end = std::min(end, output_index(newest, burst));
+    return std::max<int64_t>(static_cast<int64_t>(end) - d_output_count, 0);
+}
+
+void link_model::add_to(gr_complex* out, int count)
+{
+    for (int n = 0; n < count; n++, d_output_count++) {
+        while (d_bursts.size() > 1 &&
+               position(d_output_count, d_bursts[1]) >= static_cast<double>(d_bursts[1]))
+            d_bursts.pop_front();
+        const double at = position(d_output_count, d_bursts[0]);
+        const auto whole = static_cast<int64_t>(std::floor(at));
+        if (whole + interpolator_reach < d_input.end())
+            out[n] += phasor(d_phase) *
+                      interpolate(d_input.at(whole), at - static_cast<double>(whole));
+        d_phase += d_turns_per_sample;
+        if (d_phase_step > 0)
+            d_phase += d_phase_step * d_random.real();
+        d_phase -= std::floor(d_phase);
+    }
+}
+
+} // namespace gr::ofdmidma

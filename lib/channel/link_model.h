@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/gaussian_noise.h"
+#include "dsp/sample_history.h"
+#include <gnuradio/ofdmidma/frame_format.h>
+#include <gnuradio/ofdmidma/user_link.h>
+#include <deque>
+
+namespace gr::ofdmidma {
+
+//! Applies a user_link to a stream.
+class link_model
+{
+public:
+    link_model(const frame_format& format, const user_link& link, uint64_t seed);
+
+    /*!
+     * \brief Says that a burst starts this far into the next push().
+     *
+     * Clock drift starts again from each burst, as it does when a beacon triggers them.
+     */
+    void mark_burst(int offset) { d_bursts.push_back(d_input.end() + offset); }
+
+    void push(const gr_complex* samples, int count);
+
+    //! Ends the input. The link is silent after its last echo.
+    void finish();
+
+    //! How many output samples the input so far settles; any number after finish().
+    int64_t available() const;
+
+    bool finished() const { return d_output_end != INT64_MAX; }
+
+    //! After finish(), how many output samples are left up to the last echo.
+    int64_t remaining() const { return d_output_end - d_output_count; }
+
+    //! The latest that an input sample comes out, not counting drift.
+    double latency() const
+    {
+        return d_link.delay + static_cast<double>(d_link.taps.size());
+    }
+
+    void add_to(gr_complex* out, int count);
+
+private:
+    double position(int64_t output_index, int64_t burst) const;
+    double output_index(int64_t position, int64_t burst) const;
+
+    user_link d_link;
+    double d_clock_rate;
+    double d_turns_per_sample;
+    double d_phase_step; //!< In turns rms a sample.
+    gaussian_noise d_random;
+    double d_phase = 0;
+
+    sample_history d_raw;
+    sample_history d_input;            //!< After the gain and the multipath.
+    std::deque<int64_t> d_bursts{ 0 }; //!< The current one, then those to come.
+    int64_t d_output_count = 0;
+    int64_t d_output_end = INT64_MAX;
+};
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,265 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/channel_tracker.h"
+#include "dsp/math.h"
+#include "frame/cfo.h"
+#include "frame/training.h"
+
+namespace gr::ofdmidma {
+namespace {
+
+//! At 100 ppm the outer carriers turn 0.16 rad from a segment's middle to its edge.
+constexpr int segment_blocks = 16;
+
+//! The spread of clock errors to expect before the frame says otherwise.
+constexpr double typical_clock_error = 40e-6;
+constexpr double max_clock_error = 120e-6;
+
+//! Frames have unit power; this keeps a noiseless one from dividing by 0.
+constexpr float least_variance = 1e-5F;
+
+//! Steadies the variances of a short frame, as if by this many average blocks.
+constexpr float pooled_blocks = 4;
+
+std::vector<channel_tracker::segment> cut_into_segments(const frame_format& format,
+                                                        int user)
+{
+    const float middle =
+        static_cast<float>(format.preamble_blocks() + format.frame_blocks()) / 2;
+    std::vector<channel_tracker::segment> segments;
+    const auto add = [&](int first, int rows) {
+        segments.push_back({ first,
+                             { rows, format.fft_size() },
+                             static_cast<float>(2 * first + rows) / 2 - middle });
+    };
+    add(slot_blocks * user, slot_blocks);
+    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m += segment_blocks)
+        add(m, std::min(segment_blocks, format.frame_blocks() - m));
+    return segments;
+}
+
+} // namespace
+
+channel_tracker::channel_tracker(const frame_format& format, int user)
+    : d_format(format),
+      d_pilots(format.pilot_carriers(user)),
+      d_segments(cut_into_segments(format, user)),
+      d_fit(format),
+      d_response(format.fft_size()),
+      d_gain(format.fft_size()),
+      d_drift_turn(static_cast<int>(d_segments.size()), format.fft_size()),
+      d_responses(d_drift_turn),
+      d_correlation(d_drift_turn),
+      d_symbol_energy(d_drift_turn.rows(), format.fft_size()),
+      d_received_energy(d_symbol_energy),
+      d_variance(2, format.fft_size()),
+      d_scratch(format.fft_size()),
+      d_precision(format.fft_size())
+{
+}
+
+void channel_tracker::start(const gr_complex* response, float scale)
+{
+    for (gr_complex& value : d_response)
+        value = scale * *response++;
+    set_drift(0);
+    refresh_responses();
+}
+
+void channel_tracker::acquire(const grid<gr_complex>& spectrum,
+                              const grid<float>& symbols,
+                              const gr_complex* block_phases)
+{
+    correlate_segments(spectrum, symbols, block_phases);
+    set_drift(drift_between_pilots());
+    sum_data_segments();
+    update_variance();
+    // The first response is the preamble's, not that of the middle of the frame.
+    for (int bin = 0; bin < d_responses.columns(); bin++)
+        d_response[bin] *= std::conj(d_drift_turn[0][bin]);
+    refresh_responses();
+}
+
+void channel_tracker::correlate_blocks(const grid<gr_complex>& spectrum,
+                                       const grid<float>& symbols,
+                                       gr_complex* correlations)
+{
+    for (int s = 0; s < d_responses.rows(); s++) {
+        for (int bin = 0; bin < d_responses.columns(); bin++)
+            d_scratch[bin] = std::conj(d_responses[s][bin]) * (1 / variance(s)[bin]);
+        const int row = d_segments[s].first_row;
+        correlate_rows(d_segments[s].span,
+                       spectrum[row],
+                       symbols[row],
+                       d_scratch.data(),
+                       correlations + row);
+    }
+}
+
+void channel_tracker::correlate_segments(const grid<gr_complex>& spectrum,
+                                         const grid<float>& symbols,
+                                         const gr_complex* block_phases)
+{
+    for (int s = 0; s < d_responses.rows(); s++) {
+        const int row = d_segments[s].first_row;
+        correlate_columns(d_segments[s].span,
+                          spectrum[row],
+                          symbols[row],
+                          block_phases + row,
+                          { d_correlation[s], d_symbol_energy[s], d_received_energy[s] });
+    }
+}
+
+void channel_tracker::update(const grid<gr_complex>& spectrum,
+                             const grid<float>& symbols,
+                             const gr_complex* block_phases)
+{
+    correlate_segments(spectrum, symbols, block_phases);
+    set_drift(refined_drift());
+    sum_data_segments();
+    update_variance();
+
+    // Correlating with the soft symbols avoids the division by them in equation (35).
+    for (int bin = 0; bin < d_responses.columns(); bin++) {
+        gr_complex correlation = 0;
+        d_precision[bin] = 0;
+        for (const int s : { 0, 1 }) {
+            correlation += d_correlation[s][bin] / d_variance[s][bin];
+            d_precision[bin] += d_symbol_energy[s][bin] / d_variance[s][bin];
+        }
+        d_scratch[bin] = d_precision[bin] > 0 ? correlation / d_precision[bin] : 0;
+    }
+    d_fit.fit(d_scratch.data(), d_precision.data(), d_response.data());
+    refresh_responses();
+}
+
+//! The phase between the two pilots turns with the drift, whatever they have in common.
+double channel_tracker::drift_between_pilots() const
+{
+    const int low = wrap(d_pilots.front(), d_format.fft_size());
+    const int high = wrap(d_pilots.back(), d_format.fft_size());
+    float noise = least_variance;
+    float signal = least_variance;
+    for (int s = 1; s < d_correlation.rows(); s++) {
+        for (const int bin : { low, high }) {
+            const float explained =
+                power(d_correlation[s][bin]) / d_symbol_energy[s][bin];
+            signal += explained;
+            noise += std::max(d_received_energy[s][bin] - explained, 0.0F) /
+                     static_cast<float>(2 * d_format.data_blocks());
+        }
+    }
+
+    const double spacing = d_pilots.back() - d_pilots.front();
+    const double step = 1 / (8 * spacing * d_format.data_blocks());
+    const double typical = typical_clock_error * turns_per_block(d_format);
+    const auto steps =
+        static_cast<int>(max_clock_error * turns_per_block(d_format) / step);
+    double best = 0;
+    double best_score = 0;
+    for (int i = -steps; i <= steps; i++) {
+        const gr_complex turn = phasor(spacing * i * step * segment_blocks);
+        gr_complex sum = 0;
+        for (int s = 1; s < d_correlation.rows(); s++)
+            sum = sum * turn + d_correlation[s][high] * std::conj(d_correlation[s][low]);
+        // The log-likelihood, when each segment's common phase is unknown.
+        const double share = std::abs(sum) / segment_blocks;
+        const double score =
+            2 * share * share / signal / noise - std::pow(i * step / typical, 2) / 2;
+        if (score > best_score) {
+            best_score = score;
+            best = i * step;
+        }
+    }
+    return best;
+}
+
+//! One Newton step on the phase that grows with both carrier and time.
+double channel_tracker::refined_drift()
+{
+    const int size = d_format.fft_size();
+    double slope = 0;
+    double curvature = 0;
+    std::fill(d_scratch.begin(), d_scratch.end(), 0);
+    std::fill(d_precision.begin(), d_precision.end(), 0);
+    for (int s = 0; s < d_responses.rows(); s++) {
+        const float time = d_segments[s].time;
+        const float* const noise = variance(s);
+        for (int bin = 0; bin < size; bin++) {
+            const float weight = time / noise[bin];
+            d_scratch[bin] +=
+                d_correlation[s][bin] * std::conj(d_responses[s][bin]) * weight;
+            d_precision[bin] += d_symbol_energy[s][bin] * weight * time;
+        }
+    }
+    for (const int carrier : d_format.used_carriers()) {
+        const int bin = wrap(carrier, size);
+        const double lever = two_pi * carrier;
+        slope += 2 * lever * d_scratch[bin].imag();
+        curvature += 2 * lever * lever * d_precision[bin] * d_gain[bin];
+    }
+    const double prior = std::pow(typical_clock_error * turns_per_block(d_format), -2);
+    return d_drift + (slope - prior * d_drift) / (curvature + prior);
+}
+
+void channel_tracker::set_drift(double drift)
+{
+    const int size = d_format.fft_size();
+    d_drift = drift;
+    for (int s = 0; s < d_drift_turn.rows(); s++) {
+        gr_complex* const turn = d_drift_turn[s];
+        fill_rotation(1, d_drift * d_segments[s].time, size / 2, turn);
+        for (int carrier = 1; carrier < size / 2; carrier++)
+            turn[size - carrier] = std::conj(turn[carrier]);
+    }
+}
+
+//! Takes the drift out, and leaves the sums over all data blocks in row 1.
+void channel_tracker::sum_data_segments()
+{
+    const int size = d_format.fft_size();
+    for (int i = 0; i < d_correlation.size(); i++)
+        d_correlation.data()[i] *= std::conj(d_drift_turn.data()[i]);
+    for (int s = 2; s < d_correlation.rows(); s++) {
+        for (int bin = 0; bin < size; bin++) {
+            d_correlation[1][bin] += d_correlation[s][bin];
+            d_symbol_energy[1][bin] += d_symbol_energy[s][bin];
+            d_received_energy[1][bin] += d_received_energy[s][bin];
+        }
+    }
+}
+
+void channel_tracker::update_variance()
+{
+    const int size = d_format.fft_size();
+    const auto carriers = static_cast<float>(d_format.used_carriers().size());
+    for (const int s : { 0, 1 }) {
+        // One value of each carrier goes to its response, if it has any symbols yet.
+        const auto spare =
+            static_cast<float>(s == 0 ? slot_blocks : d_format.data_blocks()) - 1;
+        float* const unexplained = d_variance[s];
+        for (int bin = 0; bin < size; bin++) {
+            const float explained =
+                power(d_correlation[s][bin]) / (d_symbol_energy[s][bin] + 1e-20F);
+            unexplained[bin] = std::max(d_received_energy[s][bin] - explained, 0.0F);
+        }
+        float mean = 0;
+        for (const int carrier : d_format.used_carriers())
+            mean += unexplained[wrap(carrier, size)] / (carriers * spare);
+        for (int bin = 0; bin < size; bin++) {
+            const float own =
+                (unexplained[bin] + pooled_blocks * mean) / (spare + pooled_blocks);
+            unexplained[bin] = (s == 0 ? mean : own) + least_variance;
+        }
+    }
+}
+
+void channel_tracker::refresh_responses()
+{
+    for (int bin = 0; bin < d_responses.columns(); bin++)
+        d_gain[bin] = power(d_response[bin]);
+    for (int s = 0; s < d_responses.rows(); s++)
+        for (int bin = 0; bin < d_responses.columns(); bin++)
+            d_responses[s][bin] = d_response[bin] * d_drift_turn[s][bin];
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/demapper.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "receiver/demapper.cc"
+#include <hwy/foreach_target.h>
+
+#include "dsp/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ofdmidma::HWY_NAMESPACE {
+
+//! ln(2 cosh(x / 2)), in the units of llr_t.
+HWY_INLINE floats log_cosh(floats x)
+{
+    const floats magnitude = hn::Abs(x);
+    const floats shortfall =
+        hn::ZeroIfNegative(splat(1.0F) - magnitude * splat(1.0F / llr_correction_reach));
+    const floats square = shortfall * shortfall;
+    return magnitude * splat(0.5F) + square * square * splat(llr_correction_reach / 8.0F);
+}
+
+void demap_jointly(const demapper_input& in, llr_t* llrs)
+{
+    const interferer other = in.interferers[0];
+    for (int k = 0; k < in.span.columns; k += lanes) {
+        const floats scale = load(in.precision + k) * splat(4 * llr_per_nat);
+        const complexes response = load(in.gain.response + k);
+        const complexes other_response =
+            times(load(other.gain.response + k), splat(other.coupling));
+        for (int m = 0, i = k; m < in.span.rows; m++, i += in.span.columns) {
+            const complexes own = times(response, splat(in.gain.block_phase[m]));
+            const complexes its = times(other_response, splat(other.gain.block_phase[m]));
+            const complexes both =
+                add(load(in.received + i), times(its, load(other.symbols + i)));
+            const floats its_llr = scale * dot(both, its) + load(other.extrinsic + i);
+            const floats overlap = scale * dot(own, its);
+            store(scale * dot(both, own) + log_cosh(its_llr - overlap) -
+                      log_cosh(its_llr + overlap),
+                  llr_limit,
+                  llrs + i);
+        }
+    }
+}
+
+template <int count>
+void demap_in_noise(const demapper_input& in, llr_t* llrs)
+{
+    for (int k = 0; k < in.span.columns; k += lanes) {
+        const floats precision = load(in.precision + k);
+        const complexes response = load(in.gain.response + k);
+        const floats gain = dot(response, response) + splat(1e-20F);
+        complexes other_responses[count + 1];
+        for (int v = 0; v < count; v++)
+            other_responses[v] = times(load(in.interferers[v].gain.response + k),
+                                       splat(in.interferers[v].coupling));
+
+        for (int m = 0, i = k; m < in.span.rows; m++, i += in.span.columns) {
+            const complexes own = times(response, splat(in.gain.block_phase[m]));
+            floats llr =
+                dot(load(in.received + i), own) * precision * splat(4 * llr_per_nat);
+            floats doubt = splat(0.0F);
+            for (int v = 0; v < count; v++) {
+                const interferer& other = in.interferers[v];
+                const floats overlap =
+                    dot(own, times(other_responses[v], splat(other.gain.block_phase[m])));
+                const floats mean = load(other.symbols + i);
+                doubt += (splat(1.0F) - mean * mean) * overlap * overlap;
+            }
+            if (count > 0)
+                llr = llr * gain / (gain + (doubt + doubt) * precision);
+            store(llr, llr_limit, llrs + i);
+        }
+    }
+}
+
+void demap(const demapper_input& in, llr_t* llrs)
+{
+    static constexpr void (*by_count[max_interferers + 1])(const demapper_input&, llr_t*){
+        demap_in_noise<0>, demap_jointly, demap_in_noise<2>, demap_in_noise<3>
+    };
+    by_count[in.interferer_count](in, llrs);
+}
+
+void soft_symbols(int count, const llr_t* observed, llr_t* beliefs, float* means)
+{
+    const floats one = splat(1.0F);
+    for (int i = 0; i < count; i += lanes) {
+        const floats llr = load(beliefs + i) - load(observed + i);
+        store(llr, 2 * llr_limit, beliefs + i);
+        // tanh(llr / 2), with exp(x) as the eighth power of a short series.
+        const floats x = hn::Abs(llr) * splat(1 / (8 * llr_per_nat));
+        floats odds = one + x + x * x * splat(0.5F);
+        for (int squaring = 0; squaring < 3; squaring++)
+            odds *= odds;
+        store(hn::CopySignToAbs((odds - one) / (odds + one), llr), means + i);
+    }
+}
+
+} // namespace gr::ofdmidma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ofdmidma {
+
+HWY_EXPORT(demap);
+HWY_EXPORT(soft_symbols);
+
+void demap(const demapper_input& in, llr_t* llrs)
+{
+    HWY_DYNAMIC_DISPATCH(demap)(in, llrs);
+}
+
+void soft_symbols(int count, const llr_t* observed, llr_t* beliefs, float* means)
+{
+    HWY_DYNAMIC_DISPATCH(soft_symbols)(count, observed, beliefs, means);
+}
+
+} // namespace gr::ofdmidma
+#endif

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/llr.h"
+#include "dsp/row_kernels.h"
+
+// SIMD conversions between received carriers, LLRs and soft BPSK symbols.
+
+namespace gr::ofdmidma {
+
+//! The most other users that a frame can have.
+constexpr int max_interferers = 3;
+
+//! How a user reaches a run of blocks: block_phase[m] response[k] times its symbols.
+struct user_gain {
+    const gr_complex* block_phase;
+    const gr_complex* response;
+};
+
+//! Another user, whose soft symbols have been subtracted but are still in doubt.
+struct interferer {
+    user_gain gain;
+    float coupling; //!< See cfo_coupling().
+    const float* symbols;
+    const llr_t* extrinsic;
+};
+
+struct demapper_input {
+    row_span span;
+    const gr_complex* received;
+    const float* precision; //!< One over each column's noise.
+    user_gain gain;
+    const interferer* interferers;
+    int interferer_count;
+};
+
+/*!
+ * \brief The LLR of each symbol: equation (22).
+ *
+ * One interferer's two values are summed over exactly. More than one count as Gaussian
+ * noise, each as far as it lies along this user's phase.
+ */
+void demap(const demapper_input& in, llr_t* llrs);
+
+/*!
+ * \brief The mean of each symbol, equation (26), given all but its own observation.
+ * \param beliefs Come in as posterior LLRs, and leave as extrinsic ones.
+ */
+void soft_symbols(int count, const llr_t* observed, llr_t* beliefs, float* means);
+
+} // namespace gr::ofdmidma

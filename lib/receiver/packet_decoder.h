@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/ra_decoder.h"
+#include "frame/packet.h"
+#include "frame/user_code.h"
+
+namespace gr::ofdmidma {
+
+//! Decodes one user's packet from the LLRs of its symbols, and says what they must be.
+class packet_decoder
+{
+public:
+    packet_decoder(const frame_format& format, int user);
+
+    //! Forgets the previous frame.
+    void reset();
+
+    //! Where the demapper writes: by block and FFT bin, with 0 where there is no data.
+    grid<llr_t>& observed() { return d_observed; }
+
+    //! Runs up to \p passes more, stops on a good CRC, and updates symbols().
+    void decode(int passes);
+
+    const std::optional<packet>& result() const { return d_result; }
+    //! The whole packet as it stands, right or wrong.
+    const std::vector<uint8_t>& bytes() const { return d_bytes; }
+
+    //! The extrinsic mean of each symbol; the exact symbols once there is a result.
+    const grid<float>& symbols() const { return d_symbols; }
+    const grid<llr_t>& extrinsic() const { return d_extrinsic; }
+    //! The mean variance of the data symbols: 1 at first, 0 once there is a result.
+    float doubt() const { return d_doubt; }
+
+private:
+    void despread();
+    void update_symbols();
+
+    int d_first_data_row;
+    int d_chips;
+    float d_pilot_energy;
+    user_code d_code;
+    ra_decoder d_decoder;
+    grid<uint32_t> d_cells; //!< As user_code::chip_cells(), in the decoder's order.
+    grid<llr_t> d_observed; //!< One spare row takes the decoder's padding, in all three.
+    grid<llr_t> d_known;
+    grid<llr_t> d_extrinsic;
+    grid<float> d_symbols;
+    std::vector<int32_t> d_sum;
+    std::vector<uint8_t> d_bytes;
+    std::optional<packet> d_result;
+    float d_doubt = 1;
+};
+
+} // namespace gr::ofdmidma

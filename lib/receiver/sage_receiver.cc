@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/sage_receiver.h"
+#include "dsp/level.h"
+#include "dsp/math.h"
+#include "dsp/require.h"
+
+namespace gr::ofdmidma {
+namespace {
+
+constexpr int passes_per_visit = 4;
+
+//! A frame is given up after this many iterations that remove too little doubt.
+constexpr int patience = 4;
+constexpr float least_progress = 0.002F;
+
+} // namespace
+
+sage_receiver::sage_receiver(const frame_format& format, int max_iterations)
+    : d_max_iterations(max_iterations), d_samples(format.frame_samples())
+{
+    require(
+        max_iterations >= 1, "max_iterations must be at least 1, not {}", max_iterations);
+    d_receivers.reserve(format.users());
+    for (int user = 0; user < format.users(); user++)
+        d_receivers.emplace_back(format, user);
+}
+
+std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
+                                               const detected_frame& frame)
+{
+    const auto count = static_cast<int>(d_samples.size());
+    copy_finite(samples, count, d_samples.data());
+    const float rms = normalize(d_samples.data(), count, d_samples.data());
+    d_participants.clear();
+    for (user_receiver& receiver : d_receivers) {
+        if (frame.users[receiver.user()].present) {
+            receiver.start(frame.users[receiver.user()], rms > 0 ? 1 / rms : 0);
+            d_participants.push_back({ &receiver });
+        }
+    }
+    std::stable_sort(d_participants.begin(),
+                     d_participants.end(),
+                     [](const participant& a, const participant& b) {
+                         return a.receiver->signal_power() > b.receiver->signal_power();
+                     });
+    iterate();
+
+    std::vector<user_result> results;
+    for (const participant& user : d_participants) {
+        const user_receiver& receiver = *user.receiver;
+        results.push_back({ frame.sample,
+                            receiver.user(),
+                            receiver.decoder().result(),
+                            receiver.decoder().bytes(),
+                            receiver.cfo(),
+                            to_db(receiver.signal_power() / d_noise + 1e-10),
+                            frame.users[receiver.user()].delay,
+                            user.visits });
+    }
+    std::sort(results.begin(), results.end(), [](const auto& a, const auto& b) {
+        return a.user < b.user;
+    });
+    return results;
+}
+
+void sage_receiver::iterate()
+{
+    float least_doubt = INFINITY;
+    int stalled = 0;
+    for (int k = 0; k < d_max_iterations && stalled < patience && undecoded() > 0; k++) {
+        float doubt = 0;
+        for (participant& user : d_participants) {
+            if (!user.receiver->decoder().result())
+                visit(user);
+            doubt += user.receiver->decoder().doubt();
+        }
+        if (doubt < least_doubt - least_progress) {
+            least_doubt = doubt;
+            stalled = 0;
+        } else {
+            stalled++;
+        }
+    }
+}
+
+void sage_receiver::visit(participant& user)
+{
+    user_receiver& receiver = *user.receiver;
+    const user_receiver::peers& others = peers_of(user);
+    if (!user.separated)
+        receiver.separate(d_samples.data(), others);
+    if (user.visits++ == 0)
+        receiver.acquire();
+    receiver.estimate();
+    if (receiver.cfo_moved()) {
+        receiver.separate(d_samples.data(), others);
+        receiver.estimate();
+    }
+
+    receiver.decode(others, passes_per_visit);
+    if (receiver.decoder().result()) {
+        receiver.estimate();
+        receiver.measure_noise(others);
+    }
+    d_noise = receiver.noise_power();
+
+    user.separated = true;
+    for (participant& other : d_participants)
+        if (&other != &user && !other.receiver->decoder().result())
+            other.separated = false;
+    if (undecoded() > (receiver.decoder().result() ? 0 : 1)) {
+        receiver.reconstruct();
+        user.has_waveform = true;
+    }
+}
+
+//! The users whose waveforms can be subtracted. Until then a user is part of the noise.
+const user_receiver::peers& sage_receiver::peers_of(const participant& user)
+{
+    d_peers.clear();
+    for (const participant& other : d_participants)
+        if (&other != &user && other.has_waveform)
+            d_peers.push_back(other.receiver);
+    return d_peers;
+}
+
+int sage_receiver::undecoded() const
+{
+    return static_cast<int>(
+        std::count_if(d_participants.begin(), d_participants.end(), [](const auto& user) {
+            return !user.receiver->decoder().result();
+        }));
+}
+
+} // namespace gr::ofdmidma

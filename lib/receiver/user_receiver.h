@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/channel_tracker.h"
+#include "receiver/demapper.h"
+#include "receiver/noise_profile.h"
+#include "receiver/packet_decoder.h"
+#include "receiver/phase_tracker.h"
+#include "sync/detected_frame.h"
+
+namespace gr::ofdmidma {
+
+//! The steps of ECM for one user (section III.C), which the SAGE loop calls in turn.
+class user_receiver
+{
+public:
+    using peers = std::vector<const user_receiver*>;
+
+    user_receiver(const frame_format& format, int user);
+
+    //! \param scale What the frame's samples were multiplied by.
+    void start(const user_estimate& estimate, float scale);
+
+    //! Subtracts the others' waveforms, equation (7), and removes this user's CFO.
+    void separate(const gr_complex* frame, const peers& others);
+
+    //! Once, before the first estimate().
+    void acquire();
+
+    //! The M-step: CFO, block phases and channel, from the symbols as they stand.
+    void estimate();
+
+    //! Whether estimate() moved the CFO so far that separate() must run again.
+    bool cfo_moved() const;
+
+    void measure_noise(const peers& others);
+
+    //! The E-step: demaps, and runs more decoder passes.
+    void decode(const peers& others, int passes);
+
+    //! The soft IDFT, equation (27): the waveform that the others subtract.
+    void reconstruct();
+
+    int user() const { return d_user; }
+    const packet_decoder& decoder() const { return d_decoder; }
+    double cfo() const { return d_phase.cfo(); }
+    //! The mean energy on a data carrier.
+    float signal_power() const;
+    //! As of the last measure_noise() or decode().
+    float noise_power() const { return d_noise.mean(); }
+
+private:
+    user_gain gain_in(size_t segment) const;
+    float coupling_with(const user_receiver& other) const;
+
+    frame_format d_format;
+    int d_user;
+    phase_tracker d_phase;
+    channel_tracker d_channel;
+    noise_profile d_noise;
+    packet_decoder d_decoder;
+
+    double d_removed_cfo = 0;
+    batched_fft d_spectrum;
+    batched_fft d_waveform; //!< Without the CFO's ramp inside each block.
+    std::vector<aligned_vector<gr_complex>> d_ramps;
+    std::vector<gr_complex> d_correlations;
+    std::vector<float> d_doubtful;
+};
+
+} // namespace gr::ofdmidma

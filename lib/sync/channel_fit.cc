@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sync/channel_fit.h"
+#include "dsp/math.h"
+#include <numeric>
+
+namespace gr::ofdmidma {
+namespace {
+
+constexpr int steps_per_sample = 8;
+constexpr int max_paths = 20;
+
+// The evidence that a further path needs. Paths cluster, and few places are near the
+// strongest one, so less will do there.
+constexpr double cluster_samples = 4;
+constexpr float near_evidence = 3;
+constexpr float far_evidence = 6.5F;
+
+//! Pilots are far more precise than the rest, but two carriers cannot place a path.
+constexpr float max_weight_over_median = 8;
+
+} // namespace
+
+channel_fit::channel_fit(const frame_format& format)
+    : d_carriers(format.used_carriers()),
+      d_fft_size(format.fft_size()),
+      d_first_delay(-format.prefix_samples() / 2 * steps_per_sample),
+      d_to_delay(1, d_fft_size * steps_per_sample, batched_fft::direction::inverse),
+      d_turns(d_to_delay.input().size()),
+      d_weights(d_carriers.size()),
+      d_target(d_carriers.size()),
+      d_basis(max_paths, static_cast<int>(d_carriers.size())),
+      d_correlation(2 * format.prefix_samples() * steps_per_sample + 1),
+      d_energy(d_correlation.size()),
+      d_by_delay(d_correlation.size())
+{
+    const int size = static_cast<int>(d_turns.size());
+    fill_rotation(1, -1.0 / size, size, d_turns.data());
+}
+
+const std::vector<channel_fit::path>&
+channel_fit::fit(const gr_complex* measured, const float* precision, gr_complex* response)
+{
+    choose_weights(precision);
+    for (size_t i = 0; i < d_carriers.size(); i++)
+        d_target[i] = measured[wrap(d_carriers[i], d_fft_size)];
+    std::copy_n(correlate(d_target.data()), d_correlation.size(), d_correlation.begin());
+    std::fill(d_energy.begin(), d_energy.end(), d_total_weight);
+    std::fill_n(response, d_fft_size, 0);
+
+    d_paths.clear();
+    for (int index = best_delay(); index >= 0; index = best_delay())
+        add_path(index, response);
+    keep_remainder(measured, precision, response);
+    return d_paths;
+}
+
+void channel_fit::choose_weights(const float* precision)
+{
+    const auto take = [&](float cap) {
+        for (size_t i = 0; i < d_carriers.size(); i++)
+            d_weights[i] = std::min(precision[wrap(d_carriers[i], d_fft_size)], cap);
+    };
+    take(INFINITY);
+    const auto median = d_weights.begin() + static_cast<ptrdiff_t>(d_weights.size() / 2);
+    std::nth_element(d_weights.begin(), median, d_weights.end());
+    take(max_weight_over_median * *median);
+    d_total_weight = std::accumulate(d_weights.begin(), d_weights.end(), 0.0F);
+}
+
+//! The weighted correlation of a response, by carrier, with a path at each delay.
+const gr_complex* channel_fit::correlate(const gr_complex* response)
+{
+    const int size = d_to_delay.input().size();
+    for (size_t i = 0; i < d_carriers.size(); i++)
+        d_to_delay.input()[0][wrap(d_carriers[i], size)] = d_weights[i] * response[i];
+    const gr_complex* circular = d_to_delay.execute().data();
+    std::copy_n(circular + size + d_first_delay, -d_first_delay, d_by_delay.begin());
+    std::copy_n(
+        circular, d_by_delay.size() + d_first_delay, d_by_delay.begin() - d_first_delay);
+    return d_by_delay.data();
+}
+
+//! The delay that explains the most, or -1 when none is worth a path.
+int channel_fit::best_delay() const
+{
+    if (d_paths.size() == max_paths)
+        return -1;
+    int best = -1;
+    float best_margin = 0;
+    for (int d = 0; d < static_cast<int>(d_energy.size()); d++) {
+        // A delay that the basis almost spans is all rounding error.
+        if (d_energy[d] <= 1e-3F * d_total_weight ||
+            power(d_correlation[d]) <= best_margin * d_energy[d])
+            continue;
+        float margin = power(d_correlation[d]) / d_energy[d];
+        if (!d_paths.empty()) {
+            const double delay =
+                static_cast<double>(d + d_first_delay) / steps_per_sample;
+            const bool near = std::abs(delay - d_paths[0].delay) <= cluster_samples;
+            margin -= near ? near_evidence : far_evidence;
+        }
+        if (margin > best_margin) {
+            best_margin = margin;
+            best = d;
+        }
+    }
+    return best;
+}
+
+void channel_fit::add_path(int index, gr_complex* response)
+{
+    const int count = d_basis.columns();
+    const int delay = index + d_first_delay;
+    gr_complex* const shape = d_basis[static_cast<int>(d_paths.size())];
+    const auto inner = [&](const gr_complex* a, const gr_complex* b) {
+        gr_complex sum = 0;
+        for (int i = 0; i < count; i++)
+            sum += d_weights[i] * a[i] * std::conj(b[i]);
+        return sum;
+    };
+
+    for (int i = 0; i < count; i++)
+        shape[i] = d_turns[wrap(d_carriers[i] * delay, static_cast<int>(d_turns.size()))];
+    for (int earlier = 0; earlier < static_cast<int>(d_paths.size()); earlier++) {
+        const gr_complex overlap = inner(shape, d_basis[earlier]);
+        for (int i = 0; i < count; i++)
+            shape[i] -= overlap * d_basis[earlier][i];
+    }
+    const float length = std::sqrt(inner(shape, shape).real());
+    for (int i = 0; i < count; i++)
+        shape[i] /= length;
+
+    const gr_complex gain = inner(d_target.data(), shape);
+    const gr_complex* const spread = correlate(shape);
+    for (size_t d = 0; d < d_energy.size(); d++) {
+        d_correlation[d] -= gain * spread[d];
+        d_energy[d] -= power(spread[d]);
+    }
+
+    // The Wiener factor of a path whose power is taken from its own estimate.
+    const float evidence = power(gain);
+    const gr_complex shrunk = gain * (evidence / (evidence + 1));
+    for (int i = 0; i < count; i++)
+        response[wrap(d_carriers[i], d_fft_size)] += shrunk * shape[i];
+    d_paths.push_back({ static_cast<double>(delay) / steps_per_sample, evidence });
+}
+
+void channel_fit::keep_remainder(const gr_complex* measured,
+                                 const float* precision,
+                                 gr_complex* response) const
+{
+    if (d_paths.empty())
+        return;
+    float excess = 0;
+    for (size_t i = 0; i < d_carriers.size(); i++) {
+        const int bin = wrap(d_carriers[i], d_fft_size);
+        if (precision[bin] > 0)
+            excess += d_weights[i] *
+                      (power(measured[bin] - response[bin]) - 1 / precision[bin]);
+    }
+    // Each path brings the noise of one value, which precise carriers can still correct.
+    const float variance =
+        std::max(excess, static_cast<float>(d_paths.size())) / d_total_weight;
+    for (const int carrier : d_carriers) {
+        const int bin = wrap(carrier, d_fft_size);
+        const float snr = variance * precision[bin];
+        response[bin] += (measured[bin] - response[bin]) * (snr / (snr + 1));
+    }
+}
+
+} // namespace gr::ofdmidma

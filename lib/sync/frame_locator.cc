@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sync/frame_locator.h"
+#include "dsp/level.h"
+#include "frame/cfo.h"
+#include "frame/training.h"
+
+namespace gr::ofdmidma {
+namespace {
+
+// Thresholds are log-likelihood ratios in nats: noise passes one about once in e^t tries.
+constexpr float slot_alone = 15;
+constexpr float slot_with_line = 24;
+constexpr float line_alone = 22;
+constexpr float line_for_frame = 12;
+constexpr float total_for_frame = 36;
+
+//! Below this share of the strongest line, a line may be that user's leakage or image.
+constexpr float ghost_share = 0.02F;
+constexpr float slot_with_ghost = 9;
+
+} // namespace
+
+frame_locator::frame_locator(const frame_format& format)
+    : d_format(format),
+      d_shared_pilots(format.data_blocks() >= 8 * format.preamble_blocks()),
+      d_pilots(format,
+               format.data_blocks() - (d_shared_pilots ? format.preamble_blocks() : 0)),
+      d_slots(format),
+      d_samples(samples_before() + samples_after())
+{
+}
+
+int frame_locator::samples_before() const
+{
+    return d_format.preamble_blocks() * d_format.block_samples();
+}
+
+int frame_locator::samples_after() const
+{
+    return (1 + d_format.preamble_blocks() + d_pilots.blocks()) *
+           d_format.block_samples();
+}
+
+const gr_complex* frame_locator::window(int start, int block) const
+{
+    return &d_samples[samples_before() + start + block * d_format.block_samples() +
+                      d_format.prefix_samples()];
+}
+
+std::optional<frame_locator::location> frame_locator::locate(const gr_complex* peak)
+{
+    const float rms = normalize(
+        peak - samples_before(), static_cast<int>(d_samples.size()), d_samples.data());
+
+    std::vector<pilot_line> lines;
+    std::vector<presence> best;
+    int best_start = 0;
+    float best_score = 0;
+    // The peak may be any slot, or straddle two, or a slot and its neighbour.
+    for (int shift = 1; shift > -d_format.preamble_blocks(); shift--) {
+        const int start =
+            shift * d_format.block_samples() - d_format.prefix_samples() / 2;
+        if (lines.empty() || !d_shared_pilots)
+            lines = d_pilots.measure(window(start, d_format.preamble_blocks()));
+        float strongest_line = 0;
+        for (const pilot_line& line : lines)
+            strongest_line = std::max(strongest_line, line.power);
+
+        std::vector<presence> users;
+        float score = 0;
+        bool anchored = false;
+        for (int user = 0; user < d_format.users(); user++) {
+            const presence& found = users.emplace_back(
+                weigh(window(start, slot_blocks * user), lines[user], strongest_line));
+            score += found.evidence + found.confirmed;
+            anchored = anchored || found.anchors;
+        }
+        if (anchored && score > best_score) {
+            best = users;
+            best_start = start;
+            best_score = score;
+        }
+    }
+    if (best.empty())
+        return std::nullopt;
+    return align(best_start, best, rms);
+}
+
+frame_locator::presence
+frame_locator::weigh(const gr_complex* slot, const pilot_line& line, float strongest_line)
+{
+    const slot_match match = d_slots.match(slot, line.cfo);
+    const bool may_be_ghost = line.power < ghost_share * strongest_line;
+    const float line_evidence =
+        may_be_ghost && match.evidence < slot_with_ghost ? 0 : line.evidence;
+
+    presence user;
+    user.cfo = line.cfo;
+    user.evidence = match.evidence;
+    user.present = match.evidence + line_evidence >= slot_with_line;
+
+    const float least_line =
+        std::min(line_for_frame, static_cast<float>(d_pilots.blocks()));
+    if (line_evidence >= least_line) {
+        user.confirmed = std::min(line_evidence, match.evidence);
+        // Data or Wi-Fi that happens to match leaves more than the noise on the pilots.
+        const bool clean = match.noise <= 2 * line.noise + match.power / 2;
+        user.anchors = clean && !may_be_ghost && match.evidence >= slot_with_ghost / 2 &&
+                       match.evidence + line_evidence >= total_for_frame;
+    }
+
+    if (may_be_ghost || line.evidence < line_alone) {
+        // A stronger user may bury the pilots, but each user has its slot to itself.
+        const double rough = d_slots.rough_cfo(slot);
+        const double alias = rough - std::copysign(1 / turns_per_block(d_format), rough);
+        for (const double cfo : { rough, alias }) {
+            const float evidence =
+                std::abs(cfo) <= max_cfo ? d_slots.match(slot, cfo).evidence : 0;
+            if (evidence >= std::max(slot_alone, user.evidence + 3)) {
+                user.cfo = cfo;
+                user.evidence = evidence;
+            }
+        }
+    }
+    user.present = user.present || user.evidence >= slot_alone;
+    return user.present ? user : presence();
+}
+
+//! Moves the FFT windows to the middle of the room that all paths leave in the prefix.
+frame_locator::location
+frame_locator::align(int start, const std::vector<presence>& users, float rms)
+{
+    const auto sound = [&](int from, int user) {
+        return d_slots.sound(window(from, slot_blocks * user), users[user].cfo);
+    };
+    double first = INFINITY;
+    double last = -INFINITY;
+    for (int user = 0; user < d_format.users(); user++) {
+        if (users[user].present) {
+            const slot_meter::sounding sounding = sound(start, user);
+            first = std::min(first, sounding.estimate.delay);
+            last = std::max(last, sounding.last_delay);
+        }
+    }
+    const auto earliest = static_cast<int>(std::lround(first));
+    const auto centred =
+        static_cast<int>(std::lround((first + last - d_format.prefix_samples()) / 2));
+
+    location found{ start + centred, earliest - centred, 0, {} };
+    found.users.resize(users.size());
+    for (int user = 0; user < d_format.users(); user++) {
+        if (!users[user].present)
+            continue;
+        user_estimate& estimate = found.users[user] = sound(found.start, user).estimate;
+        estimate.delay -= found.lead;
+        for (gr_complex& response : estimate.channel)
+            response *= rms;
+        found.evidence += users[user].evidence;
+    }
+    return found;
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sync/pilot_meter.h"
+#include "sync/slot_meter.h"
+#include <optional>
+
+namespace gr::ofdmidma {
+
+/*!
+ * \brief The second stage of detection: is there a frame at a peak, where, and from whom?
+ *
+ * All users send the same training symbol, so the peak could be any slot. The pilots say
+ * who is sending, and the start that puts those users in their own slots wins.
+ */
+class frame_locator
+{
+public:
+    struct location {
+        int start; //!< Where the frame's copy should begin, from the peak.
+        int lead;
+        float evidence; //!< Of the preamble alone, in nats.
+        std::vector<user_estimate> users;
+    };
+
+    explicit frame_locator(const frame_format& format);
+
+    //! How far locate() reads on each side of the peak.
+    int samples_before() const;
+    int samples_after() const;
+
+    std::optional<location> locate(const gr_complex* peak);
+
+private:
+    struct presence {
+        bool present = false;
+        double cfo = 0;
+        float evidence = 0;
+        float confirmed = 0;  //!< The part of the evidence that the pilots back.
+        bool anchors = false; //!< Whether this user alone proves a frame.
+    };
+
+    const gr_complex* window(int start, int block) const;
+    presence weigh(const gr_complex* slot, const pilot_line& line, float strongest_line);
+    location align(int start, const std::vector<presence>& users, float rms);
+
+    frame_format d_format;
+    //! Whether the frame is long enough that one run of blocks is data for every start.
+    bool d_shared_pilots;
+    pilot_meter d_pilots;
+    slot_meter d_slots;
+    aligned_vector<gr_complex> d_samples;
+};
+
+} // namespace gr::ofdmidma

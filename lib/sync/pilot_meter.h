@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/periodogram.h"
+#include <gnuradio/ofdmidma/frame_format.h>
+
+namespace gr::ofdmidma {
+
+//! The largest CFO that the synchronizer looks for, in carrier spacings.
+constexpr double max_cfo = 0.6;
+
+//! A user's pilots are the same in every block, so over a frame they make a spectral
+//! line.
+struct pilot_line {
+    double cfo = 0;
+    //! The log-likelihood ratio against noise, in nats. Noise alone reaches about 8.
+    float evidence = 0;
+    float power = 0;
+    float noise = 0; //!< The power of everything else on the pilot carriers.
+};
+
+//! Finds each user's pilot line, which tells who is sending and at what CFO.
+class pilot_meter
+{
+public:
+    pilot_meter(const frame_format& format, int blocks);
+
+    int blocks() const { return d_spectra.output().rows(); }
+
+    //! \param window The FFT window of the first block.
+    std::vector<pilot_line> measure(const gr_complex* window);
+
+private:
+    pilot_line line_near(const std::vector<int>& pilots, int half_bins);
+
+    frame_format d_format;
+    batched_fft d_spectra; //!< Padded to two bins a carrier, as the CFO is unknown.
+    periodogram d_periodogram;
+    grid<float> d_share; //!< The share of each pilot's energy at each frequency.
+    aligned_vector<float> d_total_share;
+};
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/fft.h"
+#include <gnuradio/ofdmidma/frame_format.h>
+#include <array>
+
+namespace gr::ofdmidma {
+
+/*!
+ * \brief The first stage of detection: a matched filter for two training blocks in a row.
+ *
+ * It scores every position of a stretch of the stream and keeps the best in each cell.
+ * The score is relative to the energy under the filter, so it ignores the signal's
+ * level: noise gives about 2, and a clean slot gives nearly its length in samples.
+ */
+class preamble_scanner
+{
+public:
+    static constexpr int cell_samples = 16;
+
+    explicit preamble_scanner(const frame_format& format);
+
+    //! How many samples scan() reads.
+    int input_samples() const { return d_spectrum.output().size(); }
+
+    //! The score of each cell that the samples cover in full.
+    const std::vector<float>& scan(const gr_complex* samples);
+
+    //! The best position in a cell of the last scan, counted from its first sample.
+    int peak_in(int cell) const;
+
+private:
+    //! Between them they lose under 1.5 dB up to half a carrier spacing.
+    static constexpr std::array<double, 2> cfos{ -0.25, 0.25 };
+
+    int d_block_samples;
+    batched_fft d_spectrum;
+    batched_fft d_correlation;
+    grid<gr_complex> d_filters;
+    grid<float> d_block_match;
+    aligned_vector<float> d_slot_match;
+    aligned_vector<float> d_power;
+    std::vector<float> d_cell_energy;
+    std::vector<float> d_scores;
+};
+
+} // namespace gr::ofdmidma
