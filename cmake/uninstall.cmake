@@ -1,0 +1,12 @@
+file(STRINGS install_manifest.txt installed ENCODING UTF-8)
+foreach(path IN LISTS installed)
+    message(STATUS "Removing $ENV{DESTDIR}${path}")
+    file(REMOVE "$ENV{DESTDIR}${path}")
+    # Left behind, the package's folder would still import, as an empty module.
+    if(path MATCHES "^(.*/gnuradio/ofdmidma)/__init__.py$")
+        set(package "$ENV{DESTDIR}${CMAKE_MATCH_1}")
+    endif()
+endforeach()
+if(package)
+    file(REMOVE_RECURSE "${package}")
+endif()

@@ -1,0 +1,58 @@
+id: ofdmidma_uplink_receiver
+label: Uplink Receiver
+category: '[OFDM-IDMA]'
+flags: [python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: string
+    default: lab2
+    options: [lab2, sim2, sim3, sim4]
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '0'
+    hide: part
+-   id: max_iterations
+    label: Max Iterations
+    dtype: int
+    default: '40'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+    label: in
+
+outputs:
+-   domain: message
+    id: packets
+    optional: true
+-   domain: message
+    id: failed
+    optional: true
+
+asserts:
+- ${ 0 <= threads <= 256 }
+- ${ max_iterations >= 1 }
+
+templates:
+    imports: from gnuradio import ofdmidma
+    make: |-
+        ofdmidma.uplink_receiver(ofdmidma.frame_format(${profile}), ${threads}, ${max_iterations})
+
+documentation: |-
+    Samples in, every user's packets out: a Preamble Synchronizer and a SAGE-ECM Receiver in one block.
+
+    Profile: lab2, sim2, sim3 or sim4. For custom users, packet bits and repetition, type a name such as u3-j1024-r2. All blocks of a link need the same one.
+
+    Threads: how many frames are decoded at once. 0 means one for each core, up to four. The packets are the same for any number.
+
+    Max Iterations: the most visits to each user. Decoding stops sooner on a good CRC, or when it makes no progress.
+
+    packets: each good payload, in frame order, with sample, user, crc_ok, seq, cfo (carrier spacings), snr_db (Es/N0), delay (samples) and iterations.
+
+    failed: each whole packet that failed its CRC, with the same keys but seq.
+
+file_format: 1

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/ofdmidma/frame_format.h>
+#include <gnuradio/ofdmidma/user_link.h>
+
+namespace gr::ofdmidma {
+
+/*!
+ * \brief Adds up one stream for each user, each through its own link, and adds noise.
+ * \ingroup ofdmidma
+ *
+ * The output ends once the shortest input, with its delay, has passed through.
+ */
+class OFDMIDMA_API multiuser_channel : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<multiuser_channel>;
+
+    /*!
+     * \param links          One for each input.
+     * \param ebn0_db        Sets the noise: the Eb/N0 of a user at amplitude 1 over a
+     * link of unit gain. Infinity means no noise. \param length_tag_key Clock drift
+     * starts again at each tag with this key, as it does when a beacon triggers each
+     * burst.
+     */
+    static sptr make(const frame_format& format,
+                     const std::vector<user_link>& links,
+                     double ebn0_db,
+                     uint64_t seed = 0,
+                     const std::string& length_tag_key = "packet_len");
+
+    virtual void set_ebn0_db(double ebn0_db) = 0;
+};
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/ofdmidma/frame_format.h>
+
+namespace gr::ofdmidma {
+
+/*!
+ * \brief Finds frames in a stream and publishes each as a PDU on the port `frames`.
+ * \ingroup ofdmidma
+ *
+ * The PDU holds the frame's samples. Its metadata gives each user's presence, delay, CFO,
+ * channel and SNR. The block holds its input back while its subscribers are behind.
+ */
+class OFDMIDMA_API preamble_synchronizer : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<preamble_synchronizer>;
+
+    static sptr make(const frame_format& format);
+
+    virtual uint64_t frames_found() const = 0;
+};
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ofdmidma/frame_format.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::ofdmidma {
+
+/*!
+ * \brief Sends one length-tagged burst for each payload PDU on the port `payloads`.
+ * \ingroup ofdmidma
+ *
+ * Packets are numbered from 0, or from a PDU's `seq` key onwards. A payload that is too
+ * long, or a message that is no byte PDU, is refused, logged and counted.
+ */
+class OFDMIDMA_API user_transmitter : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<user_transmitter>;
+
+    /*!
+     * \param amplitude      Scales the burst. At 1/8 no sample can leave the range ±1.
+     * \param gap            Zeros that end each burst, and count in its length.
+     * \param length_tag_key The tag on a burst's first sample.
+     */
+    static sptr make(const frame_format& format,
+                     int user,
+                     float amplitude = 1.0F,
+                     int gap = 0,
+                     const std::string& length_tag_key = "packet_len");
+
+    virtual uint64_t bursts_sent() const = 0;
+    virtual uint64_t payloads_refused() const = 0;
+};
+
+} // namespace gr::ofdmidma

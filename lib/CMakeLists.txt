@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Signal processing, with no scheduler and no PMT. Each folder uses only those above it.
+add_library(ofdmidma-core OBJECT
+    dsp/fft.cc
+    dsp/level.cc
+    dsp/periodogram.cc
+    dsp/row_kernels.cc
+    dsp/sample_history.cc
+    dsp/simd.cc
+    coding/chain_kernels.cc
+    coding/interleaver.cc
+    coding/ra_code.cc
+    coding/ra_decoder.cc
+    frame/cfo.cc
+    frame/frame_format.cc
+    frame/modulator.cc
+    frame/packet.cc
+    frame/training.cc
+    frame/user_code.cc
+    sync/channel_fit.cc
+    sync/frame_detector.cc
+    sync/frame_locator.cc
+    sync/pilot_meter.cc
+    sync/preamble_scanner.cc
+    sync/slot_meter.cc
+    receiver/channel_tracker.cc
+    receiver/demapper.cc
+    receiver/noise_profile.cc
+    receiver/packet_decoder.cc
+    receiver/phase_tracker.cc
+    receiver/sage_receiver.cc
+    receiver/user_receiver.cc
+    channel/interpolator.cc
+    channel/link_model.cc
+    channel/uplink_channel.cc)
+target_include_directories(ofdmidma-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_compile_definitions(ofdmidma-core PRIVATE gnuradio_ofdmidma_EXPORTS)
+# Without fused multiply-adds every SIMD target rounds alike.
+target_compile_options(ofdmidma-core PRIVATE
+    -ffp-contract=off -fno-math-errno -fno-trapping-math
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+target_link_libraries(ofdmidma-core PUBLIC
+    gnuradio::gnuradio-fft Volk::volk PkgConfig::FFTW hwy::hwy fmt::fmt ZLIB::ZLIB)
+
+add_library(gnuradio-ofdmidma SHARED
+    blocks/flow_control.cc
+    blocks/multiuser_channel_impl.cc
+    blocks/pdu.cc
+    blocks/preamble_synchronizer_impl.cc
+    blocks/sage_ecm_receiver_impl.cc
+    blocks/user_transmitter_impl.cc)
+target_link_libraries(gnuradio-ofdmidma PUBLIC gnuradio::gnuradio-runtime PRIVATE ofdmidma-core)
+target_include_directories(gnuradio-ofdmidma PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(gnuradio-ofdmidma PROPERTIES
+    DEFINE_SYMBOL gnuradio_ofdmidma_EXPORTS
+    VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR})
+install(TARGETS gnuradio-ofdmidma)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)
+
+if(BUILD_TESTING)
+    add_subdirectory(qa)
+endif()

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+
+// What GNU Radio's scheduler lacks: back-pressure on messages, and a call at the end of a
+// stream that comes before the blocks downstream are told that it is over.
+
+namespace gr::ofdmidma {
+
+/*!
+ * \brief Waits until no subscriber of \p block has more than \p limit messages queued.
+ *
+ * With a limit of 0 before it finishes, a block keeps "done" from overtaking its last
+ * messages. Stopping the flowgraph interrupts the wait.
+ */
+void wait_for_subscribers(gr::block& block, size_t limit);
+
+/*!
+ * \brief Reads a stream input so that the block gets a call to work after its last item.
+ *
+ * The scheduler ends a block as soon as a finished input is empty. So one item that has
+ * been read stays unconsumed.
+ */
+class stream_reader
+{
+public:
+    stream_reader(gr::block& block, int port) : d_block(block), d_port(port) {}
+
+    //! For forecast(): enough to bring one new item, unless there will be none.
+    int items_required() const;
+
+    //! How many items at the front of the input have been read already.
+    int held() const;
+
+    //! Marks the first \p count items of the input as read.
+    void read_up_to(int count);
+
+    //! Whether the input has finished and every item is read.
+    bool ended() const;
+
+private:
+    gr::block& d_block;
+    int d_port;
+    uint64_t d_held_index = UINT64_MAX;
+};
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/flow_control.h"
+#include "blocks/pdu.h"
+#include "sync/frame_detector.h"
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ofdmidma/preamble_synchronizer.h>
+#include <atomic>
+
+namespace gr::ofdmidma {
+namespace {
+
+//! Frames that may wait at a subscriber before the input is held back.
+constexpr size_t max_queued_frames = 8;
+
+class preamble_synchronizer_impl : public preamble_synchronizer
+{
+public:
+    explicit preamble_synchronizer_impl(const frame_format& format)
+        : gr::block("preamble_synchronizer",
+                    io_signature::make(1, 1, sizeof(gr_complex)),
+                    io_signature::make(0, 0, 0)),
+          d_format(format),
+          d_detector(format)
+    {
+        message_port_register_out(d_port);
+    }
+
+    uint64_t frames_found() const override { return d_found; }
+
+    void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
+    {
+        ninput_items_required[0] = d_input.items_required();
+    }
+
+    int general_work(int /*noutput_items*/,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& /*output_items*/) override
+    {
+        wait_for_subscribers(*this, max_queued_frames);
+        const auto* const in = static_cast<const gr_complex*>(input_items[0]);
+        d_detector.push(in + d_input.held(), ninput_items[0] - d_input.held());
+        d_input.read_up_to(ninput_items[0]);
+        publish_frames();
+        if (!d_input.ended())
+            return 0;
+
+        d_detector.finish();
+        publish_frames();
+        d_detector = frame_detector(d_format);
+        wait_for_subscribers(*this, 0);
+        return WORK_DONE;
+    }
+
+private:
+    void publish_frames()
+    {
+        while (const std::optional<detected_frame> frame = d_detector.next()) {
+            d_found++;
+            message_port_pub(d_port, to_pdu(d_format, *frame));
+        }
+    }
+
+    const pmt::pmt_t d_port = pmt::mp("frames");
+    frame_format d_format;
+    frame_detector d_detector;
+    stream_reader d_input{ *this, 0 };
+    std::atomic<uint64_t> d_found = 0;
+};
+
+} // namespace
+
+preamble_synchronizer::sptr preamble_synchronizer::make(const frame_format& format)
+{
+    return gnuradio::make_block_sptr<preamble_synchronizer_impl>(format);
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/flow_control.h"
+#include "blocks/ordered_pool.h"
+#include "blocks/pdu.h"
+#include "dsp/require.h"
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ofdmidma/sage_ecm_receiver.h>
+#include <atomic>
+
+namespace gr::ofdmidma {
+namespace {
+
+constexpr int max_threads = 256;
+//! Packets that may wait at a subscriber before frames are held back.
+constexpr size_t max_queued_packets = 1024;
+
+int thread_count(int threads)
+{
+    require(threads >= 0 && threads <= max_threads,
+            "threads must be from 0 to {}, not {}",
+            max_threads,
+            threads);
+    const auto cores = static_cast<int>(std::thread::hardware_concurrency());
+    return threads > 0 ? threads : std::clamp(cores, 1, 4);
+}
+
+class sage_ecm_receiver_impl : public sage_ecm_receiver
+{
+public:
+    sage_ecm_receiver_impl(const frame_format& format, int threads, int max_iterations)
+        : gr::block("sage_ecm_receiver",
+                    io_signature::make(0, 0, 0),
+                    io_signature::make(0, 0, 0)),
+          d_format(format)
+    {
+        for (int left = thread_count(threads); left > 0; left--)
+            d_receivers.emplace_back(format, max_iterations);
+        message_port_register_in(d_frames);
+        message_port_register_out(d_packets);
+        message_port_register_out(d_failed);
+        set_msg_handler(d_frames, [this](const pmt::pmt_t& pdu) {
+            submit(pdu);
+            wait_for_subscribers(*this, max_queued_packets);
+        });
+        set_msg_handler(pmt::mp("system"),
+                        [this](const pmt::pmt_t& done) { finish(done); });
+    }
+
+    uint64_t packets_decoded() const override { return d_decoded; }
+    uint64_t packets_failed() const override { return d_failures; }
+    uint64_t frames_refused() const override { return d_refused; }
+
+    bool start() override
+    {
+        d_pool.emplace(
+            static_cast<int>(d_receivers.size()),
+            [this](int thread, const frame_message& message) {
+                size_t length = 0;
+                return d_receivers[thread].decode(
+                    pmt::c32vector_elements(message.samples, length), message.frame);
+            },
+            [this](const std::vector<user_result>& results) { publish(results); });
+        return block::start();
+    }
+
+    bool stop() override
+    {
+        d_pool.reset();
+        return block::stop();
+    }
+
+private:
+    void submit(const pmt::pmt_t& pdu)
+    {
+        try {
+            d_pool->submit(read_frame_pdu(d_format, pdu));
+        } catch (const std::invalid_argument& cause) {
+            d_refused++;
+            d_logger->error("refused a frame: {}", cause.what());
+        }
+    }
+
+    void publish(const std::vector<user_result>& results)
+    {
+        for (const user_result& result : results) {
+            (result.content ? d_decoded : d_failures)++;
+            message_port_pub(result.content ? d_packets : d_failed, to_pdu(result));
+        }
+    }
+
+    //! The scheduler passes "done" on before it calls stop(), so finish the work first.
+    void finish(const pmt::pmt_t& done)
+    {
+        while (const pmt::pmt_t pdu = delete_head_nowait(d_frames))
+            submit(pdu);
+        d_pool->wait_until_idle();
+        wait_for_subscribers(*this, 0);
+        system_handler(done);
+    }
+
+    const pmt::pmt_t d_frames = pmt::mp("frames");
+    const pmt::pmt_t d_packets = pmt::mp("packets");
+    const pmt::pmt_t d_failed = pmt::mp("failed");
+    frame_format d_format;
+    std::vector<sage_receiver> d_receivers;
+    std::atomic<uint64_t> d_decoded = 0;
+    std::atomic<uint64_t> d_failures = 0;
+    std::atomic<uint64_t> d_refused = 0;
+    std::optional<ordered_pool<frame_message, std::vector<user_result>>> d_pool;
+};
+
+} // namespace
+
+sage_ecm_receiver::sptr
+sage_ecm_receiver::make(const frame_format& format, int threads, int max_iterations)
+{
+    return gnuradio::make_block_sptr<sage_ecm_receiver_impl>(
+        format, threads, max_iterations);
+}
+
+} // namespace gr::ofdmidma

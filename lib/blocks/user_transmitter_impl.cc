@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/pdu.h"
+#include "dsp/require.h"
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ofdmidma/modulator.h>
+#include <gnuradio/ofdmidma/user_transmitter.h>
+#include <atomic>
+#include <deque>
+
+namespace gr::ofdmidma {
+namespace {
+
+class user_transmitter_impl : public user_transmitter
+{
+public:
+    user_transmitter_impl(const frame_format& format,
+                          int user,
+                          float amplitude,
+                          int gap,
+                          const std::string& length_tag_key)
+        : gr::sync_block("user_transmitter",
+                         io_signature::make(0, 0, 0),
+                         io_signature::make(1, 1, sizeof(gr_complex))),
+          d_modulator(format, user, amplitude),
+          d_length(int64_t{ format.frame_samples() } + gap),
+          d_position(d_length),
+          d_length_key(pmt::mp(length_tag_key))
+    {
+        require(gap >= 0, "gap must be at least 0, not {}", gap);
+        message_port_register_in(d_port);
+        set_msg_handler(d_port,
+                        [this](const pmt::pmt_t& pdu) { d_waiting.push_back(pdu); });
+    }
+
+    uint64_t bursts_sent() const override { return d_sent; }
+    uint64_t payloads_refused() const override { return d_refused; }
+
+    // A burst is longer than the default buffer, so it leaves in pieces.
+    int work(int noutput_items,
+             gr_vector_const_void_star& /*input_items*/,
+             gr_vector_void_star& output_items) override
+    {
+        if (d_position == d_length && !start_burst())
+            return 0;
+        auto* const out = static_cast<gr_complex*>(output_items[0]);
+        const int64_t count = std::min<int64_t>(noutput_items, d_length - d_position);
+        const int64_t from_frame = std::clamp<int64_t>(
+            static_cast<int64_t>(d_frame.size()) - d_position, 0, count);
+        if (from_frame > 0)
+            std::copy_n(&d_frame[d_position], from_frame, out);
+        std::fill(out + from_frame, out + count, 0);
+        d_position += count;
+        return static_cast<int>(count);
+    }
+
+private:
+    bool start_burst()
+    {
+        // "done" can overtake the last PDUs, and returning 0 would then end the block.
+        while (const pmt::pmt_t pdu = delete_head_nowait(d_port))
+            d_waiting.push_back(pdu);
+        for (; !d_waiting.empty(); d_waiting.pop_front()) {
+            try {
+                const packet next = read_payload_pdu(d_waiting.front(), d_seq);
+                d_frame = d_modulator.burst(next.payload, next.seq);
+                d_seq = next.seq + 1;
+            } catch (const std::invalid_argument& cause) {
+                d_refused++;
+                d_logger->error("refused a payload: {}", cause.what());
+                continue;
+            }
+            d_waiting.pop_front();
+            d_position = 0;
+            d_sent++;
+            add_item_tag(0, nitems_written(0), d_length_key, pmt::from_long(d_length));
+            return true;
+        }
+        return false;
+    }
+
+    const pmt::pmt_t d_port = pmt::mp("payloads");
+    modulator d_modulator;
+    int64_t d_length;
+    int64_t d_position;
+    pmt::pmt_t d_length_key;
+    std::deque<pmt::pmt_t> d_waiting;
+    std::vector<gr_complex> d_frame;
+    uint16_t d_seq = 0;
+    std::atomic<uint64_t> d_sent = 0;
+    std::atomic<uint64_t> d_refused = 0;
+};
+
+} // namespace
+
+user_transmitter::sptr user_transmitter::make(const frame_format& format,
+                                              int user,
+                                              float amplitude,
+                                              int gap,
+                                              const std::string& length_tag_key)
+{
+    return gnuradio::make_block_sptr<user_transmitter_impl>(
+        format, user, amplitude, gap, length_tag_key);
+}
+
+} // namespace gr::ofdmidma

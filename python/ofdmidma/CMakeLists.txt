@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+set(package ${BUILD_PYTHON_DIR}/gnuradio/ofdmidma)
+set(installed_package ${GR_PYTHON_DIR}/gnuradio/ofdmidma)
+
+find_package(pybind11 REQUIRED)
+pybind11_add_module(ofdmidma_python NO_EXTRAS
+    bindings/blocks.cc
+    bindings/frame.cc
+    bindings/module.cc)
+target_link_libraries(ofdmidma_python PRIVATE gnuradio-ofdmidma)
+target_compile_definitions(ofdmidma_python PRIVATE OFDMIDMA_VERSION="${PROJECT_VERSION}")
+
+# The relative path finds the library in any prefix, with no ldconfig.
+file(RELATIVE_PATH to_library ${FULL_PYTHON_DIR}/gnuradio/ofdmidma ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(ofdmidma_python PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${package}
+    INSTALL_RPATH "$ORIGIN/${to_library}")
+install(TARGETS ofdmidma_python DESTINATION ${installed_package})
+
+# Links, so that an edit to the Python source needs no build.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py)
+list(FILTER sources EXCLUDE REGEX "^qa/")
+foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    file(MAKE_DIRECTORY ${package}/${folder})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${package}/${source} SYMBOLIC)
+    install(FILES ${source} DESTINATION ${installed_package}/${folder})
+endforeach()
+
+if(BUILD_TESTING)
+    file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py)
+    set(environment
+        PYTHONPATH=${BUILD_PYTHON_DIR}
+        PYTHONDONTWRITEBYTECODE=1
+        GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc
+        OFDMIDMA_BUILD=${PROJECT_BINARY_DIR})
+    foreach(test IN LISTS tests)
+        cmake_path(GET test STEM name)
+        add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} ${test})
+        set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+    endforeach()
+endif()

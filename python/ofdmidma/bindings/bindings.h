@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace gr::ofdmidma {
+
+namespace py = pybind11;
+using namespace py::literals;
+
+void bind_frame(py::module& module);
+void bind_blocks(py::module& module);
+
+//! Hands a vector's memory to NumPy without a copy.
+template <typename T>
+py::array_t<T> to_array(std::vector<T> values)
+{
+    auto* const owned = new std::vector<T>(std::move(values));
+    const py::capsule owner(
+        owned, [](void* vector) { delete static_cast<std::vector<T>*>(vector); });
+    return py::array_t<T>(static_cast<py::ssize_t>(owned->size()), owned->data(), owner);
+}
+
+} // namespace gr::ofdmidma

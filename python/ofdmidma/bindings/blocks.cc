@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include <gnuradio/ofdmidma/multiuser_channel.h>
+#include <gnuradio/ofdmidma/preamble_synchronizer.h>
+#include <gnuradio/ofdmidma/sage_ecm_receiver.h>
+#include <gnuradio/ofdmidma/user_transmitter.h>
+
+namespace gr::ofdmidma {
+namespace {
+
+template <typename Block, typename... Bases>
+using block_class =
+    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+} // namespace
+
+void bind_blocks(py::module& module)
+{
+    block_class<user_transmitter, gr::sync_block>(
+        module,
+        "user_transmitter",
+        "Sends one length-tagged burst for each payload PDU on the port 'payloads'.")
+        .def(py::init(&user_transmitter::make),
+             "format"_a,
+             "user"_a,
+             "amplitude"_a = 1.0F,
+             "gap"_a = 0,
+             "length_tag_key"_a = "packet_len")
+        .def("bursts_sent", &user_transmitter::bursts_sent)
+        .def("payloads_refused", &user_transmitter::payloads_refused);
+
+    block_class<preamble_synchronizer>(
+        module,
+        "preamble_synchronizer",
+        "Finds frames in a stream and publishes each as a PDU on the port 'frames'.")
+        .def(py::init(&preamble_synchronizer::make), "format"_a)
+        .def("frames_found", &preamble_synchronizer::frames_found);
+
+    block_class<sage_ecm_receiver>(module,
+                                   "sage_ecm_receiver",
+                                   "Decodes the PDUs on 'frames'. Payloads leave on "
+                                   "'packets', CRC failures on 'failed'.")
+        .def(py::init(&sage_ecm_receiver::make),
+             "format"_a,
+             "threads"_a = 0,
+             "max_iterations"_a = sage_ecm_receiver::default_max_iterations)
+        .def_readonly_static("default_max_iterations",
+                             &sage_ecm_receiver::default_max_iterations)
+        .def("packets_decoded", &sage_ecm_receiver::packets_decoded)
+        .def("packets_failed", &sage_ecm_receiver::packets_failed)
+        .def("frames_refused", &sage_ecm_receiver::frames_refused);
+
+    block_class<multiuser_channel>(
+        module,
+        "multiuser_channel",
+        "Adds up one stream for each user_link, each through its link, and adds noise.")
+        .def(py::init(&multiuser_channel::make),
+             "format"_a,
+             "links"_a,
+             "ebn0_db"_a,
+             "seed"_a = 0,
+             "length_tag_key"_a = "packet_len")
+        .def("set_ebn0_db", &multiuser_channel::set_ebn0_db, "ebn0_db"_a);
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parses the command line and turns errors into exit statuses."""
+import argparse
+import os
+import signal
+import sys
+from typing import NoReturn, Optional, Sequence
+
+from ..ofdmidma_python import __version__, set_simd_target
+from . import decode, demo, encode
+from .terminal import printable, say
+
+COMMANDS = {"demo": demo, "encode": encode, "decode": decode}
+UNUSABLE = 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="ofdmidma", description="An OFDM-IDMA uplink for GNU Radio.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    return parser
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    try:
+        arguments = build_parser().parse_args(argv)
+        if target := os.environ.get("OFDMIDMA_SIMD"):
+            set_simd_target(printable(target))
+        COMMANDS[arguments.command].run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _drop_output()
+        return 128 + signal.SIGPIPE
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _refuse(f"{place}{error.strerror or error}")
+    except ValueError as error:
+        return _refuse(str(error))
+    return 0
+
+
+def _refuse(cause: str) -> int:
+    say(f"ofdmidma: {printable(cause)}")
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _drop_output()
+    return UNUSABLE
+
+
+def _drop_output() -> None:
+    """Keeps Python from failing on standard output once more as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

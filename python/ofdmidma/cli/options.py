@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Arguments and checks that the subcommands share."""
+import argparse
+from pathlib import Path
+from typing import Callable, Iterable, Optional, TypeVar
+
+from ..ofdmidma_python import frame_format
+from ..recordings.datatype import Datatype
+from .terminal import printable
+
+EXPERIMENT_RATE = 4e6
+
+Value = TypeVar("Value")
+Number = TypeVar("Number", int, float)
+
+
+def explained(parse: Callable[[str], Value]) -> Callable[[str], Value]:
+    """An argument type whose own message argparse shows."""
+
+    def convert(text: str) -> Value:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from error
+
+    return convert
+
+
+def within(lowest: Number, highest: Number) -> Callable[[str], Number]:
+    """An argument type for a number of the same type as its limits."""
+
+    def parse(text: str) -> Number:
+        kind = "a whole number" if isinstance(lowest, int) else "a number"
+        refusal = ValueError(f"must be {kind} from {lowest:.12g} to {highest:.12g}, not '{text}'")
+        try:
+            value = type(lowest)(text)
+        except ValueError:
+            raise refusal from None
+        if not lowest <= value <= highest:
+            raise refusal
+        return value
+
+    return explained(parse)
+
+
+def format_named(name: str) -> frame_format:
+    return frame_format(printable(name.strip().lower()))
+
+
+def add_profile(parser: argparse.ArgumentParser, default: Optional[str], fallback: str) -> None:
+    parser.add_argument(
+        "--profile",
+        type=explained(format_named),
+        default=default,
+        help=f"{', '.join(frame_format.profiles())}, or custom users, packet bits and "
+        f"repetition as in u3-j1024-r2 (default: {fallback})",
+    )
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--format",
+        type=explained(Datatype.named),
+        help="the sample format, such as cf32, ci16, sc16 or cu8 (default: from the file's "
+        "name or metadata; cf32 on a pipe)",
+    )
+
+
+def add_threads(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--threads",
+        type=within(0, 256),
+        default=0,
+        metavar="N",
+        help="frames to decode at once (default: one for each core, up to four)",
+    )
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+
+
+def protect_inputs(inputs: Iterable[Path], outputs: list[Path]) -> None:
+    for source in inputs:
+        for output in outputs:
+            if output.is_file() and output.samefile(source):
+                raise ValueError(f"{output} is the input, and writing to it would destroy it")

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Packets as table rows or JSON, and their summary for each user."""
+import json
+from dataclasses import dataclass
+from typing import Optional
+
+from ..flowgraphs.messages import Packet
+from .terminal import plural, preview
+
+SEQUENCE_NUMBERS = 1 << 16
+
+TABLE_HEADER = "      sample  user  CRC     seq  bytes      CFO  SNR dB  payload"
+
+
+def table_row(packet: Packet) -> str:
+    crc, seq, size, text = "FAIL", "-", "-", ""
+    if packet.crc_ok:
+        crc, seq, size = "ok", str(packet.seq), str(len(packet.data))
+        text = preview(packet.data, 32)
+    return (
+        f"{packet.sample:12}  {packet.user:4}  {crc:4}  {seq:>5}  {size:>5}  "
+        f"{packet.cfo:+7.4f}  {packet.snr_db:6.1f}  {text}"
+    ).rstrip()
+
+
+def json_line(packet: Packet) -> str:
+    content = {"seq": packet.seq, "payload": packet.data.hex()} if packet.crc_ok else {}
+    return json.dumps(
+        {
+            "sample": packet.sample,
+            "user": packet.user,
+            "crc_ok": packet.crc_ok,
+            **content,
+            "cfo": round(packet.cfo, 5),
+            "snr_db": round(packet.snr_db, 2),
+            "delay": round(packet.delay, 2),
+            "iterations": packet.iterations,
+        }
+    )
+
+
+@dataclass
+class UserSummary:
+    good: int = 0
+    failed: int = 0
+    # Sequence numbers that never came, between good packets.
+    missing: int = 0
+    payload_bytes: int = 0
+    _cfo_sum: float = 0
+    _snr_db_sum: float = 0
+    _last_seq: Optional[int] = None
+
+    def add(self, packet: Packet) -> None:
+        if packet.seq is None:
+            self.failed += 1
+            return
+        if self._last_seq is not None:
+            skipped = (packet.seq - self._last_seq - 1) % SEQUENCE_NUMBERS
+            # A step back is a repeat or a restart.
+            self.missing += skipped if skipped < SEQUENCE_NUMBERS // 2 else 0
+        self._last_seq = packet.seq
+        self.good += 1
+        self.payload_bytes += len(packet.data)
+        self._cfo_sum += packet.cfo
+        self._snr_db_sum += packet.snr_db
+
+    @property
+    def cfo(self) -> float:
+        return self._cfo_sum / self.good
+
+    @property
+    def snr_db(self) -> float:
+        return self._snr_db_sum / self.good
+
+    def __str__(self) -> str:
+        if not self.good and not self.failed:
+            return "not heard"
+        parts = [f"{plural(self.good, 'good packet')} ({plural(self.payload_bytes, 'byte')})"]
+        parts.append(plural(self.failed, "CRC failure"))
+        if self.missing:
+            parts.append(f"{plural(self.missing, 'sequence number')} missing")
+        if self.good:
+            parts.append(f"CFO {self.cfo:+.4f}, SNR {self.snr_db:.1f} dB")
+        return ", ".join(parts)

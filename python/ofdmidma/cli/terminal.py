@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Text for people."""
+import sys
+from typing import Any, Optional
+
+
+def printable(text: str) -> str:
+    """One line in which nothing can steer the terminal."""
+    shown = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    encoding = sys.stdout.encoding or "ascii"
+    return shown.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def preview(payload: bytes, width: int) -> str:
+    """The start of a payload: as text if it is text, else in hex."""
+    # A packet's edges may cut a character in two.
+    text = payload[: 4 * width].decode(errors="replace").strip("\ufffd")
+    is_text = text and all(c in "\t\r\n" or (c.isprintable() and c != "\ufffd") for c in text)
+    shown = printable(text) if is_text else payload[:width].hex()
+    return shown if len(shown) <= width else shown[: width - 3] + "..."
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def say(text: str) -> None:
+    """Everything but results goes to standard error."""
+    print(text, file=sys.stderr, flush=True)
+
+
+class Progress:
+    """A progress bar on a terminal, and nothing elsewhere."""
+
+    def __init__(self, total: Optional[int], unit: str) -> None:
+        self._bar: Any = None
+        if sys.stderr.isatty():
+            from tqdm import tqdm
+
+            self._bar = tqdm(total=total, unit=f" {unit}", unit_scale=True, leave=False)
+
+    def show(self, done: int) -> None:
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+
+    def print(self, line: str) -> None:
+        """Prints a result without tearing the bar."""
+        if self._bar is not None and sys.stdout.isatty():
+            with self._bar.get_lock():
+                self._bar.clear(nolock=True)
+                print(line, flush=True)
+        else:
+            print(line, flush=True)
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()

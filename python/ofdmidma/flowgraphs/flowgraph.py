@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A top block whose Python blocks can end it cleanly."""
+import signal
+import threading
+from typing import Any, Callable, Optional
+
+import pmt
+from gnuradio import gr
+
+
+class Flowgraph(gr.top_block):
+    """Sources watch `ending`, so that an error or Ctrl-C lets what is under way drain."""
+
+    def __init__(self) -> None:
+        gr.top_block.__init__(self)
+        self.ending = threading.Event()
+        self.interrupted = False
+        self._error: Optional[Exception] = None
+        # The runtime does not keep a block's Python half alive.
+        self._kept: list[Any] = []
+
+    def keep(self, block: Any) -> Any:
+        self._kept.append(block)
+        return block
+
+    def fail(self, error: Exception) -> None:
+        """Ends the flowgraph. run_to_end() raises the first error."""
+        self._error = self._error or error
+        self.ending.set()
+
+    def on_messages(self, block: Any, ports: list[str], handle: Callable[[Any], object]) -> None:
+        """Calls handle with the messages of all these ports, in the order they were sent."""
+        sink = self.keep(_message_sink(self, handle))
+        for port in ports:
+            self.msg_connect(block, port, sink, "in")
+
+    def run_to_end(self, tick: Callable[[], object] = lambda: None) -> None:
+        """Runs until the blocks finish, and calls tick five times a second meanwhile."""
+
+        def interrupt(number: int, _: object) -> None:
+            self.interrupted = True
+            self.ending.set()
+            # A second one is for when draining hangs.
+            signal.signal(number, signal.SIG_DFL)
+
+        before = {each: signal.signal(each, interrupt) for each in (signal.SIGINT, signal.SIGTERM)}
+        try:
+            self.start()
+            waiter = threading.Thread(target=gr.top_block_wait_unlocked, args=(self._impl,))
+            waiter.start()
+            while waiter.is_alive():
+                waiter.join(0.2)
+                tick()
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler)
+        if self._error:
+            raise self._error
+
+
+class _message_sink(gr.basic_block):
+    def __init__(self, graph: Flowgraph, handle: Callable[[Any], object]) -> None:
+        gr.basic_block.__init__(self, "message_sink", None, None)
+        self._fail = graph.fail
+        self._handle = handle
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.receive)
+
+    def receive(self, message: Any) -> None:
+        try:
+            self._handle(message)
+        except Exception as error:
+            self._fail(error)

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import os
+import pty
+import signal
+import subprocess
+import termios
+
+import numpy as np
+from gnuradio import gr_unittest
+from support import COMMAND, DATA, CommandTest, on_air
+
+
+class qa_decode(CommandTest):
+    def setUp(self):
+        super().setUp()
+        self.samples, self.sent = on_air(3, gap=200)
+        self.samples.tofile(self.folder / "air.cf32")
+
+    def test_a_capture_from_another_transmitter(self):
+        rows = self.json_lines("decode", DATA / "multipath-2.sigmf-meta")
+        expected = (DATA / "multipath-2.expected.jsonl").read_text().splitlines()
+        for row, sent in zip(rows, map(json.loads, expected), strict=True):
+            self.assertIs(row["crc_ok"], True)
+            for key in ("user", "seq", "payload"):
+                self.assertEqual(row[key], sent[key])
+            self.assertAlmostEqual(row["sample"], sent["sample"], delta=16)
+            self.assertAlmostEqual(row["cfo"], sent["cfo"], delta=0.01)
+
+    def test_table_summary_and_payload_files(self):
+        done = self.run_command("decode", "air.cf32", "--output-dir", "out/put")
+        rows = [line.split() for line in done.stdout.decode().splitlines()]
+        self.assertEqual(rows[0][:3], ["sample", "user", "CRC"])
+        self.assertEqual(rows[4][:5], ["20680", "1", "ok", "1", "496"])
+        self.assertIn("user 1: 3 good packets (1,488 bytes), 0 CRC failures", done.stderr.decode())
+        for user in (0, 1):
+            payloads = b"".join(payload for who, _, payload in self.sent if who == user)
+            self.assertEqual((self.folder / f"out/put/user{user}.bin").read_bytes(), payloads)
+
+    def test_a_failed_packet_has_no_payload_and_its_number_is_missed(self):
+        self.samples[23000:41000] = 0
+        self.samples.tofile(self.folder / "air.cf32")
+        done = self.run_command("decode", "air.cf32", "--json")
+        failed = [row for row in map(json.loads, done.stdout.splitlines()) if not row["crc_ok"]]
+        self.assertEqual([row["user"] for row in failed], [0, 1])
+        self.assertFalse({"seq", "payload"} & set(failed[0]))
+        self.assertIn("1 sequence number missing", done.stderr.decode())
+
+    def test_payloads_and_names_cannot_steer_the_terminal(self):
+        samples = self.run_command("encode", "-", "-", input=b"\x1b[2Jgone\n").stdout
+        self.assertNotIn(b"\x1b", self.run_command("decode", "-", input=samples).stdout)
+        self.assert_refused(r"a\x1b[2J\nb.cf32", "decode", "a\x1b[2J\nb.cf32")
+
+    def test_noise_and_empty_input_are_no_error(self):
+        noise = np.random.default_rng(1).standard_normal(4_000_000, np.float32).tobytes()
+        self.assertEqual(self.decoded("-", input=noise), [])
+        self.assertEqual(self.decoded("-", input=b""), [])
+
+    def test_progress_shows_on_a_terminal_only(self):
+        screen, terminal = pty.openpty()
+        termios.tcsetwinsize(terminal, (24, 80))
+        command = [COMMAND, "decode", self.folder / "air.cf32"]
+        subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+        self.assertIn(b"%|", os.read(screen, 1 << 16))
+        self.assertNotIn(b"%|", self.run_command("decode", "air.cf32").stderr)
+
+    def test_interrupt_on_an_open_pipe_keeps_the_packets(self):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        with subprocess.Popen([COMMAND, "decode", "-", "--json"], **pipes) as process:
+            process.stdin.write(self.samples.tobytes())
+            process.stdin.flush()
+            for _ in self.sent:
+                self.assertTrue(json.loads(process.stdout.readline())["crc_ok"])
+            process.send_signal(signal.SIGINT)
+            self.assertEqual(process.wait(), 130)
+            self.assertIn(b"user 1: 3 good packets", process.stderr.read())
+
+    def test_a_closed_output_ends_it_quietly(self):
+        reader, writer = os.pipe()
+        os.close(reader)
+        command = [COMMAND, "decode", self.folder / "air.cf32"]
+        done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+        self.assertEqual((done.returncode, done.stderr), (141, b""))
+
+    def test_needs_no_home_folder(self):
+        self.assertEqual(self.decoded("air.cf32", env={}), self.sent)
+
+    def test_unusable_arguments_get_one_line(self):
+        self.assert_refused("unknown profile 'lab9'", "decode", "air.cf32", "--profile", "lab9")
+        self.assert_refused("multiple of 16", "decode", "air.cf32", "--profile", "u2-j130-r1")
+        self.assert_refused("unknown datatype", "decode", "air.cf32", "--format", "mp3")
+        self.assert_refused("--threads", "decode", "air.cf32", "--threads", "many")
+        self.assert_refused("--receiver", "decode", "air.cf32", "--receiver", "magic")
+        self.assert_refused("File exists", "decode", "air.cf32", "--output-dir", "air.cf32")
+        self.assert_refused("SIMD target", "decode", "air.cf32", env={"OFDMIDMA_SIMD": "z80"})
+        self.assert_refused("COMMAND")
+
+
+if __name__ == "__main__":
+    gr_unittest.run(qa_decode)

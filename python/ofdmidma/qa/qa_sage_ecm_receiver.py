@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import pmt
+from gnuradio import blocks, gr, gr_unittest, ofdmidma
+from gnuradio.ofdmidma.flowgraphs.messages import Packet, payload_pdu, post_done
+from support import LAB2, contents, on_air, post, stored
+
+
+class qa_sage_ecm_receiver(gr_unittest.TestCase):
+    def setUp(self):
+        samples, self.sent = on_air(3)
+        graph = gr.top_block()
+        synchronizer = ofdmidma.preamble_synchronizer(LAB2)
+        sink = blocks.message_debug()
+        graph.connect(blocks.vector_source_c(samples), synchronizer)
+        graph.msg_connect(synchronizer, "frames", sink, "store")
+        graph.run()
+        self.frames = stored(sink)
+
+    def decode(self, receiver, messages):
+        graph = gr.top_block()
+        sink = blocks.message_debug()
+        graph.msg_connect(receiver, "packets", sink, "store")
+        for message in messages:
+            post(receiver, "frames", message)
+        post_done(receiver)
+        graph.run()
+        return [Packet.from_pdu(pdu) for pdu in stored(sink)]
+
+    def changed(self, key, value):
+        meta, samples = pmt.car(self.frames[0]), pmt.cdr(self.frames[0])
+        return pmt.cons(pmt.dict_add(meta, pmt.intern(key), value), samples)
+
+    def test_packets_leave_in_order_with_their_metadata(self):
+        receiver = ofdmidma.sage_ecm_receiver(LAB2, threads=3)
+        packets = self.decode(receiver, self.frames * 10)
+        self.assertEqual(contents(packets), self.sent * 10)
+        self.assertEqual((receiver.packets_decoded(), receiver.packets_failed()), (60, 0))
+        last = packets[-1]
+        self.assertEqual((last.sample, last.crc_ok), (40960, True))
+        self.assertAlmostEqual(last.cfo, 0.11, 3)
+        self.assertAlmostEqual(last.delay, 2.5, delta=0.3)
+        self.assertAlmostEqual(last.snr_db, 10 - LAB2.ebn0_over_esn0_db, delta=0.3)
+
+    def test_malformed_frames_are_counted_and_skipped(self):
+        receiver = ofdmidma.sage_ecm_receiver(LAB2)
+        malformed = [
+            pmt.PMT_NIL,
+            payload_pdu(b"bytes"),
+            pmt.cons(pmt.PMT_NIL, pmt.cdr(self.frames[0])),
+            pmt.cons(pmt.car(self.frames[0]), pmt.make_c32vector(100, 0)),
+            self.changed("profile", pmt.intern("sim2")),
+            self.changed("sample", pmt.from_long(-1)),
+            self.changed("users", pmt.make_vector(3, pmt.PMT_NIL)),
+            self.changed("users", pmt.make_vector(2, pmt.from_long(1))),
+            self.changed("users", pmt.make_vector(2, pmt.to_pmt({"present": True}))),
+        ]
+        self.assertEqual(contents(self.decode(receiver, malformed + self.frames)), self.sent)
+        self.assertEqual(receiver.frames_refused(), len(malformed))
+
+    def test_unusable_parameters_name_their_cause(self):
+        for name, value in (("threads", -1), ("threads", 257), ("max_iterations", 0)):
+            with self.assertRaisesRegex(ValueError, name):
+                ofdmidma.sage_ecm_receiver(LAB2, **{name: value})
+
+
+if __name__ == "__main__":
+    gr_unittest.run(qa_sage_ecm_receiver)

@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the QA tests share."""
+import json
+import os
+import random
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, gr_unittest, ofdmidma
+from gnuradio.ofdmidma.flowgraphs.messages import Packet
+from gnuradio.ofdmidma.flowgraphs.simulate import simulate_uplink
+
+DATA = Path(__file__).parent / "data"
+SOURCE = Path(__file__).parents[3]
+BUILD = Path(os.environ["OFDMIDMA_BUILD"])
+COMMAND = BUILD / "bin" / "ofdmidma"
+
+LAB2 = ofdmidma.frame_format("lab2")
+LINKS = [ofdmidma.user_link(cfo=0.06), ofdmidma.user_link(cfo=0.11, delay=2.5)]
+
+
+def on_air(frames, ebn0_db=10, gap=0, format=LAB2, links=LINKS):
+    """Samples of full frames from every user, and their (user, seq, payload) in frame order."""
+    source = random.Random(frames)
+    payloads = [[source.randbytes(format.max_payload) for _ in range(frames)] for _ in links]
+    pieces = []
+    simulate_uplink(format, payloads, links, ebn0_db, pieces.append, gap)
+    sent = [(user, seq, own[seq]) for seq in range(frames) for user, own in enumerate(payloads)]
+    return np.concatenate(pieces), sent
+
+
+def stored(debug):
+    return [debug.get_message(i) for i in range(debug.num_messages())]
+
+
+def contents(packets):
+    return [(packet.user, packet.seq, packet.data) for packet in packets]
+
+
+def receive(samples, format=LAB2, threads=1, max_items=10**8):
+    """The good packets and the failed ones."""
+    graph = gr.top_block()
+    receiver = ofdmidma.uplink_receiver(format, threads)
+    sinks = {"packets": blocks.message_debug(), "failed": blocks.message_debug()}
+    graph.connect(blocks.vector_source_c(samples), receiver)
+    for port, sink in sinks.items():
+        graph.msg_connect(receiver, port, sink, "store")
+    graph.run(max_items)
+    return [[Packet.from_pdu(pdu) for pdu in stored(sink)] for sink in sinks.values()]
+
+
+def post(block, port, message):
+    block._post(pmt.intern(port), message)
+
+
+def wait_until(condition):
+    """The deadline only turns a hang into a failure."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.01)
+
+
+class CommandTest(gr_unittest.TestCase):
+    """Runs the built command in a scratch folder."""
+
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.folder = Path(scratch.name)
+
+    def run_command(self, *arguments, status=0, **options):
+        done = subprocess.run(
+            [COMMAND, *map(str, arguments)], cwd=self.folder, capture_output=True, **options
+        )
+        self.assertEqual(done.returncode, status, done.stderr.decode())
+        return done
+
+    def json_lines(self, *arguments, **options):
+        done = self.run_command(*arguments, "--json", **options)
+        return [json.loads(line) for line in done.stdout.splitlines()]
+
+    def decoded(self, *arguments, **options):
+        """The (user, seq, payload) of each row, with None for what a failed one lacks."""
+        return [
+            (row["user"], row.get("seq"), bytes.fromhex(row["payload"]) if row["crc_ok"] else None)
+            for row in self.json_lines("decode", *arguments, **options)
+        ]
+
+    def assert_refused(self, cause, *arguments, **options):
+        done = self.run_command(*arguments, status=2, **options)
+        self.assertEqual(done.stdout, b"")
+        self.assertEqual(len(done.stderr.splitlines()), 1, done.stderr)
+        self.assertIn(cause, done.stderr.decode())
