@@ -1,14 +1,19 @@
 id: ofdmidma_preamble_synchronizer
 label: Preamble Synchronizer
-category: '[OFDM-IDMA]'
+category: '[OFDM-IDMA]/Parts'
 flags: [python]
 
 parameters:
 -   id: profile
     label: Profile
     dtype: string
-    default: lab2
+    default: 'lab2'
     options: [lab2, sim2, sim3, sim4]
+-   id: window_samples
+    label: Window (samples)
+    dtype: int
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -18,19 +23,23 @@ inputs:
 outputs:
 -   domain: message
     id: frames
+    optional: true
+
+asserts:
+- ${ window_samples >= 0 }
 
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.preamble_synchronizer(ofdmidma.frame_format(${profile}))
+        ofdmidma.preamble_synchronizer(ofdmidma.frame_format(${profile}), ${window_samples})
 
 documentation: |-
-    Finds OFDM-IDMA frames in a stream, at any signal level and whichever users are silent. It has no threshold to set.
+    Finds frames in a stream, at any signal level and whichever users are silent.
 
     Profile: lab2, sim2, sim3 or sim4. For custom users, packet bits and repetition, type a name such as u3-j1024-r2. All blocks of a link need the same one.
 
-    frames: a PDU of each frame's samples, for the SAGE-ECM Receiver. Its metadata has sample, lead, profile and, under users, each user's present, delay, cfo, snr_db and channel.
+    Window: 0 for an ordinary stream. For a Beacon Transmitter's windows, or a base station's recording, give the window_samples of the Link Settings.
 
-    CFOs may reach half a carrier spacing either way. All users' paths must arrive within the 16-sample prefix.
+    frames: a PDU with each frame's samples. Its key users gives each user's present, delay, cfo, snr_db and channel.
 
 file_format: 1

@@ -1,23 +1,35 @@
 id: ofdmidma_sage_ecm_receiver
 label: SAGE-ECM Receiver
-category: '[OFDM-IDMA]'
+category: '[OFDM-IDMA]/Parts'
 flags: [python]
 
 parameters:
 -   id: profile
     label: Profile
     dtype: string
-    default: lab2
+    default: 'lab2'
     options: [lab2, sim2, sim3, sim4]
 -   id: threads
     label: Threads
     dtype: int
     default: '0'
     hide: part
+-   id: receiver
+    label: Receiver
+    dtype: string
+    default: 'sage-ecm'
+    options: [sage-ecm, one-shot]
 -   id: max_iterations
     label: Max Iterations
     dtype: int
     default: '40'
+    hide: part
+-   id: diagnostics
+    label: Diagnostics
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 
 inputs:
@@ -31,6 +43,9 @@ outputs:
 -   domain: message
     id: failed
     optional: true
+-   domain: message
+    id: reports
+    optional: true
 
 asserts:
 - ${ 0 <= threads <= 256 }
@@ -39,7 +54,7 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.sage_ecm_receiver(ofdmidma.frame_format(${profile}), ${threads}, ${max_iterations})
+        ofdmidma.sage_ecm_receiver(ofdmidma.frame_format(${profile}), ${threads}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}))
 
 documentation: |-
     Separates and decodes the users in each frame from the Preamble Synchronizer, and estimates each user's CFO, phase and channel as it goes.
@@ -48,10 +63,16 @@ documentation: |-
 
     Threads: how many frames are decoded at once. 0 means one for each core, up to four. The packets are the same for any number.
 
+    Receiver: sage-ecm is the best. The others are baselines to compare it with.
+
     Max Iterations: the most visits to each user. Decoding stops sooner on a good CRC, or when it makes no progress.
+
+    Diagnostics: adds each user's channel and constellations to its packets, which the Link View needs.
 
     packets: each good payload, in frame order, with sample, user, crc_ok, seq, cfo (carrier spacings), snr_db (Es/N0), delay (samples) and iterations.
 
     failed: each whole packet that failed its CRC, with the same keys but seq.
+
+    reports: one PDU for each frame, with all its packets, for a Link Monitor or a Beacon Transmitter.
 
 file_format: 1

@@ -7,17 +7,34 @@ parameters:
 -   id: profile
     label: Profile
     dtype: string
-    default: lab2
+    default: 'lab2'
     options: [lab2, sim2, sim3, sim4]
 -   id: threads
     label: Threads
     dtype: int
     default: '0'
     hide: part
+-   id: receiver
+    label: Receiver
+    dtype: string
+    default: 'sage-ecm'
+    options: [sage-ecm, one-shot]
 -   id: max_iterations
     label: Max Iterations
     dtype: int
     default: '40'
+    hide: part
+-   id: diagnostics
+    label: Diagnostics
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: window_samples
+    label: Window (samples)
+    dtype: int
+    default: '0'
     hide: part
 
 inputs:
@@ -32,15 +49,19 @@ outputs:
 -   domain: message
     id: failed
     optional: true
+-   domain: message
+    id: reports
+    optional: true
 
 asserts:
 - ${ 0 <= threads <= 256 }
 - ${ max_iterations >= 1 }
+- ${ window_samples >= 0 }
 
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.uplink_receiver(ofdmidma.frame_format(${profile}), ${threads}, ${max_iterations})
+        ofdmidma.uplink_receiver(ofdmidma.frame_format(${profile}), ${threads}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}), ${window_samples})
 
 documentation: |-
     Samples in, every user's packets out: a Preamble Synchronizer and a SAGE-ECM Receiver in one block.
@@ -49,10 +70,18 @@ documentation: |-
 
     Threads: how many frames are decoded at once. 0 means one for each core, up to four. The packets are the same for any number.
 
+    Receiver: sage-ecm is the best. The others are baselines to compare it with.
+
     Max Iterations: the most visits to each user. Decoding stops sooner on a good CRC, or when it makes no progress.
+
+    Diagnostics: adds each user's channel and constellations to its packets, which the Link View needs.
+
+    Window: 0 for an ordinary stream. For a Beacon Transmitter's windows, or a base station's recording, give the window_samples of the Link Settings.
 
     packets: each good payload, in frame order, with sample, user, crc_ok, seq, cfo (carrier spacings), snr_db (Es/N0), delay (samples) and iterations.
 
     failed: each whole packet that failed its CRC, with the same keys but seq.
+
+    reports: one PDU for each frame, with all its packets, for a Link Monitor or a Beacon Transmitter.
 
 file_format: 1

@@ -23,16 +23,30 @@ add_library(ofdmidma-core OBJECT
     sync/pilot_meter.cc
     sync/preamble_scanner.cc
     sync/slot_meter.cc
+    sync/window_detector.cc
     receiver/channel_tracker.cc
     receiver/demapper.cc
     receiver/noise_profile.cc
+    receiver/one_shot_estimator.cc
     receiver/packet_decoder.cc
     receiver/phase_tracker.cc
+    receiver/recipe.cc
+    receiver/residual_meter.cc
     receiver/sage_receiver.cc
+    receiver/user_estimator.cc
     receiver/user_receiver.cc
     channel/interpolator.cc
     channel/link_model.cc
-    channel/uplink_channel.cc)
+    channel/uplink_channel.cc
+    radio/ether.cc
+    radio/n210.cc
+    link/beacon.cc
+    link/beacon_listener.cc
+    link/burst_shaper.cc
+    link/error_tally.cc
+    link/link_timing.cc
+    link/poll_master.cc
+    link/poll_responder.cc)
 target_include_directories(ofdmidma-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(ofdmidma-core PRIVATE gnuradio_ofdmidma_EXPORTS)
 # Without fused multiply-adds every SIMD target rounds alike.
@@ -43,12 +57,21 @@ target_link_libraries(ofdmidma-core PUBLIC
     gnuradio::gnuradio-fft Volk::volk PkgConfig::FFTW hwy::hwy fmt::fmt ZLIB::ZLIB)
 
 add_library(gnuradio-ofdmidma SHARED
+    blocks/beacon_detector_impl.cc
+    blocks/beacon_transmitter_impl.cc
     blocks/flow_control.cc
+    blocks/link_monitor_impl.cc
     blocks/multiuser_channel_impl.cc
     blocks/pdu.cc
     blocks/preamble_synchronizer_impl.cc
+    blocks/radio_clock.cc
+    blocks/radio_port.cc
     blocks/sage_ecm_receiver_impl.cc
-    blocks/user_transmitter_impl.cc)
+    blocks/triggered_transmitter_impl.cc
+    blocks/user_transmitter_impl.cc
+    blocks/virtual_air_impl.cc
+    blocks/virtual_radio_sink_impl.cc
+    blocks/virtual_radio_source_impl.cc)
 target_link_libraries(gnuradio-ofdmidma PUBLIC gnuradio::gnuradio-runtime PRIVATE ofdmidma-core)
 target_include_directories(gnuradio-ofdmidma PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

@@ -2,11 +2,42 @@
 #include "blocks/flow_control.h"
 #include <gnuradio/block_detail.h>
 #include <gnuradio/block_registry.h>
+#include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 #include <boost/thread/thread.hpp>
 
 namespace gr::ofdmidma {
 namespace {
+
+void pause(int microseconds)
+{
+    boost::this_thread::sleep(boost::posix_time::microseconds(microseconds));
+}
+
+bool has_work(gr::block& block, int port)
+{
+    gr_vector_int required(block.detail()->ninputs());
+    block.forecast(block.output_multiple(), required);
+    const buffer_reader_sptr input = block.detail()->input(port);
+    const gr::thread::scoped_lock lock(*input->mutex());
+    return !block.detail()->done() &&
+           input->items_available() >= std::max(required[port], 1);
+}
+
+//! Drains upstream first. Returns whether \p source feeds the block at all.
+bool drain(const gr::block& source, gr::block& block)
+{
+    bool fed = &block == &source;
+    for (int port = 0; block.detail() && port < block.detail()->ninputs(); port++) {
+        if (!drain(source, *block.detail()->input(port)->buffer()->link()))
+            continue;
+        fed = true;
+        // The wait is mostly a few microseconds, and far shorter than any sleep.
+        for (int tries = 0; has_work(block, port); tries++)
+            tries < 200 ? boost::this_thread::yield() : pause(50);
+    }
+    return fed;
+}
 
 void wait_for(const pmt::pmt_t& subscriber, size_t limit)
 {
@@ -14,20 +45,39 @@ void wait_for(const pmt::pmt_t& subscriber, size_t limit)
         cast_to_block_sptr(global_block_registry.block_lookup(pmt::car(subscriber)));
     const auto running = [&] { return block->detail() && !block->detail()->done(); };
     while (block && running() && block->nmsgs(pmt::cdr(subscriber)) > limit)
-        boost::this_thread::sleep(boost::posix_time::microseconds(500));
+        pause(500);
 }
 
 } // namespace
+
+void wait_for_subscribers(gr::block& block, const pmt::pmt_t& port, size_t limit)
+{
+    for (pmt::pmt_t rest = block.message_subscribers(port); pmt::is_pair(rest);
+         rest = pmt::cdr(rest))
+        wait_for(pmt::car(rest), limit);
+}
 
 void wait_for_subscribers(gr::block& block, size_t limit)
 {
     const pmt::pmt_t ports = block.message_ports_out();
     for (size_t i = 0; i < pmt::length(ports); i++)
-        for (pmt::pmt_t rest = block.message_subscribers(pmt::vector_ref(ports, i));
-             pmt::is_pair(rest);
-             rest = pmt::cdr(rest))
-            wait_for(pmt::car(rest), limit);
+        wait_for_subscribers(block, pmt::vector_ref(ports, i), limit);
 }
+
+pmt::pmt_t
+wait_for_message(gr::block& block, const pmt::pmt_t& port, const logger_ptr& log)
+{
+    for (int tries = 0;; tries++) {
+        if (pmt::pmt_t message = block.delete_head_nowait(port))
+            return message;
+        if (tries == 100'000)
+            log->warn("nothing comes in on '{}': is it connected?",
+                      pmt::symbol_to_string(port));
+        pause(100);
+    }
+}
+
+void wait_until_drained(const gr::block& source, gr::block& sink) { drain(source, sink); }
 
 int stream_reader::items_required() const
 {

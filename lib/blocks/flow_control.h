@@ -15,6 +15,18 @@ namespace gr::ofdmidma {
  * messages. Stopping the flowgraph interrupts the wait.
  */
 void wait_for_subscribers(gr::block& block, size_t limit);
+void wait_for_subscribers(gr::block& block, const pmt::pmt_t& port, size_t limit);
+
+//! Reports that may wait at a subscriber before their sender is held back.
+constexpr size_t max_queued_reports = 256;
+
+//! Takes the next message from a port that has no handler, waiting as long as it takes.
+pmt::pmt_t
+wait_for_message(gr::block& block, const pmt::pmt_t& port, const logger_ptr& log);
+
+//! Waits until no block on the streams from \p source to \p sink has input left to work
+//! on.
+void wait_until_drained(const gr::block& source, gr::block& sink);
 
 /*!
  * \brief Reads a stream input so that the block gets a call to work after its last item.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/pdu.h"
+#include "blocks/pmt_fields.h"
 #include "dsp/math.h"
-#include "dsp/require.h"
 
 namespace gr::ofdmidma {
 namespace {
@@ -20,6 +20,14 @@ struct keys {
     pmt::pmt_t crc_ok = pmt::mp("crc_ok");
     pmt::pmt_t seq = pmt::mp("seq");
     pmt::pmt_t iterations = pmt::mp("iterations");
+    pmt::pmt_t before = pmt::mp("before");
+    pmt::pmt_t after = pmt::mp("after");
+    pmt::pmt_t packets = pmt::mp("packets");
+    pmt::pmt_t beacon = pmt::mp("beacon");
+    pmt::pmt_t polled = pmt::mp("polled");
+    pmt::pmt_t time = pmt::mp("time");
+    pmt::pmt_t totals = pmt::mp("totals");
+    pmt::pmt_t payload = pmt::mp("payload");
 };
 
 const keys& key()
@@ -28,50 +36,66 @@ const keys& key()
     return interned;
 }
 
-pmt::pmt_t dictionary(std::initializer_list<std::pair<pmt::pmt_t, pmt::pmt_t>> items)
+pmt::pmt_t to_vector(const std::vector<pmt::pmt_t>& items)
 {
-    pmt::pmt_t dict = pmt::make_dict();
-    for (const auto& [name, value] : items)
-        dict = pmt::dict_add(dict, name, value);
-    return dict;
+    pmt::pmt_t vector = pmt::make_vector(items.size(), pmt::PMT_NIL);
+    for (size_t i = 0; i < items.size(); i++)
+        pmt::vector_set(vector, i, items[i]);
+    return vector;
 }
 
-pmt::pmt_t
-field(const pmt::pmt_t& dict, const pmt::pmt_t& name, bool (*is_valid)(pmt::pmt_t))
+pmt::pmt_t to_vector(const std::vector<gr_complex>& values)
 {
-    pmt::pmt_t value =
-        pmt::is_dict(dict) ? pmt::dict_ref(dict, name, pmt::PMT_NIL) : pmt::PMT_NIL;
-    require(
-        is_valid(value), "its '{}' is missing or unusable", pmt::symbol_to_string(name));
-    return value;
+    return pmt::init_c32vector(values.size(), values);
+}
+pmt::pmt_t to_vector(const std::vector<uint8_t>& values)
+{
+    return pmt::init_u8vector(values.size(), values);
 }
 
-// NOLINTBEGIN(performance-unnecessary-value-param): the signature of pmt::is_bool and
-// kin.
-bool is_finite(pmt::pmt_t value)
+//! The PDU with more keys in its metadata.
+pmt::pmt_t with_keys(const pmt::pmt_t& pdu,
+                     std::initializer_list<std::pair<pmt::pmt_t, pmt::pmt_t>> items)
 {
-    return (pmt::is_real(value) || pmt::is_integer(value)) &&
-           std::isfinite(pmt::to_double(value));
+    return pmt::cons(pmt::dict_update(pmt::car(pdu), dictionary(items)), pmt::cdr(pdu));
 }
 
-bool is_index(pmt::pmt_t value)
+user_result read_packet(const frame_format& format, const pmt::pmt_t& pdu)
 {
-    return pmt::is_uint64(value) || (pmt::is_integer(value) && pmt::to_long(value) >= 0);
+    const packet content = read_payload_pdu(pdu, 0);
+    const pmt::pmt_t meta = pmt::car(pdu);
+    const auto number = [&](const pmt::pmt_t& name) {
+        return pmt::to_double(field(meta, name, is_finite));
+    };
+    require_within("its user", number(key().user), 0, format.users() - 1);
+    require_within("its iterations", number(key().iterations), 0, INT_MAX);
+    user_result result{ pmt::to_uint64(field(meta, key().sample, is_index)),
+                        static_cast<int>(number(key().user)),
+                        content,
+                        {},
+                        number(key().cfo),
+                        number(key().snr_db),
+                        number(key().delay),
+                        static_cast<int>(number(key().iterations)) };
+    if (!pmt::to_bool(field(meta, key().crc_ok, pmt::is_bool))) {
+        require(8 * content.payload.size() == static_cast<size_t>(format.packet_bits()),
+                "a failed packet must have {} bits",
+                format.packet_bits());
+        result.content.reset();
+        result.bytes = content.payload;
+    }
+    return result;
 }
-
-bool is_name(pmt::pmt_t value) { return pmt::is_symbol(value); }
-// NOLINTEND(performance-unnecessary-value-param)
 
 pmt::pmt_t to_dictionary(const user_estimate& user)
 {
     if (!user.present)
         return dictionary({ { key().present, pmt::PMT_F } });
-    return dictionary(
-        { { key().present, pmt::PMT_T },
-          { key().delay, pmt::from_double(user.delay) },
-          { key().cfo, pmt::from_double(user.cfo) },
-          { key().snr_db, pmt::from_double(user.snr_db) },
-          { key().channel, pmt::init_c32vector(user.channel.size(), user.channel) } });
+    return dictionary({ { key().present, pmt::PMT_T },
+                        { key().delay, pmt::from_double(user.delay) },
+                        { key().cfo, pmt::from_double(user.cfo) },
+                        { key().snr_db, pmt::from_double(user.snr_db) },
+                        { key().channel, to_vector(user.channel) } });
 }
 
 user_estimate read_user(const frame_format& format, const pmt::pmt_t& dict)
@@ -100,14 +124,13 @@ user_estimate read_user(const frame_format& format, const pmt::pmt_t& dict)
 
 pmt::pmt_t to_pdu(const frame_format& format, const detected_frame& frame)
 {
-    const pmt::pmt_t users = pmt::make_vector(frame.users.size(), pmt::PMT_NIL);
-    for (size_t user = 0; user < frame.users.size(); user++)
-        pmt::vector_set(users, user, to_dictionary(frame.users[user]));
+    std::vector<pmt::pmt_t> users(frame.users.size());
+    std::transform(frame.users.begin(), frame.users.end(), users.begin(), to_dictionary);
     return pmt::cons(dictionary({ { key().profile, pmt::mp(format.name()) },
                                   { key().sample, pmt::from_uint64(frame.sample) },
                                   { key().lead, pmt::from_long(frame.lead) },
-                                  { key().users, users } }),
-                     pmt::init_c32vector(frame.samples.size(), frame.samples));
+                                  { key().users, to_vector(users) } }),
+                     to_vector(frame.samples));
 }
 
 pmt::pmt_t to_pdu(const user_result& result)
@@ -122,9 +145,14 @@ pmt::pmt_t to_pdu(const user_result& result)
                      { key().iterations, pmt::from_long(result.iterations) } });
     if (result.content)
         meta = pmt::dict_add(meta, key().seq, pmt::from_long(result.content->seq));
-    const std::vector<uint8_t>& bytes =
-        result.content ? result.content->payload : result.bytes;
-    return pmt::cons(meta, pmt::init_u8vector(bytes.size(), bytes));
+    pmt::pmt_t pdu = pmt::cons(
+        meta, to_vector(result.content ? result.content->payload : result.bytes));
+    if (!result.diagnostics)
+        return pdu;
+    return with_keys(pdu,
+                     { { key().channel, to_vector(result.diagnostics->channel) },
+                       { key().before, to_vector(result.diagnostics->before) },
+                       { key().after, to_vector(result.diagnostics->after) } });
 }
 
 frame_message read_frame_pdu(const frame_format& format, const pmt::pmt_t& message)
@@ -133,7 +161,7 @@ frame_message read_frame_pdu(const frame_format& format, const pmt::pmt_t& messa
             "it is not a PDU of complex samples");
     const pmt::pmt_t meta = pmt::car(message);
     const std::string profile =
-        pmt::symbol_to_string(field(meta, key().profile, is_name));
+        pmt::symbol_to_string(field(meta, key().profile, pmt::is_symbol));
     require(profile == format.name(),
             "its profile is {:?}, and this block's is {}",
             profile,
@@ -166,6 +194,84 @@ packet read_payload_pdu(const pmt::pmt_t& message, uint16_t seq)
         seq = given;
     }
     return { seq, pmt::u8vector_elements(pmt::cdr(message)) };
+}
+
+pmt::pmt_t to_report(const frame_message& message, const std::vector<pmt::pmt_t>& packets)
+{
+    return pmt::cons(
+        dictionary({ { key().sample, pmt::from_uint64(message.frame.sample) },
+                     { key().packets, to_vector(packets) } }),
+        message.samples);
+}
+
+std::vector<user_result> read_report(const frame_format& format, const pmt::pmt_t& report)
+{
+    require(pmt::is_pdu(report), "a report must be a PDU");
+    const pmt::pmt_t packets = field(pmt::car(report), key().packets, pmt::is_vector);
+    std::vector<user_result> results;
+    for (size_t i = 0; i < pmt::length(packets); i++)
+        results.push_back(read_packet(format, pmt::vector_ref(packets, i)));
+    return results;
+}
+
+pmt::pmt_t to_round_report(const frame_format& format,
+                           const pmt::pmt_t& report,
+                           const beacon& sent,
+                           const pmt::pmt_t& window_time,
+                           const std::vector<gr_complex>& window)
+{
+    std::vector<uint8_t> polled(format.users());
+    for (size_t user = 0; user < polled.size(); user++)
+        polled[user] = sent.users.at(user).polled ? 1 : 0;
+    return with_keys(pmt::cons(pmt::car(report), to_vector(window)),
+                     { { key().beacon, pmt::from_uint64(sent.number) },
+                       { key().polled, to_vector(polled) },
+                       { key().time, window_time } });
+}
+
+bool was_polled(const pmt::pmt_t& report, int user)
+{
+    const pmt::pmt_t polled = lookup(pmt::car(report), key().polled);
+    return !pmt::is_u8vector(polled) ||
+           pmt::length(polled) <= static_cast<size_t>(user) ||
+           pmt::u8vector_ref(polled, user) != 0;
+}
+
+pmt::pmt_t with_totals(const pmt::pmt_t& report, const std::vector<counter_map>& totals)
+{
+    std::vector<pmt::pmt_t> users(totals.size(), pmt::make_dict());
+    for (size_t user = 0; user < totals.size(); user++)
+        for (const auto& [name, count] : totals[user])
+            users[user] =
+                pmt::dict_add(users[user], pmt::mp(name), pmt::from_uint64(count));
+    return with_keys(report, { { key().totals, to_vector(users) } });
+}
+
+pmt::pmt_t to_tag(const heard_beacon& heard, const radio_clock& clock)
+{
+    return dictionary({ { key().time, clock.to_radio(heard.arrival).to_tag() },
+                        { key().cfo, pmt::from_double(heard.cfo) },
+                        { key().snr_db, pmt::from_double(heard.snr_db) },
+                        { key().payload, to_vector(to_payload(heard.content)) } });
+}
+
+std::optional<heard_beacon> read_beacon_tag(const pmt::pmt_t& value,
+                                            const radio_clock& clock)
+{
+    const std::optional<radio_time> time =
+        radio_time::from_tag(lookup(value, key().time));
+    const pmt::pmt_t cfo = lookup(value, key().cfo);
+    const pmt::pmt_t snr_db = lookup(value, key().snr_db);
+    const pmt::pmt_t payload = lookup(value, key().payload);
+    const auto content = pmt::is_u8vector(payload)
+                             ? parse_beacon(pmt::u8vector_elements(payload))
+                             : std::nullopt;
+    if (!time || !content || !is_finite(cfo) || std::abs(pmt::to_double(cfo)) > 32 ||
+        !is_finite(snr_db))
+        return std::nullopt;
+    return heard_beacon{
+        *content, clock.from_radio(*time), pmt::to_double(cfo), pmt::to_double(snr_db)
+    };
 }
 
 } // namespace gr::ofdmidma

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/sage_receiver.h"
+#include "blocks/radio_clock.h"
+#include "link/beacon_listener.h"
+#include <gnuradio/ofdmidma/counters.h>
 #include <pmt/pmt.h>
 
-// The PDUs that pass between the blocks. docs/blocks.md lists their keys.
+// The PDUs and tags that pass between the blocks. docs/blocks.md lists their keys.
 
 namespace gr::ofdmidma {
 
@@ -22,5 +24,26 @@ frame_message read_frame_pdu(const frame_format& format, const pmt::pmt_t& messa
 
 //! Throws likewise. \param seq For a PDU that brings no number of its own.
 packet read_payload_pdu(const pmt::pmt_t& message, uint16_t seq);
+
+//! A frame's samples with the PDUs of all its packets.
+pmt::pmt_t to_report(const frame_message& message,
+                     const std::vector<pmt::pmt_t>& packets);
+//! Throws if the message is no report of this format.
+std::vector<user_result> read_report(const frame_format& format,
+                                     const pmt::pmt_t& report);
+
+//! The report with its round's beacon, and the whole window in place of the frame.
+pmt::pmt_t to_round_report(const frame_format& format,
+                           const pmt::pmt_t& report,
+                           const beacon& sent,
+                           const pmt::pmt_t& window_time,
+                           const std::vector<gr_complex>& window);
+//! True unless the report's beacon left the user out.
+bool was_polled(const pmt::pmt_t& report, int user);
+pmt::pmt_t with_totals(const pmt::pmt_t& report, const std::vector<counter_map>& totals);
+
+pmt::pmt_t to_tag(const heard_beacon& heard, const radio_clock& clock);
+std::optional<heard_beacon> read_beacon_tag(const pmt::pmt_t& value,
+                                            const radio_clock& clock);
 
 } // namespace gr::ofdmidma

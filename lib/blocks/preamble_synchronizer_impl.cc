@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/flow_control.h"
 #include "blocks/pdu.h"
-#include "sync/frame_detector.h"
+#include "sync/window_detector.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ofdmidma/preamble_synchronizer.h>
 #include <atomic>
@@ -15,13 +15,15 @@ constexpr size_t max_queued_frames = 8;
 class preamble_synchronizer_impl : public preamble_synchronizer
 {
 public:
-    explicit preamble_synchronizer_impl(const frame_format& format)
+    preamble_synchronizer_impl(const frame_format& format, int window_samples)
         : gr::block("preamble_synchronizer",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(0, 0, 0)),
           d_format(format),
           d_detector(format)
     {
+        if (window_samples != 0)
+            d_windows.emplace(format, window_samples);
         message_port_register_out(d_port);
     }
 
@@ -39,40 +41,56 @@ public:
     {
         wait_for_subscribers(*this, max_queued_frames);
         const auto* const in = static_cast<const gr_complex*>(input_items[0]);
-        d_detector.push(in + d_input.held(), ninput_items[0] - d_input.held());
+        push(in + d_input.held(), ninput_items[0] - d_input.held());
         d_input.read_up_to(ninput_items[0]);
-        publish_frames();
         if (!d_input.ended())
             return 0;
 
         d_detector.finish();
-        publish_frames();
-        d_detector = frame_detector(d_format);
+        publish_found();
+        d_detector.restart();
         wait_for_subscribers(*this, 0);
         return WORK_DONE;
     }
 
 private:
-    void publish_frames()
+    void push(const gr_complex* samples, int count)
     {
-        while (const std::optional<detected_frame> frame = d_detector.next()) {
-            d_found++;
-            message_port_pub(d_port, to_pdu(d_format, *frame));
+        if (d_windows) {
+            for (const detected_frame& frame : d_windows->push(samples, count))
+                publish(frame);
+        } else {
+            d_detector.push(samples, count);
+            publish_found();
         }
+    }
+
+    void publish_found()
+    {
+        while (const std::optional<detected_frame> frame = d_detector.next())
+            publish(*frame);
+    }
+
+    void publish(const detected_frame& frame)
+    {
+        d_found += frame.evidence > 0 ? 1 : 0;
+        message_port_pub(d_port, to_pdu(d_format, frame));
     }
 
     const pmt::pmt_t d_port = pmt::mp("frames");
     frame_format d_format;
     frame_detector d_detector;
+    std::optional<window_detector> d_windows;
     stream_reader d_input{ *this, 0 };
     std::atomic<uint64_t> d_found = 0;
 };
 
 } // namespace
 
-preamble_synchronizer::sptr preamble_synchronizer::make(const frame_format& format)
+preamble_synchronizer::sptr preamble_synchronizer::make(const frame_format& format,
+                                                        int window_samples)
 {
-    return gnuradio::make_block_sptr<preamble_synchronizer_impl>(format);
+    return gnuradio::make_block_sptr<preamble_synchronizer_impl>(format, window_samples);
 }
 
 } // namespace gr::ofdmidma

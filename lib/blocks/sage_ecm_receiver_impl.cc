@@ -11,15 +11,10 @@ namespace gr::ofdmidma {
 namespace {
 
 constexpr int max_threads = 256;
-//! Packets that may wait at a subscriber before frames are held back.
-constexpr size_t max_queued_packets = 1024;
 
 int thread_count(int threads)
 {
-    require(threads >= 0 && threads <= max_threads,
-            "threads must be from 0 to {}, not {}",
-            max_threads,
-            threads);
+    require_within("threads", threads, 0, max_threads);
     const auto cores = static_cast<int>(std::thread::hardware_concurrency());
     return threads > 0 ? threads : std::clamp(cores, 1, 4);
 }
@@ -27,20 +22,23 @@ int thread_count(int threads)
 class sage_ecm_receiver_impl : public sage_ecm_receiver
 {
 public:
-    sage_ecm_receiver_impl(const frame_format& format, int threads, int max_iterations)
+    sage_ecm_receiver_impl(const frame_format& format,
+                           int threads,
+                           const receiver_options& options)
         : gr::block("sage_ecm_receiver",
                     io_signature::make(0, 0, 0),
                     io_signature::make(0, 0, 0)),
           d_format(format)
     {
         for (int left = thread_count(threads); left > 0; left--)
-            d_receivers.emplace_back(format, max_iterations);
+            d_receivers.emplace_back(format, options);
         message_port_register_in(d_frames);
         message_port_register_out(d_packets);
         message_port_register_out(d_failed);
+        message_port_register_out(d_reports);
         set_msg_handler(d_frames, [this](const pmt::pmt_t& pdu) {
             submit(pdu);
-            wait_for_subscribers(*this, max_queued_packets);
+            wait_for_subscribers(*this, max_queued_reports);
         });
         set_msg_handler(pmt::mp("system"),
                         [this](const pmt::pmt_t& done) { finish(done); });
@@ -56,10 +54,12 @@ public:
             static_cast<int>(d_receivers.size()),
             [this](int thread, const frame_message& message) {
                 size_t length = 0;
-                return d_receivers[thread].decode(
-                    pmt::c32vector_elements(message.samples, length), message.frame);
+                const gr_complex* const samples =
+                    pmt::c32vector_elements(message.samples, length);
+                return outcome{ message,
+                                d_receivers[thread].decode(samples, message.frame) };
             },
-            [this](const std::vector<user_result>& results) { publish(results); });
+            [this](const outcome& done) { publish(done); });
         return block::start();
     }
 
@@ -70,6 +70,11 @@ public:
     }
 
 private:
+    struct outcome {
+        frame_message message;
+        std::vector<user_result> results;
+    };
+
     void submit(const pmt::pmt_t& pdu)
     {
         try {
@@ -80,12 +85,16 @@ private:
         }
     }
 
-    void publish(const std::vector<user_result>& results)
+    void publish(const outcome& done)
     {
-        for (const user_result& result : results) {
+        std::vector<pmt::pmt_t> packets;
+        for (const user_result& result : done.results) {
             (result.content ? d_decoded : d_failures)++;
-            message_port_pub(result.content ? d_packets : d_failed, to_pdu(result));
+            message_port_pub(result.content ? d_packets : d_failed,
+                             packets.emplace_back(to_pdu(result)));
         }
+        if (!pmt::is_null(message_subscribers(d_reports)))
+            message_port_pub(d_reports, to_report(done.message, packets));
     }
 
     //! The scheduler passes "done" on before it calls stop(), so finish the work first.
@@ -101,21 +110,22 @@ private:
     const pmt::pmt_t d_frames = pmt::mp("frames");
     const pmt::pmt_t d_packets = pmt::mp("packets");
     const pmt::pmt_t d_failed = pmt::mp("failed");
+    const pmt::pmt_t d_reports = pmt::mp("reports");
     frame_format d_format;
     std::vector<sage_receiver> d_receivers;
     std::atomic<uint64_t> d_decoded = 0;
     std::atomic<uint64_t> d_failures = 0;
     std::atomic<uint64_t> d_refused = 0;
-    std::optional<ordered_pool<frame_message, std::vector<user_result>>> d_pool;
+    std::optional<ordered_pool<frame_message, outcome>> d_pool;
 };
 
 } // namespace
 
-sage_ecm_receiver::sptr
-sage_ecm_receiver::make(const frame_format& format, int threads, int max_iterations)
+sage_ecm_receiver::sptr sage_ecm_receiver::make(const frame_format& format,
+                                                int threads,
+                                                const receiver_options& options)
 {
-    return gnuradio::make_block_sptr<sage_ecm_receiver_impl>(
-        format, threads, max_iterations);
+    return gnuradio::make_block_sptr<sage_ecm_receiver_impl>(format, threads, options);
 }
 
 } // namespace gr::ofdmidma

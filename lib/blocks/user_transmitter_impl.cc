@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_output.h"
 #include "blocks/pdu.h"
 #include "dsp/require.h"
 #include <gnuradio/io_signature.h>
@@ -22,8 +23,7 @@ public:
                          io_signature::make(0, 0, 0),
                          io_signature::make(1, 1, sizeof(gr_complex))),
           d_modulator(format, user, amplitude),
-          d_length(int64_t{ format.frame_samples() } + gap),
-          d_position(d_length),
+          d_gap(gap),
           d_length_key(pmt::mp(length_tag_key))
     {
         require(gap >= 0, "gap must be at least 0, not {}", gap);
@@ -35,22 +35,13 @@ public:
     uint64_t bursts_sent() const override { return d_sent; }
     uint64_t payloads_refused() const override { return d_refused; }
 
-    // A burst is longer than the default buffer, so it leaves in pieces.
     int work(int noutput_items,
              gr_vector_const_void_star& /*input_items*/,
              gr_vector_void_star& output_items) override
     {
-        if (d_position == d_length && !start_burst())
+        if (!d_output.busy() && !start_burst())
             return 0;
-        auto* const out = static_cast<gr_complex*>(output_items[0]);
-        const int64_t count = std::min<int64_t>(noutput_items, d_length - d_position);
-        const int64_t from_frame = std::clamp<int64_t>(
-            static_cast<int64_t>(d_frame.size()) - d_position, 0, count);
-        if (from_frame > 0)
-            std::copy_n(&d_frame[d_position], from_frame, out);
-        std::fill(out + from_frame, out + count, 0);
-        d_position += count;
-        return static_cast<int>(count);
+        return d_output.write(output_items[0], noutput_items);
     }
 
 private:
@@ -62,7 +53,7 @@ private:
         for (; !d_waiting.empty(); d_waiting.pop_front()) {
             try {
                 const packet next = read_payload_pdu(d_waiting.front(), d_seq);
-                d_frame = d_modulator.burst(next.payload, next.seq);
+                d_output.start(d_modulator.burst(next.payload, next.seq), d_gap);
                 d_seq = next.seq + 1;
             } catch (const std::invalid_argument& cause) {
                 d_refused++;
@@ -70,9 +61,11 @@ private:
                 continue;
             }
             d_waiting.pop_front();
-            d_position = 0;
             d_sent++;
-            add_item_tag(0, nitems_written(0), d_length_key, pmt::from_long(d_length));
+            add_item_tag(0,
+                         nitems_written(0),
+                         d_length_key,
+                         pmt::from_long(static_cast<long>(d_output.length())));
             return true;
         }
         return false;
@@ -80,11 +73,10 @@ private:
 
     const pmt::pmt_t d_port = pmt::mp("payloads");
     modulator d_modulator;
-    int64_t d_length;
-    int64_t d_position;
+    int d_gap;
     pmt::pmt_t d_length_key;
     std::deque<pmt::pmt_t> d_waiting;
-    std::vector<gr_complex> d_frame;
+    burst_output d_output;
     uint16_t d_seq = 0;
     std::atomic<uint64_t> d_sent = 0;
     std::atomic<uint64_t> d_refused = 0;

@@ -10,16 +10,6 @@ namespace {
 constexpr double max_delay = 1e6;
 constexpr size_t max_taps = 4096;
 
-void require_within(const char* name, double value, double lowest, double highest)
-{
-    require(value >= lowest && value <= highest,
-            "{} must be from {} to {}, not {}",
-            name,
-            lowest,
-            highest,
-            value);
-}
-
 user_link checked(const frame_format& format, user_link link)
 {
     require_within("gain_db", link.gain_db, -200, 200);

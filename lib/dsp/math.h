@@ -17,6 +17,9 @@ inline gr_complex phasor(double turns)
 //! The squared magnitude, without the square root that std::norm may take.
 inline float power(gr_complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
 
+//! The phase of z as a unit phasor, or 0 if z is.
+inline gr_complex unit(gr_complex z) { return z / std::sqrt(power(z) + 1e-30F); }
+
 inline double from_db(double db) { return std::pow(10.0, db / 10); }
 inline double to_db(double ratio) { return 10 * std::log10(ratio); }
 

@@ -15,4 +15,14 @@ void require(bool condition, fmt::format_string<Args...> cause, Args&&... args)
         throw std::invalid_argument(fmt::format(cause, std::forward<Args>(args)...));
 }
 
+inline void require_within(const char* name, double value, double lowest, double highest)
+{
+    require(value >= lowest && value <= highest,
+            "{} must be from {:.10g} to {:.10g}, not {:.10g}",
+            name,
+            lowest,
+            highest,
+            value);
+}
+
 } // namespace gr::ofdmidma

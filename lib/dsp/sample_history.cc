@@ -3,6 +3,13 @@
 
 namespace gr::ofdmidma {
 
+void sample_history::restart()
+{
+    d_first = -d_silence;
+    d_end = 0;
+    std::fill_n(d_samples.begin(), d_silence, 0);
+}
+
 gr_complex* sample_history::extend(int count, int64_t oldest_needed)
 {
     const auto capacity = static_cast<int64_t>(d_samples.size());

@@ -12,9 +12,10 @@ class sample_history
 {
 public:
     //! \param silence How many zeros come before sample 0.
-    explicit sample_history(int silence) : d_first(-silence), d_end(0), d_samples(silence)
-    {
-    }
+    explicit sample_history(int silence) : d_silence(silence), d_samples(silence) {}
+
+    //! Forgets the stream, and counts from 0 again.
+    void restart();
 
     //! One past the newest sample.
     int64_t end() const { return d_end; }
@@ -29,8 +30,9 @@ public:
     gr_complex* extend(int count, int64_t oldest_needed);
 
 private:
-    int64_t d_first;
-    int64_t d_end;
+    int d_silence;
+    int64_t d_first = -d_silence;
+    int64_t d_end = 0;
     aligned_vector<gr_complex> d_samples;
 };
 

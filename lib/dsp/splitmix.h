@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace gr::ofdmidma {
 
@@ -27,5 +29,20 @@ public:
 private:
     uint64_t d_state;
 };
+
+//! From 0 up to 1.
+inline double uniform(splitmix& random)
+{
+    return static_cast<double>(random() >> 11) * 0x1p-53;
+}
+
+//! The low byte of each of the next numbers.
+inline std::vector<uint8_t> random_bytes(size_t count, splitmix& random)
+{
+    std::vector<uint8_t> bytes(count);
+    for (uint8_t& byte : bytes)
+        byte = random();
+    return bytes;
+}
 
 } // namespace gr::ofdmidma

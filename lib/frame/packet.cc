@@ -4,6 +4,7 @@
 #include <boost/endian/conversion.hpp>
 #include <zlib.h>
 #include <algorithm>
+#include <bitset>
 
 namespace gr::ofdmidma {
 namespace {
@@ -18,13 +19,18 @@ uint32_t crc_of(const std::vector<uint8_t>& bytes)
 
 } // namespace
 
-std::vector<uint8_t> pack(const packet& content, int packet_bytes)
+void require_fit(const std::vector<uint8_t>& payload, int packet_bytes)
 {
     const size_t room = packet_bytes - packet_overhead;
-    require(content.payload.size() <= room,
+    require(payload.size() <= room,
             "a payload of {} bytes does not fit: a packet holds at most {}",
-            content.payload.size(),
+            payload.size(),
             room);
+}
+
+std::vector<uint8_t> pack(const packet& content, int packet_bytes)
+{
+    require_fit(content.payload, packet_bytes);
     std::vector<uint8_t> bytes(packet_bytes);
     boost::endian::store_big_u16(&bytes[0], content.payload.size());
     boost::endian::store_big_u16(&bytes[2], content.seq);
@@ -42,6 +48,15 @@ std::optional<packet> unpack(const std::vector<uint8_t>& bytes)
     const uint8_t* payload = &bytes[header_bytes];
     return packet{ boost::endian::load_big_u16(&bytes[2]),
                    { payload, payload + length } };
+}
+
+int payload_bit_errors(const std::vector<uint8_t>& bytes,
+                       const std::vector<uint8_t>& payload)
+{
+    size_t errors = 0;
+    for (size_t i = 0; i < payload.size(); i++)
+        errors += std::bitset<8>(bytes.at(header_bytes + i) ^ payload[i]).count();
+    return static_cast<int>(errors);
 }
 
 } // namespace gr::ofdmidma

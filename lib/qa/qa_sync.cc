@@ -3,6 +3,7 @@
 #include "dsp/math.h"
 #include "qa/qa.h"
 #include "qa/scene.h"
+#include "sync/channel_fit.h"
 
 namespace gr::ofdmidma {
 namespace {

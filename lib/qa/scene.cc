@@ -8,13 +8,6 @@
 
 namespace gr::ofdmidma {
 
-std::vector<uint8_t> random_bytes(size_t count, splitmix& random)
-{
-    std::vector<uint8_t> bytes(count);
-    std::generate(bytes.begin(), bytes.end(), std::ref(random));
-    return bytes;
-}
-
 scene::scene(const std::string& profile, double ebn0_db)
     : format(profile), ebn0_db(ebn0_db), links(format.users())
 {
@@ -72,7 +65,7 @@ std::vector<detected_frame> scene::detect(int piece) const
 
 std::vector<user_result> scene::receive() const
 {
-    sage_receiver receiver(format, 40);
+    sage_receiver receiver(format, {});
     std::vector<user_result> results;
     for (const detected_frame& frame : detect())
         for (user_result& result : receiver.decode(frame.samples.data(), frame))

@@ -7,8 +7,6 @@
 
 namespace gr::ofdmidma {
 
-std::vector<uint8_t> random_bytes(size_t count, splitmix& random);
-
 //! A simulated stream of frames, and what was sent in it.
 struct scene {
     struct sent_packet {

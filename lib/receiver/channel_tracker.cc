@@ -7,9 +7,6 @@
 namespace gr::ofdmidma {
 namespace {
 
-//! At 100 ppm the outer carriers turn 0.16 rad from a segment's middle to its edge.
-constexpr int segment_blocks = 16;
-
 //! The spread of clock errors to expect before the frame says otherwise.
 constexpr double typical_clock_error = 40e-6;
 constexpr double max_clock_error = 120e-6;
@@ -20,23 +17,6 @@ constexpr float least_variance = 1e-5F;
 //! Steadies the variances of a short frame, as if by this many average blocks.
 constexpr float pooled_blocks = 4;
 
-std::vector<channel_tracker::segment> cut_into_segments(const frame_format& format,
-                                                        int user)
-{
-    const float middle =
-        static_cast<float>(format.preamble_blocks() + format.frame_blocks()) / 2;
-    std::vector<channel_tracker::segment> segments;
-    const auto add = [&](int first, int rows) {
-        segments.push_back({ first,
-                             { rows, format.fft_size() },
-                             static_cast<float>(2 * first + rows) / 2 - middle });
-    };
-    add(slot_blocks * user, slot_blocks);
-    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m += segment_blocks)
-        add(m, std::min(segment_blocks, format.frame_blocks() - m));
-    return segments;
-}
-
 } // namespace
 
 channel_tracker::channel_tracker(const frame_format& format, int user)
@@ -45,7 +25,6 @@ channel_tracker::channel_tracker(const frame_format& format, int user)
       d_segments(cut_into_segments(format, user)),
       d_fit(format),
       d_response(format.fft_size()),
-      d_gain(format.fft_size()),
       d_drift_turn(static_cast<int>(d_segments.size()), format.fft_size()),
       d_responses(d_drift_turn),
       d_correlation(d_drift_turn),
@@ -65,11 +44,9 @@ void channel_tracker::start(const gr_complex* response, float scale)
     refresh_responses();
 }
 
-void channel_tracker::acquire(const grid<gr_complex>& spectrum,
-                              const grid<float>& symbols,
-                              const gr_complex* block_phases)
+void channel_tracker::acquire(const observation& seen, const gr_complex* block_phases)
 {
-    correlate_segments(spectrum, symbols, block_phases);
+    correlate_segments(seen, block_phases);
     set_drift(drift_between_pilots());
     sum_data_segments();
     update_variance();
@@ -79,41 +56,36 @@ void channel_tracker::acquire(const grid<gr_complex>& spectrum,
     refresh_responses();
 }
 
-void channel_tracker::correlate_blocks(const grid<gr_complex>& spectrum,
-                                       const grid<float>& symbols,
-                                       gr_complex* correlations)
+void channel_tracker::correlate_blocks(const observation& seen, gr_complex* correlations)
 {
     for (int s = 0; s < d_responses.rows(); s++) {
         for (int bin = 0; bin < d_responses.columns(); bin++)
             d_scratch[bin] = std::conj(d_responses[s][bin]) * (1 / variance(s)[bin]);
         const int row = d_segments[s].first_row;
         correlate_rows(d_segments[s].span,
-                       spectrum[row],
-                       symbols[row],
+                       seen.spectrum[row],
+                       seen.symbols[row],
                        d_scratch.data(),
                        correlations + row);
     }
 }
 
-void channel_tracker::correlate_segments(const grid<gr_complex>& spectrum,
-                                         const grid<float>& symbols,
+void channel_tracker::correlate_segments(const observation& seen,
                                          const gr_complex* block_phases)
 {
     for (int s = 0; s < d_responses.rows(); s++) {
         const int row = d_segments[s].first_row;
         correlate_columns(d_segments[s].span,
-                          spectrum[row],
-                          symbols[row],
+                          seen.spectrum[row],
+                          seen.symbols[row],
                           block_phases + row,
                           { d_correlation[s], d_symbol_energy[s], d_received_energy[s] });
     }
 }
 
-void channel_tracker::update(const grid<gr_complex>& spectrum,
-                             const grid<float>& symbols,
-                             const gr_complex* block_phases)
+void channel_tracker::update(const observation& seen, const gr_complex* block_phases)
 {
-    correlate_segments(spectrum, symbols, block_phases);
+    correlate_segments(seen, block_phases);
     set_drift(refined_drift());
     sum_data_segments();
     update_variance();
@@ -195,7 +167,7 @@ double channel_tracker::refined_drift()
         const int bin = wrap(carrier, size);
         const double lever = two_pi * carrier;
         slope += 2 * lever * d_scratch[bin].imag();
-        curvature += 2 * lever * lever * d_precision[bin] * d_gain[bin];
+        curvature += 2 * lever * lever * d_precision[bin] * power(d_response[bin]);
     }
     const double prior = std::pow(typical_clock_error * turns_per_block(d_format), -2);
     return d_drift + (slope - prior * d_drift) / (curvature + prior);
@@ -255,8 +227,6 @@ void channel_tracker::update_variance()
 
 void channel_tracker::refresh_responses()
 {
-    for (int bin = 0; bin < d_responses.columns(); bin++)
-        d_gain[bin] = power(d_response[bin]);
     for (int s = 0; s < d_responses.rows(); s++)
         for (int bin = 0; bin < d_responses.columns(); bin++)
             d_responses[s][bin] = d_response[bin] * d_drift_turn[s][bin];

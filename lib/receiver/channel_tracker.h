@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/row_kernels.h"
+#include "receiver/user_estimator.h"
 #include "sync/channel_fit.h"
 
 namespace gr::ofdmidma {
@@ -10,50 +10,35 @@ namespace gr::ofdmidma {
  * \brief One user's channel response, equation (34), and its sample clock's drift.
  *
  * Drift turns each carrier at its own rate, so the response is held for one short
- * segment of blocks at a time. Segment 0 is the preamble.
+ * segment of blocks at a time. At 100 ppm the outer carriers turn 0.16 rad from a
+ * segment's middle to its edge.
  */
 class channel_tracker
 {
 public:
-    struct segment {
-        int first_row;
-        row_span span;
-        float time; //!< In blocks from the middle of the data.
-    };
-
     channel_tracker(const frame_format& format, int user);
 
     void start(const gr_complex* response, float scale);
 
     //! Before the first update(): finds the noise levels, and the drift from the pilots
     //! alone.
-    void acquire(const grid<gr_complex>& spectrum,
-                 const grid<float>& symbols,
-                 const gr_complex* block_phases);
+    void acquire(const observation& seen, const gr_complex* block_phases);
 
     //! Correlates each block with the signal expected in it, weighted by the noise.
-    void correlate_blocks(const grid<gr_complex>& spectrum,
-                          const grid<float>& symbols,
-                          gr_complex* correlations);
+    void correlate_blocks(const observation& seen, gr_complex* correlations);
 
-    void update(const grid<gr_complex>& spectrum,
-                const grid<float>& symbols,
-                const gr_complex* block_phases);
+    void update(const observation& seen, const gr_complex* block_phases);
 
-    const std::vector<segment>& segments() const { return d_segments; }
-    //! By FFT bin, as are the two below.
+    //! By FFT bin, as is the one below.
     const gr_complex* response(size_t segment) const
     {
         return d_responses[static_cast<ptrdiff_t>(segment)];
     }
-    const float* gain() const { return d_gain.data(); } //!< The response's power.
     //! The power in the data blocks that this user's soft symbols do not explain.
     const float* residual() const { return d_variance[1]; }
 
 private:
-    void correlate_segments(const grid<gr_complex>& spectrum,
-                            const grid<float>& symbols,
-                            const gr_complex* block_phases);
+    void correlate_segments(const observation& seen, const gr_complex* block_phases);
     double drift_between_pilots() const;
     double refined_drift();
     void set_drift(double drift);
@@ -69,7 +54,6 @@ private:
 
     double d_drift = 0; //!< In turns a block for each carrier from the centre.
     std::vector<gr_complex> d_response;
-    std::vector<float> d_gain;
     grid<gr_complex> d_drift_turn; //!< By segment and bin, like the next four.
     grid<gr_complex> d_responses;
     grid<gr_complex> d_correlation;

@@ -92,7 +92,7 @@ void phase_tracker::smooth()
     for (int m = 0; m < blocks; m++) {
         const gr_complex sum =
             d_residual[m] + gr_complex(d_others_re[m][best], d_others_im[m][best]);
-        d_phases[m] *= sum / std::sqrt(power(sum) + 1e-20F);
+        d_phases[m] *= unit(sum);
     }
 }
 

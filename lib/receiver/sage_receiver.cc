@@ -15,14 +15,13 @@ constexpr float least_progress = 0.002F;
 
 } // namespace
 
-sage_receiver::sage_receiver(const frame_format& format, int max_iterations)
-    : d_max_iterations(max_iterations), d_samples(format.frame_samples())
+sage_receiver::sage_receiver(const frame_format& format, const receiver_options& options)
+    : d_options(options), d_fft_size(format.fft_size()), d_samples(format.frame_samples())
 {
-    require(
-        max_iterations >= 1, "max_iterations must be at least 1, not {}", max_iterations);
+    require_within("max_iterations", options.max_iterations, 1, 10'000);
     d_receivers.reserve(format.users());
     for (int user = 0; user < format.users(); user++)
-        d_receivers.emplace_back(format, user);
+        d_receivers.emplace_back(format, user, recipe_named(options.receiver));
 }
 
 std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
@@ -56,6 +55,8 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
                             to_db(receiver.signal_power() / d_noise + 1e-10),
                             frame.users[receiver.user()].delay,
                             user.visits });
+        if (d_options.diagnostics)
+            results.back().diagnostics = diagnose(user);
     }
     std::sort(results.begin(), results.end(), [](const auto& a, const auto& b) {
         return a.user < b.user;
@@ -67,7 +68,8 @@ void sage_receiver::iterate()
 {
     float least_doubt = INFINITY;
     int stalled = 0;
-    for (int k = 0; k < d_max_iterations && stalled < patience && undecoded() > 0; k++) {
+    for (int k = 0; k < d_options.max_iterations && stalled < patience && undecoded() > 0;
+         k++) {
         float doubt = 0;
         for (participant& user : d_participants) {
             if (!user.receiver->decoder().result())
@@ -108,7 +110,7 @@ void sage_receiver::visit(participant& user)
     for (participant& other : d_participants)
         if (&other != &user && !other.receiver->decoder().result())
             other.separated = false;
-    if (undecoded() > (receiver.decoder().result() ? 0 : 1)) {
+    if (d_options.diagnostics || undecoded() > (receiver.decoder().result() ? 0 : 1)) {
         receiver.reconstruct();
         user.has_waveform = true;
     }
@@ -122,6 +124,18 @@ const user_receiver::peers& sage_receiver::peers_of(const participant& user)
         if (&other != &user && other.has_waveform)
             d_peers.push_back(other.receiver);
     return d_peers;
+}
+
+user_diagnostics sage_receiver::diagnose(const participant& user)
+{
+    user_receiver& receiver = *user.receiver;
+    user_diagnostics seen;
+    seen.channel.assign(receiver.response(), receiver.response() + d_fft_size);
+    receiver.separate(d_samples.data(), {});
+    seen.before = receiver.constellation();
+    receiver.separate(d_samples.data(), peers_of(user));
+    seen.after = receiver.constellation();
+    return seen;
 }
 
 int sage_receiver::undecoded() const

@@ -2,26 +2,16 @@
 #pragma once
 
 #include "receiver/user_receiver.h"
+#include "receiver/user_result.h"
+#include <gnuradio/ofdmidma/receiver_options.h>
 
 namespace gr::ofdmidma {
-
-//! What became of one user in one frame.
-struct user_result {
-    uint64_t sample;
-    int user;
-    std::optional<packet> content; //!< Empty if the CRC failed.
-    std::vector<uint8_t> bytes;    //!< The whole packet as decoded, right or wrong.
-    double cfo;
-    double snr_db;
-    double delay;
-    int iterations;
-};
 
 //! The SAGE loop of section III.B: takes the users in turn until all pass their CRC.
 class sage_receiver
 {
 public:
-    sage_receiver(const frame_format& format, int max_iterations);
+    sage_receiver(const frame_format& format, const receiver_options& options);
 
     //! One result for each user that is present, in the order of their numbers.
     std::vector<user_result> decode(const gr_complex* samples,
@@ -39,8 +29,10 @@ private:
     void visit(participant& user);
     const user_receiver::peers& peers_of(const participant& user);
     int undecoded() const;
+    user_diagnostics diagnose(const participant& user);
 
-    int d_max_iterations;
+    receiver_options d_options;
+    int d_fft_size;
     std::vector<user_receiver> d_receivers;
     aligned_vector<gr_complex> d_samples;
     std::vector<participant> d_participants; //!< Strongest first.

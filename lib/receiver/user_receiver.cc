@@ -6,11 +6,11 @@
 
 namespace gr::ofdmidma {
 
-user_receiver::user_receiver(const frame_format& format, int user)
+user_receiver::user_receiver(const frame_format& format, int user, const recipe& kind)
     : d_format(format),
       d_user(user),
-      d_phase(format),
-      d_channel(format, user),
+      d_segments(cut_into_segments(format, user)),
+      d_estimator(kind.estimator(format, user)),
       d_noise(format),
       d_decoder(format, user),
       d_spectrum(
@@ -18,15 +18,13 @@ user_receiver::user_receiver(const frame_format& format, int user)
       d_waveform(
           format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse),
       d_ramps(format.users(), aligned_vector<gr_complex>(format.fft_size())),
-      d_correlations(format.frame_blocks()),
       d_doubtful(format.fft_size())
 {
 }
 
 void user_receiver::start(const user_estimate& estimate, float scale)
 {
-    d_phase.start(estimate.cfo);
-    d_channel.start(estimate.channel.data(), scale);
+    d_estimator->start(estimate, scale);
     d_decoder.reset();
 }
 
@@ -54,18 +52,9 @@ void user_receiver::separate(const gr_complex* frame, const peers& others)
     d_spectrum.execute();
 }
 
-void user_receiver::acquire()
-{
-    d_channel.acquire(d_spectrum.output(), d_decoder.symbols(), d_phase.block_phases());
-}
+void user_receiver::acquire() { d_estimator->acquire(seen()); }
 
-void user_receiver::estimate()
-{
-    const grid<gr_complex>& spectrum = d_spectrum.output();
-    d_channel.correlate_blocks(spectrum, d_decoder.symbols(), d_correlations.data());
-    d_phase.update(d_correlations.data());
-    d_channel.update(spectrum, d_decoder.symbols(), d_phase.block_phases());
-}
+void user_receiver::estimate() { d_estimator->update(seen()); }
 
 bool user_receiver::cfo_moved() const
 {
@@ -77,8 +66,8 @@ void user_receiver::decode(const peers& others, int passes)
 {
     measure_noise(others);
     std::array<interferer, max_interferers> interferers{};
-    for (size_t s = 1; s < d_channel.segments().size(); s++) {
-        const int row = d_channel.segments()[s].first_row;
+    for (size_t s = 1; s < d_segments.size(); s++) {
+        const int row = d_segments[s].first_row;
         int count = 0;
         for (const user_receiver* other : others)
             if (!other->d_decoder.result())
@@ -86,7 +75,7 @@ void user_receiver::decode(const peers& others, int passes)
                                             coupling_with(*other),
                                             other->d_decoder.symbols()[row],
                                             other->d_decoder.extrinsic()[row] };
-        demap({ d_channel.segments()[s].span,
+        demap({ d_segments[s].span,
                 d_spectrum.output()[row],
                 d_noise.precision(),
                 gain_in(s),
@@ -99,8 +88,8 @@ void user_receiver::decode(const peers& others, int passes)
 
 void user_receiver::reconstruct()
 {
-    for (size_t s = 0; s < d_channel.segments().size(); s++) {
-        const channel_tracker::segment& segment = d_channel.segments()[s];
+    for (size_t s = 0; s < d_segments.size(); s++) {
+        const auto& segment = d_segments[s];
         apply_gains(segment.span,
                     d_decoder.symbols()[segment.first_row],
                     gain_in(s).block_phase,
@@ -114,7 +103,7 @@ float user_receiver::signal_power() const
 {
     float sum = 0;
     for (const int carrier : d_format.data_carriers())
-        sum += d_channel.gain()[wrap(carrier, d_format.fft_size())];
+        sum += power(response()[wrap(carrier, d_format.fft_size())]);
     return sum / static_cast<float>(d_format.data_carriers().size());
 }
 
@@ -124,19 +113,36 @@ void user_receiver::measure_noise(const peers& others)
     const auto add = [&](const user_receiver& user) {
         const float coupling = coupling_with(user);
         const float share = coupling * coupling * user.d_decoder.doubt();
+        const gr_complex* const response = user.response();
         for (size_t bin = 0; bin < d_doubtful.size(); bin++)
-            d_doubtful[bin] += share * user.d_channel.gain()[bin];
+            d_doubtful[bin] += share * power(response[bin]);
     };
     add(*this);
     for (const user_receiver* other : others)
         add(*other);
-    d_noise.update(d_channel.residual(), d_doubtful.data());
+    d_noise.update(d_estimator->residual(), d_doubtful.data());
+}
+
+std::vector<gr_complex> user_receiver::constellation() const
+{
+    // One block from each segment shows the whole frame.
+    std::vector<gr_complex> symbols;
+    for (size_t s = 1; s < d_segments.size(); s++) {
+        const user_gain gain = gain_in(s);
+        for (const int carrier : d_format.data_carriers()) {
+            const int bin = wrap(carrier, d_format.fft_size());
+            const gr_complex expected = gain.block_phase[0] * gain.response[bin];
+            symbols.push_back(d_spectrum.output()[d_segments[s].first_row][bin] *
+                              std::conj(expected) / (power(expected) + 1e-20F));
+        }
+    }
+    return symbols;
 }
 
 user_gain user_receiver::gain_in(size_t segment) const
 {
-    return { d_phase.block_phases() + d_channel.segments()[segment].first_row,
-             d_channel.response(segment) };
+    return { d_estimator->block_phases() + d_segments[segment].first_row,
+             d_estimator->response(segment) };
 }
 
 float user_receiver::coupling_with(const user_receiver& other) const

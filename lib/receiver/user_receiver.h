@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/channel_tracker.h"
+#include "dsp/fft.h"
 #include "receiver/demapper.h"
 #include "receiver/noise_profile.h"
 #include "receiver/packet_decoder.h"
-#include "receiver/phase_tracker.h"
-#include "sync/detected_frame.h"
+#include "receiver/recipe.h"
 
 namespace gr::ofdmidma {
 
@@ -16,7 +15,7 @@ class user_receiver
 public:
     using peers = std::vector<const user_receiver*>;
 
-    user_receiver(const frame_format& format, int user);
+    user_receiver(const frame_format& format, int user, const recipe& kind);
 
     //! \param scale What the frame's samples were multiplied by.
     void start(const user_estimate& estimate, float scale);
@@ -43,20 +42,29 @@ public:
 
     int user() const { return d_user; }
     const packet_decoder& decoder() const { return d_decoder; }
-    double cfo() const { return d_phase.cfo(); }
+    double cfo() const { return d_estimator->cfo(); }
     //! The mean energy on a data carrier.
     float signal_power() const;
     //! As of the last measure_noise() or decode().
     float noise_power() const { return d_noise.mean(); }
 
+    //! By FFT bin, in the middle of the frame.
+    const gr_complex* response() const
+    {
+        return d_estimator->response(d_segments.size() / 2);
+    }
+    //! Some of the data symbols of the last separate(), divided by this user's gain.
+    std::vector<gr_complex> constellation() const;
+
 private:
+    observation seen() const { return { d_spectrum.output(), d_decoder.symbols() }; }
     user_gain gain_in(size_t segment) const;
     float coupling_with(const user_receiver& other) const;
 
     frame_format d_format;
     int d_user;
-    phase_tracker d_phase;
-    channel_tracker d_channel;
+    std::vector<segment> d_segments;
+    std::unique_ptr<user_estimator> d_estimator;
     noise_profile d_noise;
     packet_decoder d_decoder;
 
@@ -64,7 +72,6 @@ private:
     batched_fft d_spectrum;
     batched_fft d_waveform; //!< Without the CFO's ramp inside each block.
     std::vector<aligned_vector<gr_complex>> d_ramps;
-    std::vector<gr_complex> d_correlations;
     std::vector<float> d_doubtful;
 };
 

@@ -22,6 +22,7 @@ struct detected_frame {
     uint64_t sample = 0;
     //! How many samples before that the copy begins, to centre all paths in the prefix.
     int lead = 0;
+    float evidence = 0; //!< The preamble's log-likelihood ratio against noise, in nats.
     std::vector<user_estimate> users;
     std::vector<gr_complex> samples;
 };

@@ -47,6 +47,16 @@ void frame_detector::finish()
     std::fill_n(d_history.extend(padding, oldest_needed()), padding, dc);
 }
 
+void frame_detector::restart()
+{
+    d_history.restart();
+    d_position = d_busy_until = 0;
+    d_stream_end = INT64_MAX;
+    d_peak.reset();
+    d_doubtful.reset();
+    d_accepted.clear();
+}
+
 std::optional<detected_frame> frame_detector::next()
 {
     while (d_accepted.empty())
@@ -60,6 +70,7 @@ std::optional<detected_frame> frame_detector::next()
     detected_frame frame;
     frame.sample = std::max<int64_t>(found.start + found.location.lead, 0);
     frame.lead = static_cast<int>(static_cast<int64_t>(frame.sample) - found.start);
+    frame.evidence = found.location.evidence;
     frame.users = std::move(found.location.users);
     frame.samples.assign(first, first + d_format.frame_samples());
     d_accepted.pop_front();

@@ -23,6 +23,9 @@ public:
     //! Ends the stream, so that next() gives the frames near its end. Push no more.
     void finish();
 
+    //! Forgets the stream, and counts from 0 again.
+    void restart();
+
     //! The next frame, if the samples so far settle one. Call until it gives none.
     std::optional<detected_frame> next();
 

@@ -6,7 +6,9 @@ find_package(pybind11 REQUIRED)
 pybind11_add_module(ofdmidma_python NO_EXTRAS
     bindings/blocks.cc
     bindings/frame.cc
-    bindings/module.cc)
+    bindings/link.cc
+    bindings/module.cc
+    bindings/virtual_radio.cc)
 target_link_libraries(ofdmidma_python PRIVATE gnuradio-ofdmidma)
 target_compile_definitions(ofdmidma_python PRIVATE OFDMIDMA_VERSION="${PROJECT_VERSION}")
 

@@ -18,7 +18,11 @@ class OFDMIDMA_API preamble_synchronizer : virtual public gr::block
 public:
     using sptr = std::shared_ptr<preamble_synchronizer>;
 
-    static sptr make(const frame_format& format);
+    /*!
+     * \param window_samples 0 for an ordinary stream. Otherwise the stream is made of
+     * windows of this length, and each gives one PDU, even if nobody is present.
+     */
+    static sptr make(const frame_format& format, int window_samples = 0);
 
     virtual uint64_t frames_found() const = 0;
 };

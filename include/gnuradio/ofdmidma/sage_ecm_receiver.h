@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/ofdmidma/frame_format.h>
+#include <gnuradio/ofdmidma/receiver_options.h>
 
 namespace gr::ofdmidma {
 
@@ -11,24 +12,18 @@ namespace gr::ofdmidma {
  * \ingroup ofdmidma
  *
  * Payloads leave on `packets`, in frame order and then user order. A packet that fails
- * its CRC leaves whole on `failed`.
+ * its CRC leaves whole on `failed`. `reports` has one PDU for each frame, with both
+ * kinds.
  */
 class OFDMIDMA_API sage_ecm_receiver : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<sage_ecm_receiver>;
 
-    static constexpr int default_max_iterations = 40;
-
-    /*!
-     * \param threads        How many frames to decode at once; 0 means one for each core,
-     *                       up to four.
-     * \param max_iterations The most visits to each user. Decoding stops sooner on a good
-     *                       CRC, or when it makes no progress.
-     */
+    //! \param threads How many frames to decode at once; 0 means one a core, up to four.
     static sptr make(const frame_format& format,
                      int threads = 0,
-                     int max_iterations = default_max_iterations);
+                     const receiver_options& options = {});
 
     virtual uint64_t packets_decoded() const = 0;
     virtual uint64_t packets_failed() const = 0;

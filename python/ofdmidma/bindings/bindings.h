@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/block.h>
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -13,6 +14,17 @@ using namespace py::literals;
 
 void bind_frame(py::module& module);
 void bind_blocks(py::module& module);
+void bind_link(py::module& module);
+void bind_virtual_radio(py::module& module);
+
+template <typename Block, typename... Bases>
+using block_class =
+    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+inline py::bytes to_bytes(const std::vector<uint8_t>& bytes)
+{
+    return { reinterpret_cast<const char*>(bytes.data()), bytes.size() };
+}
 
 //! Hands a vector's memory to NumPy without a copy.
 template <typename T>

@@ -6,13 +6,6 @@
 #include <gnuradio/ofdmidma/user_transmitter.h>
 
 namespace gr::ofdmidma {
-namespace {
-
-template <typename Block, typename... Bases>
-using block_class =
-    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-} // namespace
 
 void bind_blocks(py::module& module)
 {
@@ -33,8 +26,22 @@ void bind_blocks(py::module& module)
         module,
         "preamble_synchronizer",
         "Finds frames in a stream and publishes each as a PDU on the port 'frames'.")
-        .def(py::init(&preamble_synchronizer::make), "format"_a)
+        .def(py::init(&preamble_synchronizer::make), "format"_a, "window_samples"_a = 0)
         .def("frames_found", &preamble_synchronizer::frames_found);
+
+    const receiver_options defaults;
+    py::class_<receiver_options>(
+        module, "receiver_options", "Which receiver to run, and how.")
+        .def(py::init<std::string, int, bool>(),
+             "receiver"_a = defaults.receiver,
+             py::kw_only(),
+             "max_iterations"_a = defaults.max_iterations,
+             "diagnostics"_a = defaults.diagnostics)
+        .def_readonly("receiver", &receiver_options::receiver)
+        .def_readonly("max_iterations", &receiver_options::max_iterations)
+        .def_readonly("diagnostics", &receiver_options::diagnostics);
+    module.def(
+        "receivers", &receivers, "The names of the receivers that work on real samples.");
 
     block_class<sage_ecm_receiver>(module,
                                    "sage_ecm_receiver",
@@ -43,9 +50,7 @@ void bind_blocks(py::module& module)
         .def(py::init(&sage_ecm_receiver::make),
              "format"_a,
              "threads"_a = 0,
-             "max_iterations"_a = sage_ecm_receiver::default_max_iterations)
-        .def_readonly_static("default_max_iterations",
-                             &sage_ecm_receiver::default_max_iterations)
+             "options"_a = defaults)
         .def("packets_decoded", &sage_ecm_receiver::packets_decoded)
         .def("packets_failed", &sage_ecm_receiver::packets_failed)
         .def("frames_refused", &sage_ecm_receiver::frames_refused);

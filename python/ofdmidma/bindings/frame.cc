@@ -2,7 +2,6 @@
 #include "bindings.h"
 #include <gnuradio/ofdmidma/modulator.h>
 #include <gnuradio/ofdmidma/user_link.h>
-#include <pybind11/operators.h>
 
 namespace gr::ofdmidma {
 namespace {
@@ -62,7 +61,7 @@ void bind_modulator(py::module& module)
             "One frame's samples, as a complex64 array.");
 }
 
-void bind_link(py::module& module)
+void bind_user_link(py::module& module)
 {
     const user_link ideal;
     py::class_<user_link>(module,
@@ -92,7 +91,7 @@ void bind_frame(py::module& module)
 {
     bind_format(module);
     bind_modulator(module);
-    bind_link(module);
+    bind_user_link(module);
 }
 
 } // namespace gr::ofdmidma

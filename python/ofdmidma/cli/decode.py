@@ -3,11 +3,12 @@
 import argparse
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO
+from typing import Optional
 
+from ..flowgraphs import payloads
 from ..flowgraphs.messages import Packet
 from ..flowgraphs.replay import Replay
-from ..ofdmidma_python import frame_format
+from ..ofdmidma_python import frame_format, receiver_options
 from ..recordings.reader import open_recording
 from ..recordings.recording import Recording
 from . import options, report
@@ -22,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     options.add_profile(parser, None, "the recording's, else lab2")
     options.add_format(parser)
-    parser.add_argument("--receiver", choices=["sage-ecm"], default="sage-ecm")
+    options.add_receiver(parser)
     options.add_threads(parser)
     options.add_json(parser)
     parser.add_argument(
@@ -39,18 +40,18 @@ def run(arguments: argparse.Namespace) -> None:
     summaries = [report.UserSummary() for _ in range(format.users)]
 
     with ExitStack() as stack:
-        outputs = _open_outputs(stack, arguments.output_dir, format.users, recording)
+        deliver = _open_outputs(stack, arguments.output_dir, format.users, recording)
         progress = stack.enter_context(Progress(recording.samples_left(), "samples"))
+        listing = report.Listing(progress, arguments.json)
 
         def show(packet: Packet) -> None:
-            if not arguments.json and not any(user.good or user.failed for user in summaries):
-                progress.print(report.TABLE_HEADER)
             summaries[packet.user].add(packet)
-            if outputs and packet.crc_ok:
-                outputs[packet.user].write(packet.data)
-            progress.print(report.json_line(packet) if arguments.json else report.table_row(packet))
+            if packet.crc_ok:
+                deliver(packet)
+            listing.show(packet)
 
-        replay = Replay(recording, format, arguments.threads, show)
+        chosen = receiver_options(arguments.receiver)
+        replay = Replay(recording, format, arguments.threads, show, chosen)
         replay.run_to_end(lambda: progress.show(replay.source.samples_read))
 
     samples = replay.source.samples_read
@@ -73,11 +74,10 @@ def _recorded_format(name: str, recording: Recording) -> frame_format:
 
 
 def _open_outputs(
-    stack: ExitStack, folder: Path | None, users: int, recording: Recording
-) -> list[IO[bytes]]:
+    stack: ExitStack, folder: Optional[Path], users: int, recording: Recording
+) -> payloads.Deliver:
     if folder is None:
-        return []
-    paths = [folder / f"user{user}.bin" for user in range(users)]
+        return lambda packet: None
+    paths = payloads.user_files(folder, users)
     options.protect_inputs(recording.files, paths)
-    folder.mkdir(parents=True, exist_ok=True)
-    return [stack.enter_context(path.open("wb")) for path in paths]
+    return payloads.deliver_to_files(stack, paths, "wb")

@@ -7,10 +7,18 @@ import sys
 from typing import NoReturn, Optional, Sequence
 
 from ..ofdmidma_python import __version__, set_simd_target
-from . import decode, demo, encode
+from . import base_station, decode, demo, encode, experiment, link, user
 from .terminal import printable, say
 
-COMMANDS = {"demo": demo, "encode": encode, "decode": decode}
+COMMANDS = {
+    "demo": demo,
+    "encode": encode,
+    "decode": decode,
+    "link": link,
+    "base-station": base_station,
+    "user": user,
+    "experiment": experiment,
+}
 UNUSABLE = 2
 
 

@@ -2,9 +2,9 @@
 """Arguments and checks that the subcommands share."""
 import argparse
 from pathlib import Path
-from typing import Callable, Iterable, Optional, TypeVar
+from typing import Any, Callable, Iterable, Optional, TypeVar
 
-from ..ofdmidma_python import frame_format
+from ..ofdmidma_python import frame_format, receivers
 from ..recordings.datatype import Datatype
 from .terminal import printable
 
@@ -47,7 +47,7 @@ def format_named(name: str) -> frame_format:
     return frame_format(printable(name.strip().lower()))
 
 
-def add_profile(parser: argparse.ArgumentParser, default: Optional[str], fallback: str) -> None:
+def add_profile(parser: Any, default: Optional[str], fallback: str) -> None:
     parser.add_argument(
         "--profile",
         type=explained(format_named),
@@ -73,6 +73,18 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
         default=0,
         metavar="N",
         help="frames to decode at once (default: one for each core, up to four)",
+    )
+
+
+def add_receiver(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--receiver", choices=receivers(), default=receivers()[0], help="default: %(default)s"
+    )
+
+
+def add_seed(parser: Any) -> None:
+    parser.add_argument(
+        "--seed", type=within(0, 2**53), default=0, metavar="S", help="default: %(default)s"
     )
 
 

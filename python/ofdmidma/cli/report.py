@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Optional
 
 from ..flowgraphs.messages import Packet
-from .terminal import plural, preview
+from ..ofdmidma_python import link_monitor
+from .terminal import Progress, plural, preview
 
 SEQUENCE_NUMBERS = 1 << 16
 
@@ -24,19 +25,36 @@ def table_row(packet: Packet) -> str:
 
 
 def json_line(packet: Packet) -> str:
-    content = {"seq": packet.seq, "payload": packet.data.hex()} if packet.crc_ok else {}
-    return json.dumps(
-        {
-            "sample": packet.sample,
-            "user": packet.user,
-            "crc_ok": packet.crc_ok,
-            **content,
-            "cfo": round(packet.cfo, 5),
-            "snr_db": round(packet.snr_db, 2),
-            "delay": round(packet.delay, 2),
-            "iterations": packet.iterations,
-        }
-    )
+    payload = {"payload": packet.data.hex()} if packet.crc_ok else {}
+    return json.dumps({"sample": packet.sample, **packet.measurements(), **payload})
+
+
+class Listing:
+    """Prints packets as they come."""
+
+    def __init__(self, progress: Progress, as_json: bool) -> None:
+        self._print = progress.print
+        self._line = json_line if as_json else table_row
+        self._needs_header = not as_json
+
+    def show(self, packet: Packet) -> None:
+        if self._needs_header:
+            self._print(TABLE_HEADER)
+            self._needs_header = False
+        self._print(self._line(packet))
+
+
+def counted(counters: dict[str, int]) -> str:
+    """The counters that are not 0, under the names that the hardware guide explains."""
+    return ", ".join(f"{name} {count:,}" for name, count in counters.items() if count) or "nothing"
+
+
+def error_rates(monitor: link_monitor, user: int) -> str:
+    counters = monitor.counters(user)
+    text = ", ".join(f"{key} {counters[key]:,}" for key in ("good", "crc_failures", "missed"))
+    fer = f", FER {monitor.fer(user):.2g}" if counters["polls"] else ""
+    ber = f", BER {monitor.ber(user):.2g}" if counters["bits"] else ""
+    return text + fer + ber
 
 
 @dataclass

@@ -7,6 +7,8 @@ from typing import Any, Callable, Optional
 import pmt
 from gnuradio import gr
 
+WORK_DONE = -1
+
 
 class Flowgraph(gr.top_block):
     """Sources watch `ending`, so that an error or Ctrl-C lets what is under way drain."""
@@ -28,14 +30,23 @@ class Flowgraph(gr.top_block):
         self._error = self._error or error
         self.ending.set()
 
-    def on_messages(self, block: Any, ports: list[str], handle: Callable[[Any], object]) -> None:
+    def on_messages(
+        self,
+        block: Any,
+        ports: list[str],
+        handle: Callable[[Any], object],
+        at_end: Callable[[], object] = lambda: None,
+    ) -> None:
         """Calls handle with the messages of all these ports, in the order they were sent."""
-        sink = self.keep(_message_sink(self, handle))
+        sink = self.keep(_message_sink(self, handle, at_end))
         for port in ports:
             self.msg_connect(block, port, sink, "in")
 
+    def supervise(self) -> None:
+        """Called all through the run and once after it, to act on errors and on `ending`."""
+
     def run_to_end(self, tick: Callable[[], object] = lambda: None) -> None:
-        """Runs until the blocks finish, and calls tick five times a second meanwhile."""
+        """Runs until the blocks finish, and calls tick every so often meanwhile."""
 
         def interrupt(number: int, _: object) -> None:
             self.interrupted = True
@@ -43,14 +54,21 @@ class Flowgraph(gr.top_block):
             # A second one is for when draining hangs.
             signal.signal(number, signal.SIG_DFL)
 
-        before = {each: signal.signal(each, interrupt) for each in (signal.SIGINT, signal.SIGTERM)}
+        # Only the main thread gets signals.
+        is_main = threading.current_thread() is threading.main_thread()
+        handled = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+        before = {number: signal.signal(number, interrupt) for number in handled}
         try:
             self.start()
             waiter = threading.Thread(target=gr.top_block_wait_unlocked, args=(self._impl,))
             waiter.start()
             while waiter.is_alive():
-                waiter.join(0.2)
-                tick()
+                waiter.join(0.05)
+                try:
+                    tick()
+                except Exception as error:
+                    self.fail(error)
+                self.supervise()
         finally:
             for number, handler in before.items():
                 signal.signal(number, handler)
@@ -59,12 +77,19 @@ class Flowgraph(gr.top_block):
 
 
 class _message_sink(gr.basic_block):
-    def __init__(self, graph: Flowgraph, handle: Callable[[Any], object]) -> None:
+    def __init__(
+        self, graph: Flowgraph, handle: Callable[[Any], object], at_end: Callable[[], object]
+    ) -> None:
         gr.basic_block.__init__(self, "message_sink", None, None)
         self._fail = graph.fail
         self._handle = handle
+        self._at_end = at_end
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self.receive)
+
+    def stop(self) -> bool:
+        self._at_end()
+        return True
 
     def receive(self, message: Any) -> None:
         try:

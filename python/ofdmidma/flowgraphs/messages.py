@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, Optional
 
+import numpy as np
 import pmt
 from gnuradio import gr
+
+from ..recordings.datatype import Samples
 
 _KEYS = {
     name: pmt.intern(name)
@@ -44,6 +47,61 @@ class Packet:
             pmt.to_double(value["delay"]),
             pmt.to_long(value["iterations"]),
         )
+
+    def measurements(self) -> dict[str, Any]:
+        """All but the sample and the data, for JSON."""
+        return {
+            "user": self.user,
+            "crc_ok": self.crc_ok,
+            **({"seq": self.seq} if self.crc_ok else {}),
+            "cfo": round(self.cfo, 5),
+            "snr_db": round(self.snr_db, 2),
+            "delay": round(self.delay, 2),
+            "iterations": self.iterations,
+        }
+
+
+@dataclass(frozen=True)
+class Report:
+    """One frame's packets. The last three come from a base station."""
+
+    sample: int
+    packets: list[Packet]
+    beacon: Optional[int]
+    time: Optional[tuple[int, float]]
+    totals: list[dict[str, int]]
+
+    @staticmethod
+    def from_pdu(pdu: Any) -> "Report":
+        """Raises ValueError if it is no report."""
+        if not pmt.is_pdu(pdu) or not pmt.is_c32vector(pmt.cdr(pdu)):
+            raise ValueError("it is not a PDU of complex samples")
+
+        def value(name: str) -> Any:
+            return pmt.dict_ref(pmt.car(pdu), pmt.intern(name), pmt.PMT_NIL)
+
+        def items(vector: Any) -> list[Any]:
+            return [pmt.vector_ref(vector, i) for i in range(pmt.length(vector))]
+
+        def counters(totals: Any) -> dict[str, int]:
+            pairs = (pmt.nth(i, totals) for i in range(pmt.length(totals)))
+            return {str(pmt.car(pair)): pmt.to_uint64(pmt.cdr(pair)) for pair in pairs}
+
+        from_base = not pmt.is_null(value("beacon"))
+        return Report(
+            pmt.to_uint64(value("sample")),
+            [Packet.from_pdu(packet) for packet in items(value("packets"))],
+            pmt.to_uint64(value("beacon")) if from_base else None,
+            pmt.to_python(value("time")) if from_base else None,
+            [counters(totals) for totals in items(value("totals"))],
+        )
+
+    def packet_of(self, user: int) -> Optional[Packet]:
+        return next((packet for packet in self.packets if packet.user == user), None)
+
+
+def samples_of(pdu: Any) -> Samples:
+    return np.array(pmt.c32vector_elements(pmt.cdr(pdu)), np.complex64)
 
 
 def payload_pdu(payload: bytes) -> Any:

@@ -8,9 +8,8 @@ from gnuradio import gr
 
 from ..ofdmidma_python import frame_format, multiuser_channel, user_link, user_transmitter
 from ..recordings.datatype import Samples
-from .flowgraph import Flowgraph
+from .flowgraph import WORK_DONE, Flowgraph
 from .messages import payload_pdu, post_done
-from .replay import WORK_DONE
 
 
 class _sample_sink(gr.sync_block):

@@ -58,9 +58,12 @@ class qa_sage_ecm_receiver(gr_unittest.TestCase):
         self.assertEqual(receiver.frames_refused(), len(malformed))
 
     def test_unusable_parameters_name_their_cause(self):
-        for name, value in (("threads", -1), ("threads", 257), ("max_iterations", 0)):
+        for threads in (-1, 257):
+            with self.assertRaisesRegex(ValueError, "threads"):
+                ofdmidma.sage_ecm_receiver(LAB2, threads)
+        for name, value in (("max_iterations", 0), ("receiver", "magic")):
             with self.assertRaisesRegex(ValueError, name):
-                ofdmidma.sage_ecm_receiver(LAB2, **{name: value})
+                ofdmidma.sage_ecm_receiver(LAB2, 1, ofdmidma.receiver_options(**{name: value}))
 
 
 if __name__ == "__main__":

@@ -27,6 +27,8 @@ class Recording:
     files: list[Path] = field(default_factory=list)
     sample_rate: Optional[float] = None
     profile: Optional[str] = None
+    # Above 0 if a base station kept only the window around each frame.
+    window_samples: int = 0
     # The start of a sample whose end has not come yet.
     leftover: bytes = b""
 

@@ -2,6 +2,7 @@
 """SigMF metadata."""
 import json
 import math
+import os
 from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,9 +15,10 @@ META = ".sigmf-meta"
 DATA = ".sigmf-data"
 ARCHIVE = ".sigmf"
 PROFILE_KEY = "ofdmidma:profile"
+WINDOW_KEY = "ofdmidma:window_samples"
 
 # Room for hundreds of thousands of annotations.
-MAX_METADATA_BYTES = 64 << 20
+MAX_METADATA_BYTES = 256 << 20
 
 _KINDS = {str: "text", int: "a whole number", float: "a number", dict: "an object", list: "a list"}
 
@@ -48,6 +50,7 @@ class Metadata:
     datatype: Datatype
     sample_rate: Optional[float]
     profile: Optional[str]
+    window_samples: int
     # The data file's name, where it is not the usual one.
     dataset: Optional[str]
     # The first sample of each capture that has a header, and the header's size.
@@ -96,6 +99,7 @@ class Metadata:
             datatype,
             _get(settings, "core:sample_rate", float) or None,
             _get(settings, PROFILE_KEY, str),
+            min(_get(settings, WINDOW_KEY, int, 0), 2**31 - 1),
             dataset,
             sorted(headers),
             _get(settings, "core:trailing_bytes", int, 0),
@@ -115,7 +119,14 @@ class Metadata:
         return extents
 
 
-def describe(datatype: Datatype, sample_rate: float, profile: str, description: str) -> bytes:
+def describe(
+    datatype: Datatype,
+    sample_rate: float,
+    profile: str,
+    description: str,
+    frequency: Optional[float] = None,
+    window_samples: int = 0,
+) -> bytes:
     """The metadata of a recording that holds frames of one profile."""
     document = {
         "global": {
@@ -126,8 +137,36 @@ def describe(datatype: Datatype, sample_rate: float, profile: str, description: 
             "core:description": description,
             "core:extensions": [{"name": "ofdmidma", "version": "1.0.0", "optional": True}],
             PROFILE_KEY: profile,
+            **({WINDOW_KEY: window_samples} if window_samples else {}),
         },
-        "captures": [{"core:sample_start": 0}],
+        "captures": [
+            {"core:sample_start": 0, **({"core:frequency": frequency} if frequency else {})}
+        ],
         "annotations": [],
     }
     return (json.dumps(document, indent=2) + "\n").encode()
+
+
+class AnnotationLog:
+    """A metadata file that grows by one write for each annotation, and is valid after each."""
+
+    _END = b"\n  ]\n}\n"
+
+    def __init__(self, path: Path, described: bytes) -> None:
+        self._file = path.open("wb", buffering=0)
+        self._length = 0
+        self._separator = b""
+        self._extend(described[: described.rindex(b"]")])
+
+    def append(self, annotation: dict[str, Any]) -> None:
+        self._extend(self._separator + b"\n    " + json.dumps(annotation).encode())
+        self._separator = b","
+
+    def _extend(self, text: bytes) -> None:
+        # Spaces claim the room first, so a full disk cannot leave half an annotation.
+        end = self._file.seek(0, os.SEEK_END)
+        missing = self._length + len(text) + len(self._END) - end
+        while missing > 0:
+            missing -= self._file.write(b" " * missing)
+        os.pwrite(self._file.fileno(), text + self._END, self._length)
+        self._length += len(text)

@@ -1,0 +1,99 @@
+id: ofdmidma_base_station
+label: Base Station
+category: '[OFDM-IDMA]/Live Link'
+flags: [python]
+
+parameters:
+-   id: settings
+    label: Link Settings
+    dtype: raw
+    default: 'settings'
+-   id: closed_loop
+    label: Loop
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['Open', 'Closed']
+-   id: beacons
+    label: Beacons
+    dtype: int
+    default: '0'
+    hide: part
+-   id: target_snr_db
+    label: Target SNR (dB)
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: receiver
+    label: Receiver
+    dtype: string
+    default: 'sage-ecm'
+    options: [sage-ecm, one-shot]
+-   id: max_iterations
+    label: Max Iterations
+    dtype: int
+    default: '40'
+    hide: part
+-   id: diagnostics
+    label: Diagnostics
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+    label: in
+-   domain: message
+    id: async_msgs
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: complex
+    label: out
+-   domain: message
+    id: command
+-   domain: message
+    id: payloads
+    optional: true
+-   domain: message
+    id: reports
+    optional: true
+
+asserts:
+- ${ hasattr(settings, 'window_samples') }
+- ${ beacons >= 0 }
+- ${ max_iterations >= 1 }
+
+templates:
+    imports: from gnuradio import ofdmidma
+    make: |-
+        ofdmidma.base_station(${settings}, ${closed_loop}, ${beacons}, ${target_snr_db}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}))
+
+documentation: |-
+    Polls the users with beacons, decodes their answers and counts their errors.
+
+    Connect the radio's source to in, out and command to its sink, and the sink's async_msgs back. The sink needs the length tag packet_len.
+
+    Link Settings: the id of a Link Settings block.
+
+    Loop: Closed puts timing advance, power correction and acknowledgements in the beacon. Open only triggers the users.
+
+    Beacons: how many to send before ending. 0 means no end.
+
+    Target SNR: steers each user to this Es/N0. None balances the users.
+
+    Receiver: sage-ecm is the best. The others are baselines to compare it with.
+
+    Max Iterations: the most visits to each user. Decoding stops sooner on a good CRC, or when it makes no progress.
+
+    Diagnostics: adds each user's channel and constellations to its packets, which the Link View needs.
+
+    payloads: each user's packets, once each and in order.
+
+    reports: one PDU a beacon, with the uplink window's samples and its packets. It feeds a Link View or a SigMF Recorder.
+
+file_format: 1

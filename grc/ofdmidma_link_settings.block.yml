@@ -1,0 +1,92 @@
+id: ofdmidma_link_settings
+label: Link Settings
+category: '[OFDM-IDMA]/Live Link'
+flags: [show_id, python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: string
+    default: 'lab2'
+    options: [lab2, sim2, sim3, sim4]
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: '4e6'
+-   id: plan
+    label: Frequency Plan
+    dtype: string
+    default: 'hop'
+    options: [hop, single, duplex]
+    option_labels: [Hop, Single Frequency, Full Duplex]
+-   id: beacon_freq
+    label: Beacon Frequency
+    dtype: real
+    default: '2412e6'
+-   id: uplink_freq
+    label: Uplink Frequency
+    dtype: real
+    default: '2462e6'
+-   id: reply_delay
+    label: Reply Delay (s)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: host_margin
+    label: Host Margin (s)
+    dtype: real
+    default: '0.01'
+    hide: part
+-   id: retune_time
+    label: Retune Time (s)
+    dtype: real
+    default: '0.055'
+    hide: part
+-   id: equalize_droop
+    label: Equalize N210 Droop
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: amplitude
+    label: Amplitude
+    dtype: real
+    default: '0.1'
+    hide: part
+
+value: ${ ofdmidma.link_settings(ofdmidma.frame_format(profile), sample_rate=sample_rate, plan=plan, beacon_freq=beacon_freq, uplink_freq=uplink_freq, reply_delay=reply_delay, host_margin=host_margin, retune_time=retune_time, equalize_droop=equalize_droop, amplitude=amplitude) }
+
+templates:
+    imports: from gnuradio import ofdmidma
+    var_make: |-
+        self.${id} = ${id} = ofdmidma.link_settings(
+            ofdmidma.frame_format(${profile}),
+            sample_rate=${sample_rate},
+            plan=${plan},
+            beacon_freq=${beacon_freq},
+            uplink_freq=${uplink_freq},
+            reply_delay=${reply_delay},
+            host_margin=${host_margin},
+            retune_time=${retune_time},
+            equalize_droop=${equalize_droop},
+            amplitude=${amplitude})
+
+documentation: |-
+    What a base station and its users must agree on. Give its id to the other blocks. The defaults suit N210s with XCVR2450 boards.
+
+    Profile: lab2, sim2, sim3 or sim4. For custom users, packet bits and repetition, type a name such as u3-j1024-r2. All blocks of a link need the same one.
+
+    Frequency Plan: Hop uses both frequencies on one LO, and retunes twice a round. Single Frequency uses the uplink frequency alone, and is much faster. Full Duplex needs a radio with two LOs, such as an SBX or a B210.
+
+    Reply Delay: from a beacon's start to the uplink frame's. 0 picks one that fits the plan.
+
+    Host Margin: how long a host may take to answer. Raise it if bursts are late.
+
+    Retune Time: what Hop allows for one LO tune.
+
+    Equalize N210 Droop: undoes the filter droop that an N210 has when 100 MHz over the sample rate is odd. Turn it off for other radios.
+
+    Amplitude: scales each burst. It must leave room for the equalizer and for 6 dB of power correction.
+
+file_format: 1

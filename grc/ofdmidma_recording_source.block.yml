@@ -1,0 +1,32 @@
+id: ofdmidma_recording_source
+label: Recording Source
+category: '[OFDM-IDMA]'
+flags: [throttle, python]
+
+parameters:
+-   id: path
+    label: File
+    dtype: file_open
+    default: ''
+-   id: datatype
+    label: Datatype
+    dtype: string
+    default: ''
+    hide: part
+
+outputs:
+-   domain: stream
+    dtype: complex
+    label: out
+
+templates:
+    imports: from gnuradio import ofdmidma
+    make: |-
+        ofdmidma.recording_source(${path}, ${datatype} or None)
+
+documentation: |-
+    Reads any recording that the command ofdmidma decode reads, as fast as the blocks after it allow, and ends with it.
+
+    Datatype: for a raw file whose name does not tell, such as cf32, ci16 or cu8. Leave it empty otherwise.
+
+file_format: 1

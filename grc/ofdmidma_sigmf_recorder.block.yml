@@ -1,0 +1,41 @@
+id: ofdmidma_sigmf_recorder
+label: SigMF Recorder
+category: '[OFDM-IDMA]/Live Link'
+flags: [python]
+
+parameters:
+-   id: settings
+    label: Link Settings
+    dtype: raw
+    default: 'settings'
+-   id: path
+    label: File
+    dtype: file_save
+    default: 'uplink'
+-   id: overwrite
+    label: Overwrite
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+
+inputs:
+-   domain: message
+    id: reports
+
+asserts:
+- ${ hasattr(settings, 'window_samples') }
+
+templates:
+    imports: from gnuradio import ofdmidma
+    make: |-
+        ofdmidma.sigmf_recorder(${path}, ${settings}, ${overwrite})
+
+documentation: |-
+    Records a Base Station's uplink windows as SigMF, with an annotation for each frame. The files are whole after every beacon, so a kill loses nothing earlier.
+
+    Link Settings: the id of a Link Settings block.
+
+    File: the name without .sigmf-meta or .sigmf-data. Unless Overwrite is on, the flowgraph refuses to start if it exists.
+
+file_format: 1

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+namespace gr::ofdmidma {
+
+//! What sets one virtual radio apart. Times are in seconds.
+struct radio_traits {
+    //! What its clock reads when the simulation starts.
+    double time_origin = 0;
+    //! How fast its oscillator runs, which moves its samples and its carrier alike.
+    double clock_ppm = 0;
+    //! Its place along a line, in metres. Distance delays a signal and does not weaken
+    //! it.
+    double distance = 0;
+    //! Applies to all that it sends and hears.
+    double gain_db = 0;
+    //! From a sample's reception, through the host, to a burst's arrival in the radio.
+    double latency = 0.002;
+    //! An XCVR2450: half-duplex, with one slow LO. Otherwise full-duplex with two quick
+    //! ones.
+    bool shared_lo = true;
+
+    //! The chance that the host stalls so long that a burst is late.
+    double late_chance = 0;
+    //! The chance that it does not hear a burst at all.
+    double loss_chance = 0;
+    double overflows_per_second = 0;
+};
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/flow_control.h"
+#include "blocks/pdu.h"
+#include "blocks/radio_port.h"
+#include "link/burst_shaper.h"
+#include "link/poll_master.h"
+#include "radio/n210.h"
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ofdmidma/beacon_transmitter.h>
+#include <atomic>
+#include <random>
+
+namespace gr::ofdmidma {
+namespace {
+
+class beacon_transmitter_impl : public beacon_transmitter
+{
+public:
+    beacon_transmitter_impl(const link_settings& settings,
+                            bool closed_loop,
+                            uint64_t beacons,
+                            std::optional<double> target_snr_db)
+        : gr::block("beacon_transmitter",
+                    io_signature::make(1, 1, sizeof(gr_complex)),
+                    io_signature::make(2, 2, sizeof(gr_complex))),
+          d_settings(settings),
+          d_timing(settings),
+          d_beacon_limit(beacons),
+          d_master(settings, closed_loop, target_snr_db, std::random_device()()),
+          d_shaper(settings, beacon_format(), 0),
+          d_equalizer(equalizer_for(settings))
+    {
+        message_port_register_in(d_feedback);
+        message_port_register_out(d_payloads);
+        message_port_register_out(d_reports);
+    }
+
+    void finish() override { d_finishing = true; }
+    counter_map counters() const override { return d_counters.counts(); }
+    std::string error() const override { return d_counters.error(); }
+
+    void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
+    {
+        ninput_items_required[0] = 1;
+    }
+
+    // Input is consumed only once all that it leads to is out: a virtual radio's time
+    // stands still until then.
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        try {
+            if (d_radio.sending())
+                d_radio.flush(output_items[0], noutput_items);
+            else if (d_window_output.busy())
+                produce(1, d_window_output.write(output_items[1], noutput_items));
+            else if (d_phase == phase::decoding && !close_round())
+                return WORK_DONE;
+            else if (d_read == 0)
+                read(static_cast<const gr_complex*>(input_items[0]), ninput_items[0]);
+        } catch (const std::invalid_argument& cause) {
+            d_logger->error("{}", cause.what());
+            d_counters.set_error(cause.what());
+            return WORK_DONE;
+        }
+        if (!d_radio.sending() && d_phase != phase::decoding)
+            consume(0, std::exchange(d_read, 0));
+        return WORK_CALLED_PRODUCE;
+    }
+
+private:
+    enum class phase { starting, beacon_on_air, listening, decoding };
+
+    void read(const gr_complex* in, int available)
+    {
+        const radio_clock::stretch run =
+            d_radio.read(std::min(available, static_cast<int>(d_timing.margin)));
+        d_read = run.count;
+        if (!run.time)
+            return;
+        d_now = *run.time + run.count;
+
+        if (d_phase == phase::starting || d_now < d_opened_at) {
+            start_rounds();
+            return;
+        }
+        if (d_phase == phase::beacon_on_air &&
+            d_now >= d_beacon_time + d_timing.beacon_length) {
+            if (d_timing.hops)
+                d_radio.tune(radio_direction::rx, d_timing.uplink_tune);
+            d_phase = phase::listening;
+        }
+        // Samples are placed by their time, so an overflow leaves zeros and shifts
+        // nothing.
+        const int64_t offset = std::llround(
+            *run.time - (d_beacon_time + d_timing.reply_delay - window_margin));
+        const auto size = static_cast<int64_t>(d_window.size());
+        const int64_t first = std::max<int64_t>(offset, 0);
+        const int64_t end = std::min(offset + run.count, size);
+        if (first < end)
+            std::copy(in + (first - offset), in + (end - offset), &d_window[first]);
+        if (end == size)
+            hand_over_window();
+    }
+
+    //! Also after the radio's clock has been set back.
+    void start_rounds()
+    {
+        d_radio.tune(radio_direction::rx, d_timing.uplink_tune);
+        d_radio.tune(radio_direction::tx, d_timing.beacon_tune);
+        // Users that start at the same moment need as long to tune.
+        d_beacon_time =
+            d_now + 2 * (std::round(d_settings.retune_time * d_settings.sample_rate) +
+                         d_timing.margin);
+        open_round();
+    }
+
+    void open_round()
+    {
+        while (d_beacon_time < d_now + d_timing.retune + d_timing.margin / 2) {
+            const double late = std::ceil(
+                (d_now + d_timing.retune + d_timing.margin / 2 - d_beacon_time) /
+                d_timing.period);
+            d_beacon_time += late * d_timing.period;
+            d_counters.add("beacons_skipped", static_cast<uint64_t>(late));
+        }
+        d_beacon = d_master.next_beacon();
+        d_radio.send(d_shaper.burst({ 0, to_payload(d_beacon) }), d_beacon_time);
+        d_sent = d_counters.add("beacons");
+        d_window.assign(d_settings.window_samples(), 0);
+        d_opened_at = d_now;
+        d_phase = phase::beacon_on_air;
+    }
+
+    void hand_over_window()
+    {
+        if (d_timing.hops)
+            d_radio.tune(radio_direction::tx, d_timing.beacon_tune);
+        if (!d_equalizer.empty()) {
+            const std::vector<gr_complex> flat = filter_burst(d_equalizer, d_window);
+            std::copy_n(&flat[droop_reach], d_window.size(), d_window.begin());
+        }
+        d_window_output.start(d_window);
+        d_phase = phase::decoding;
+    }
+
+    //! Returns whether another round follows.
+    bool close_round()
+    {
+        const pmt::pmt_t report = wait_for_message(*this, d_feedback, d_logger);
+        const std::vector<user_result> results = read_report(d_settings.format, report);
+        const uint64_t window_start = d_windows++ * d_window.size();
+        const std::vector<bool> fresh =
+            d_master.take(results, window_start + window_margin);
+        for (size_t i = 0; i < results.size(); i++) {
+            if (fresh[i])
+                message_port_pub(d_payloads, to_pdu(results[i]));
+            if (results[i].content)
+                d_counters.add(fresh[i] ? "packets_delivered" : "duplicates");
+        }
+        const radio_time time = d_radio.clock().to_radio(
+            d_beacon_time + d_timing.reply_delay - window_margin);
+        message_port_pub(
+            d_reports,
+            to_round_report(
+                d_settings.format, report, d_beacon, time.to_tag(), d_window));
+
+        const bool last = d_finishing || d_sent == d_beacon_limit;
+        // Not for commands: a virtual radio takes those only as its time moves on.
+        for (const pmt::pmt_t& port : { d_payloads, d_reports })
+            wait_for_subscribers(*this, port, last ? 0 : max_queued_reports);
+        if (!last) {
+            d_beacon_time += d_timing.period;
+            open_round();
+        }
+        return !last;
+    }
+
+    const pmt::pmt_t d_feedback = pmt::mp("feedback");
+    const pmt::pmt_t d_payloads = pmt::mp("payloads");
+    const pmt::pmt_t d_reports = pmt::mp("reports");
+    link_settings d_settings;
+    link_timing d_timing;
+    uint64_t d_beacon_limit;
+    poll_master d_master;
+    burst_shaper d_shaper;
+    std::vector<float> d_equalizer;
+    shared_counters d_counters{
+        "beacons", "beacons_skipped", "packets_delivered", "duplicates"
+    };
+    radio_port d_radio{ *this, d_settings, d_counters };
+
+    phase d_phase = phase::starting;
+    int d_read = 0; //!< Input that is read and not yet consumed.
+    double d_now = 0;
+    double d_opened_at = 0;
+    double d_beacon_time = 0;
+    beacon d_beacon;
+    uint64_t d_sent = 0;
+    uint64_t d_windows = 0;
+    std::vector<gr_complex> d_window;
+    burst_output d_window_output;
+    std::atomic<bool> d_finishing = false;
+};
+
+} // namespace
+
+beacon_transmitter::sptr beacon_transmitter::make(const link_settings& settings,
+                                                  bool closed_loop,
+                                                  uint64_t beacons,
+                                                  std::optional<double> target_snr_db)
+{
+    return gnuradio::make_block_sptr<beacon_transmitter_impl>(
+        settings, closed_loop, beacons, target_snr_db);
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ofdmidma/link_settings.h>
+#include <array>
+#include <cstdint>
+#include <optional>
+
+// The beacon is a one-user frame. docs/air-interface.md gives the layout of its payload.
+
+namespace gr::ofdmidma {
+
+const frame_format& beacon_format();
+
+//! What a beacon tells one user. All values are absolute, so a lost beacon costs nothing.
+struct user_order {
+    bool polled = false;
+    bool heard = false; //!< Whether its packet arrived in the round before.
+    double advance = 0; //!< How many samples early to send.
+    double power_db = 0;
+    uint16_t next_seq = 0;   //!< The packet that the base station wants next.
+    uint16_t last_check = 0; //!< The payload_check() of the one before that.
+    double cfo = 0;          //!< As measured in the round before, if heard.
+};
+
+struct beacon {
+    bool closed_loop = true;
+    uint16_t run_id = 0;   //!< Changes when the base station restarts.
+    uint16_t settings = 0; //!< The settings_check().
+    uint32_t number = 0;
+    std::array<user_order, 4> users;
+};
+
+std::vector<uint8_t> to_payload(const beacon& content);
+//! Gives nothing for a payload that is no beacon of this version.
+std::optional<beacon> parse_beacon(const std::vector<uint8_t>& payload);
+
+uint16_t payload_check(const std::vector<uint8_t>& payload);
+//! Differs between settings under which a user would answer wrongly.
+uint16_t settings_check(const link_settings& settings);
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/beacon_listener.h"
+#include "link/burst_shaper.h"
+#include "radio/n210.h"
+
+namespace gr::ofdmidma {
+
+beacon_listener::beacon_listener(const link_settings& settings)
+    : d_timing(settings),
+      d_equalizer(equalizer_for(settings)),
+      d_detector(beacon_format()),
+      d_receiver(beacon_format(), {}),
+      d_raw(2 * droop_reach)
+{
+}
+
+std::vector<heard_beacon>
+beacon_listener::listen(double time, const gr_complex* samples, int count)
+{
+    const double wake = d_last_arrival + d_timing.period - d_timing.margin / 4;
+    if (time > d_last_arrival && time + count < wake)
+        return {};
+    if (!(std::abs(time - d_next_time) < 0.01)) {
+        d_detector.restart();
+        d_origin = d_equalizer.empty() ? time : time - droop_reach;
+    }
+    d_next_time = time + count;
+    push(samples, count);
+
+    std::vector<heard_beacon> beacons;
+    while (const std::optional<detected_frame> frame = d_detector.next()) {
+        for (const user_result& result :
+             d_receiver.decode(frame->samples.data(), *frame)) {
+            const auto content =
+                result.content ? parse_beacon(result.content->payload) : std::nullopt;
+            if (content) {
+                d_last_arrival =
+                    d_origin + static_cast<double>(result.sample) + result.delay;
+                beacons.push_back(
+                    { *content, d_last_arrival, result.cfo, result.snr_db });
+            }
+        }
+    }
+    return beacons;
+}
+
+void beacon_listener::push(const gr_complex* samples, int count)
+{
+    if (d_equalizer.empty()) {
+        d_detector.push(samples, count);
+        return;
+    }
+    const int64_t first = d_raw.end();
+    std::copy_n(samples, count, d_raw.extend(count, first - 2 * droop_reach));
+    d_equalized.resize(count);
+    filter_centred(d_equalizer, d_raw.at(first - droop_reach), count, d_equalized.data());
+    d_detector.push(d_equalized.data(), count);
+}
+
+} // namespace gr::ofdmidma

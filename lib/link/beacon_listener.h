@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/beacon.h"
+#include "link/link_timing.h"
+#include "receiver/sage_receiver.h"
+#include "sync/frame_detector.h"
+
+namespace gr::ofdmidma {
+
+struct heard_beacon {
+    beacon content;
+    double arrival; //!< Of its first path, in samples of the radio's clock.
+    double cfo;
+    double snr_db;
+};
+
+//! Finds and decodes beacons. After each it rests until the next is nearly due.
+class beacon_listener
+{
+public:
+    explicit beacon_listener(const link_settings& settings);
+
+    //! \param time Of the first sample. A jump gives up the beacon that spans it.
+    std::vector<heard_beacon> listen(double time, const gr_complex* samples, int count);
+
+private:
+    void push(const gr_complex* samples, int count);
+
+    link_timing d_timing;
+    std::vector<float> d_equalizer;
+    frame_detector d_detector;
+    sage_receiver d_receiver;
+    sample_history d_raw;
+    std::vector<gr_complex> d_equalized;
+    double d_origin = 0; //!< The time of the detector's sample 0.
+    double d_next_time = NAN;
+    double d_last_arrival = -INFINITY;
+};
+
+} // namespace gr::ofdmidma

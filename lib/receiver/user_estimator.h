@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/grid.h"
+#include "dsp/row_kernels.h"
+#include "sync/detected_frame.h"
+#include <gnuradio/ofdmidma/frame_format.h>
+
+namespace gr::ofdmidma {
+
+//! A run of blocks over which a user's channel response is held. Segment 0 is its slot.
+struct segment {
+    int first_row;
+    row_span span;
+    float time; //!< In blocks from the middle of the data.
+};
+
+constexpr int segment_blocks = 16;
+
+std::vector<segment> cut_into_segments(const frame_format& format, int user);
+
+//! One user's share of a frame, by block and FFT bin, with its CFO removed inside blocks.
+struct observation {
+    const grid<gr_complex>& spectrum;
+    const grid<float>& symbols; //!< What the decoder takes them to be.
+};
+
+/*!
+ * \brief The M-step of ECM: what a receiver believes of one user's CFO, phase and
+ * channel.
+ *
+ * The model is spectrum[m][k] = block_phases()[m] response(segment of m)[k]
+ * symbols[m][k].
+ */
+class user_estimator
+{
+public:
+    virtual ~user_estimator() = default;
+
+    //! \param scale What the frame's samples were multiplied by.
+    virtual void start(const user_estimate& estimate, float scale) = 0;
+    //! Once, before the first update().
+    virtual void acquire(const observation& seen) = 0;
+    virtual void update(const observation& seen) = 0;
+
+    virtual double cfo() const = 0;
+    virtual const gr_complex* block_phases() const = 0;
+    virtual const gr_complex* response(size_t segment) const = 0;
+    //! By FFT bin: the power in the data blocks that the model does not explain.
+    virtual const float* residual() const = 0;
+};
+
+} // namespace gr::ofdmidma

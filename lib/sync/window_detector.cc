@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sync/window_detector.h"
+#include "dsp/require.h"
+
+namespace gr::ofdmidma {
+
+window_detector::window_detector(const frame_format& format, int window_samples)
+    : d_format(format), d_window_samples(window_samples), d_detector(format)
+{
+    require_within("window_samples", window_samples, format.frame_samples(), 1 << 22);
+}
+
+std::vector<detected_frame> window_detector::push(const gr_complex* samples, int count)
+{
+    std::vector<detected_frame> frames;
+    while (count > 0) {
+        const int taken = std::min(count, d_window_samples - d_filled);
+        d_detector.push(samples, taken);
+        samples += taken;
+        count -= taken;
+        d_filled += taken;
+        if (d_filled == d_window_samples)
+            frames.push_back(close_window());
+    }
+    return frames;
+}
+
+detected_frame window_detector::close_window()
+{
+    detected_frame best;
+    best.users.resize(d_format.users());
+    d_detector.finish();
+    while (std::optional<detected_frame> frame = d_detector.next())
+        if (frame->evidence > best.evidence)
+            best = std::move(*frame);
+    best.samples.resize(d_format.frame_samples());
+    best.sample += d_window_start;
+
+    d_detector.restart();
+    d_window_start += d_window_samples;
+    d_filled = 0;
+    return best;
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Poll the users from a USRP and decode their packets."""
+import argparse
+from contextlib import ExitStack
+
+from ..flowgraphs.live import Link
+from ..flowgraphs.messages import Report
+from ..hierarchical import base_station
+from ..ofdmidma_python import receiver_options
+from . import link_options, report
+from .terminal import Progress, say
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    link_options.add_base_station(parser, "until Ctrl-C")
+    link_options.add_usrp(parser)
+    link_options.add_settings(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = link_options.settings_from(arguments)
+    station = base_station(
+        settings,
+        not arguments.open_loop,
+        arguments.frames or 0,
+        options=receiver_options(arguments.receiver),
+    )
+    link = Link()
+    link.add_base(link_options.usrp_from(arguments).open(settings, is_base=True), station)
+
+    with ExitStack() as stack:
+        link_options.attach_outputs(stack, link, settings, arguments)
+        progress = stack.enter_context(Progress(arguments.frames, "beacons"))
+        listing = report.Listing(progress, arguments.json)
+
+        def show(heard: Report) -> None:
+            for packet in heard.packets:
+                listing.show(packet)
+
+        link.on_reports(show)
+        link.run_to_end(lambda: progress.show(station.transmitter.counters()["beacons"]))
+
+    say(report.counted(station.transmitter.counters()))
+    for user in range(settings.format.users):
+        say(f"user {user}: {report.error_rates(station.monitor, user)}")
+    if not station.transmitter.counters()["packets_delivered"]:
+        say("No packet arrived. Check that the users run with the same settings, and the gains.")

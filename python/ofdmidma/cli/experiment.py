@@ -1,0 +1,175 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Step the SNR of a live link, and plot BER and FER for two receivers."""
+import argparse
+import json
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+from gnuradio import blocks
+
+from ..flowgraphs.flowgraph import Flowgraph
+from ..flowgraphs.live import Link, VirtualLink
+from ..flowgraphs.messages import Report, samples_of
+from ..hierarchical import base_station, uplink_receiver
+from ..ofdmidma_python import link_monitor, link_settings, receiver_options, virtual_air
+from ..plots import Curve, Panel, save_figure
+from ..recordings.datatype import Samples
+from . import link_options, options
+from .tables import write_csv
+from .terminal import Progress, say
+
+RECEIVERS = ["sage-ecm", "one-shot"]
+
+# Power control learns each user's level at full power, which must therefore decode.
+MOST_ROUNDS_TO_HEAR_ALL = 200
+VIRTUAL_EBN0_DB = 20.0
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--virtual", action="store_true", help="simulate all radios, in place of --device"
+    )
+    parser.add_argument(
+        "--ebn0",
+        type=options.within(-20.0, 60.0),
+        nargs="+",
+        default=[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0],
+        metavar="DB",
+        help="the steps, which the beacon's power control sets (default: 0 to 8)",
+    )
+    parser.add_argument(
+        "--frames",
+        type=options.within(1, 2000),
+        default=100,
+        metavar="N",
+        help="beacons a step (default: 100)",
+    )
+    parser.add_argument(
+        "--output",
+        default="ofdmidma-experiment",
+        metavar="NAME",
+        help="write NAME.csv and NAME.png (default: %(default)s)",
+    )
+    options.add_seed(parser)
+    options.add_json(parser)
+    link_options.add_usrp(parser, required=False)
+    link_options.add_settings(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = link_options.settings_from(arguments)
+    table, figure = (Path(f"{arguments.output}.{suffix}") for suffix in ("csv", "png"))
+    if arguments.virtual == (arguments.device is not None):
+        raise ValueError("give either --device, with the users running, or --virtual")
+    if not table.parent.is_dir():
+        raise ValueError(f"there is no folder {table.parent} for the results")
+    make_link = _link_maker(arguments, settings)
+
+    rows: list[dict[str, Any]] = []
+    with Progress(len(arguments.ebn0), "steps") as progress:
+        if not arguments.json:
+            progress.print("Eb/N0 dB  measured  receiver   packets       FER       BER")
+        for step, ebn0_db in enumerate(sorted(arguments.ebn0)):
+            target = ebn0_db - settings.format.ebn0_over_esn0_db
+            station = base_station(settings, target_snr_db=target)
+            windows, snr_db = _listen(make_link(station, step), settings, arguments.frames)
+            measured = None if snr_db is None else snr_db + settings.format.ebn0_over_esn0_db
+            for receiver in RECEIVERS:
+                row = {"receiver": receiver, "ebn0_db": ebn0_db, "measured_ebn0_db": measured}
+                rows.append(row | _count_errors(windows, settings, receiver))
+                progress.print(json.dumps(rows[-1]) if arguments.json else _line(rows[-1]))
+            write_csv(table, rows)
+            progress.show(step + 1)
+
+    where = "virtual radios" if arguments.virtual else "USRPs"
+    title = f"{settings.format.name} on {where}, {arguments.frames} beacons a step"
+    save_figure(figure, title, [_panel(rows, "ber", "BER"), _panel(rows, "fer", "FER")])
+    say(f"Wrote {table} and {figure}")
+
+
+def _link_maker(
+    arguments: argparse.Namespace, settings: link_settings
+) -> Callable[[base_station, int], Link]:
+    if arguments.virtual:
+        level = max(VIRTUAL_EBN0_DB, *arguments.ebn0)
+        return lambda station, step: VirtualLink(
+            settings, virtual_air(settings, level, arguments.seed + step), station
+        )
+    radio = link_options.usrp_from(arguments).open(settings, is_base=True)
+
+    def on_usrp(station: base_station, _: int) -> Link:
+        link = Link()
+        link.add_base(radio, station)
+        return link
+
+    return on_usrp
+
+
+def _listen(link: Link, settings: link_settings, count: int) -> tuple[Samples, Any]:
+    """The windows of this many beacons at the target power, and their mean SNR."""
+    windows: list[Samples] = []
+    snrs: list[float] = []
+    unheard = set(range(settings.format.users))
+
+    def take(pdu: Any) -> None:
+        heard = Report.from_pdu(pdu)
+        if not unheard and len(windows) < count:
+            windows.append(samples_of(pdu))
+            snrs.extend(packet.snr_db for packet in heard.packets)
+        unheard.difference_update(packet.user for packet in heard.packets if packet.crc_ok)
+        if len(windows) == count:
+            link.ending.set()
+        if unheard and heard.beacon == MOST_ROUNDS_TO_HEAR_ALL:
+            raise ValueError(f"user {min(unheard)} sent no good packet: start it, or raise a gain")
+
+    link.on_messages(link.base, ["reports"], take)
+    link.run_to_end()
+    link.disconnect_all()
+    if link.interrupted:
+        raise KeyboardInterrupt
+    if len(windows) < count:
+        raise ValueError("the radio's stream ended")
+    return np.concatenate(windows), round(float(np.mean(snrs)), 2) if snrs else None
+
+
+def _count_errors(windows: Samples, settings: link_settings, receiver: str) -> dict[str, Any]:
+    graph = Flowgraph()
+    uplink = uplink_receiver(
+        settings.format, 0, receiver_options(receiver), settings.window_samples
+    )
+    monitor = link_monitor(settings.format)
+    graph.connect(blocks.vector_source_c(windows), uplink)
+    graph.msg_connect(uplink, "reports", monitor, "reports")
+    graph.run_to_end()
+    if graph.interrupted:
+        raise KeyboardInterrupt
+    users = [monitor.counters(user) for user in range(settings.format.users)]
+    total = {name: sum(user[name] for user in users) for name in users[0]}
+    errors = total["polls"] - total["good"]
+    return {
+        "packets": total["polls"],
+        "packet_errors": errors,
+        "missed": total["missed"],
+        "bits": total["bits"],
+        "bit_errors": total["bit_errors"],
+        "fer": errors / total["polls"],
+        "ber": total["bit_errors"] / total["bits"] if total["bits"] else None,
+    }
+
+
+def _line(row: dict[str, Any]) -> str:
+    measured = "-" if row["measured_ebn0_db"] is None else f"{row['measured_ebn0_db']:.1f}"
+    ber = "-" if row["ber"] is None else f"{row['ber']:.2e}"
+    return (
+        f"{row['ebn0_db']:8.1f}  {measured:>8}  {row['receiver']:9}  {row['packets']:7}  "
+        f"{row['fer']:8.2e}  {ber:>8}"
+    )
+
+
+def _panel(rows: list[dict[str, Any]], key: str, label: str) -> Panel:
+    curves = []
+    for style, receiver in enumerate(RECEIVERS):
+        own = [row for row in rows if row["receiver"] == receiver]
+        curves.append(Curve(receiver, [r["ebn0_db"] for r in own], [r[key] for r in own], style))
+    return Panel("Steps without errors have no point", "Eb/N0 (dB)", label, curves)

@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Arguments of the commands that run a link."""
+import argparse
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from ..flowgraphs import payloads
+from ..flowgraphs.live import Link
+from ..flowgraphs.radios import Usrp
+from ..ofdmidma_python import link_settings
+from ..sigmf_recorder import sigmf_recorder
+from . import options
+
+_TIMES = {
+    "reply_delay": "from beacon to uplink frame (default: one that fits the plan)",
+    "host_margin": "what a host may take to answer (default: %(default)g)",
+    "retune_time": "what the hop plan allows for an LO tune (default: %(default)g)",
+}
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    paper = link_settings()
+    group = parser.add_argument_group("link settings, the same at the base station and each user")
+    options.add_profile(group, "lab2", "lab2")
+    group.add_argument(
+        "--plan",
+        choices=["hop", "single", "duplex"],
+        default=paper.plan,
+        help="two frequencies on one LO (XCVR2450), the uplink frequency alone, or two "
+        "frequencies on two LOs (default: %(default)s)",
+    )
+    for name in ("sample_rate", "beacon_freq", "uplink_freq"):
+        _add_number(group, name, getattr(paper, name), "HZ", "default: %(default)g")
+    for name, text in _TIMES.items():
+        _add_number(group, name, getattr(paper, name), "SECONDS", text)
+    _add_number(group, "amplitude", paper.amplitude, "A", "scales bursts (default: %(default).2g)")
+    group.add_argument(
+        "--no-equalizer",
+        action="store_true",
+        help="for radios other than the N210, which do not have its droop",
+    )
+
+
+def _add_number(group: Any, name: str, default: float, metavar: str, text: str) -> None:
+    flag = "--" + name.replace("_", "-")
+    group.add_argument(flag, type=float, default=default, metavar=metavar, help=text)
+
+
+def settings_from(arguments: argparse.Namespace) -> link_settings:
+    names = ["plan", "sample_rate", "beacon_freq", "uplink_freq", "amplitude", *_TIMES]
+    return link_settings(
+        arguments.profile,
+        equalize_droop=not arguments.no_equalizer,
+        **{name: getattr(arguments, name) for name in names},
+    )
+
+
+def add_usrp(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    group = parser.add_argument_group("radio")
+    group.add_argument(
+        "--device",
+        required=required,
+        metavar="ARGS",
+        help="UHD's device arguments, such as addr=192.168.10.2",
+    )
+    for way, gain in (("rx", 30), ("tx", 10)):
+        group.add_argument(
+            f"--{way}-gain",
+            type=options.within(-100.0, 200.0),
+            default=float(gain),
+            metavar="DB",
+            help="default: %(default)g",
+        )
+        group.add_argument(f"--{way}-antenna", metavar="NAME", help="default: the driver's")
+
+
+def usrp_from(arguments: argparse.Namespace) -> Usrp:
+    names = ("device", "rx_gain", "tx_gain", "rx_antenna", "tx_antenna")
+    return Usrp(*(getattr(arguments, name) for name in names))
+
+
+def add_base_station(parser: argparse.ArgumentParser, frames_default: str) -> None:
+    parser.add_argument(
+        "--frames",
+        type=options.within(1, 2**32 - 1),
+        metavar="N",
+        help=f"how many beacons to send (default: {frames_default})",
+    )
+    parser.add_argument(
+        "--open-loop",
+        action="store_true",
+        help="as in the paper: no timing advance, power control or resending",
+    )
+    options.add_receiver(parser)
+    parser.add_argument(
+        "--output-dir",
+        type=Path,
+        metavar="DIR",
+        help="append each user's payloads to DIR/user0.bin, DIR/user1.bin and so on",
+    )
+    parser.add_argument(
+        "--udp",
+        type=options.explained(payloads.parse_address),
+        metavar="[HOST:]PORT",
+        help="send user U's payloads to this port plus U, on loopback unless a host is given",
+    )
+    parser.add_argument("--record", metavar="NAME", help="record the uplink as SigMF")
+    options.add_json(parser)
+
+
+def attach_outputs(
+    stack: ExitStack, link: Link, settings: link_settings, arguments: argparse.Namespace
+) -> None:
+    users = settings.format.users
+    if arguments.udp:
+        link.on_payloads(payloads.deliver_to_udp(stack, arguments.udp, users))
+    if arguments.output_dir:
+        paths = payloads.user_files(arguments.output_dir, users)
+        link.on_payloads(payloads.deliver_to_files(stack, paths, "ab"))
+    if arguments.record:
+        link.add_recorder(sigmf_recorder(arguments.record, settings))

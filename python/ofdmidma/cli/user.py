@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Answer a base station's beacons from a USRP."""
+import argparse
+import sys
+from contextlib import ExitStack
+from typing import Iterator, Optional
+
+from ..flowgraphs import payloads
+from ..flowgraphs.live import Link
+from ..hierarchical import user_terminal
+from . import link_options, options, report
+from .terminal import Progress, say
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--user",
+        type=options.within(0, 3),
+        required=True,
+        metavar="U",
+        help="this user's number, from 0; each needs its own",
+    )
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "--input",
+        metavar="FILE",
+        help="send this file, or - for standard input, and end (default: the test pattern)",
+    )
+    source.add_argument(
+        "--udp",
+        type=options.explained(payloads.parse_address),
+        metavar="[HOST:]PORT",
+        help="send each datagram that reaches this port, on loopback unless a host is given",
+    )
+    link_options.add_usrp(parser)
+    link_options.add_settings(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = link_options.settings_from(arguments)
+    with ExitStack() as stack:
+        source = _open_source(stack, arguments, settings.format.max_payload)
+        terminal = user_terminal(settings, arguments.user, test_pattern=source is None)
+        link = Link()
+        link.add_terminal(link_options.usrp_from(arguments).open(settings, is_base=False), terminal)
+        feeder = payloads.Feeder(terminal.transmitter, source) if source else None
+        if feeder:
+            feeder.start()
+        progress = stack.enter_context(Progress(None, "packets"))
+
+        def tick() -> None:
+            progress.show(terminal.transmitter.counters()["completed"])
+            if feeder and feeder.done():
+                link.ending.set()
+
+        link.run_to_end(tick)
+
+    say(report.counted(terminal.detector.counters() | terminal.transmitter.counters()))
+    if not terminal.detector.counters()["beacons"] and link.interrupted:
+        say("No beacon was heard. Check the base station's settings, and the gains.")
+    if arguments.input and feeder and not feeder.done():
+        say("The input was not sent to its end.")
+        raise KeyboardInterrupt
+
+
+def _open_source(
+    stack: ExitStack, arguments: argparse.Namespace, size: int
+) -> Optional[Iterator[bytes]]:
+    if arguments.udp:
+        return payloads.udp_payloads(arguments.udp)
+    if arguments.input == "-":
+        # Unbuffered, so that a line goes out as soon as it is typed.
+        return payloads.file_payloads(open(sys.stdin.fileno(), "rb", 0, closefd=False), size)
+    if arguments.input:
+        return payloads.file_payloads(stack.enter_context(open(arguments.input, "rb", 0)), size)
+    return None

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A base station and user terminals on their radios."""
+from typing import Any, Callable, Optional
+
+from ..hierarchical import base_station, user_terminal
+from ..ofdmidma_python import link_settings, virtual_air
+from .flowgraph import Flowgraph
+from .messages import Packet, Report
+from .payloads import Deliver
+from .radios import Radio, blocks_of, virtual_lab
+
+
+class Link(Flowgraph):
+    """Ends with its base station, or on Ctrl-C or a block's error."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.base: Optional[base_station] = None
+        self.terminals: list[user_terminal] = []
+        self._watched: list[Any] = []
+
+    def add_base(self, radio: Radio, station: base_station) -> None:
+        self.base = station
+        self.keep(radio).serve(self, station)
+        self._watched.append(station.transmitter)
+
+    def add_terminal(self, radio: Radio, terminal: user_terminal) -> None:
+        self.terminals.append(terminal)
+        self.keep(radio).serve(self, terminal)
+        self._watched.append(terminal.transmitter)
+
+    def add_recorder(self, recorder: Any) -> None:
+        self.msg_connect(self.base, "reports", recorder, "reports")
+        self._watched.append(recorder)
+
+    def on_payloads(self, deliver: Deliver) -> None:
+        self.on_messages(self.base, ["payloads"], lambda pdu: deliver(Packet.from_pdu(pdu)))
+
+    def on_reports(self, handle: Callable[[Report], object]) -> None:
+        self.on_messages(self.base, ["reports"], lambda pdu: handle(Report.from_pdu(pdu)))
+
+    def supervise(self) -> None:
+        for block in self._watched:
+            if block.error():
+                self.fail(ValueError(block.error()))
+        if self.ending.is_set():
+            if self.base:
+                self.base.transmitter.finish()
+            else:
+                self.stop()
+
+
+class VirtualLink(Link):
+    """The whole lab. Users send the test pattern unless their number is in fed."""
+
+    def __init__(
+        self,
+        settings: link_settings,
+        air: virtual_air,
+        station: base_station,
+        fed: range = range(0),
+        **faults: float,
+    ) -> None:
+        super().__init__()
+        self.devices = virtual_lab(air, settings, **faults)
+        self.add_base(blocks_of(self.devices[0], settings, True), station)
+        for user, device in enumerate(self.devices[1:]):
+            terminal = user_terminal(settings, user, test_pattern=user not in fed)
+            self.add_terminal(blocks_of(device, settings, False), terminal)
+        # The users would wait for beacons for ever.
+        self.on_messages(station, ["payloads"], lambda _: None, air.close)

@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where a live link's payloads come from, and where they go."""
+import socket
+import threading
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Callable, Iterator, Optional
+
+import pmt
+
+from ..ofdmidma_python import triggered_transmitter
+from .messages import Packet, payload_pdu
+
+Address = tuple[str, int]
+Deliver = Callable[[Packet], object]
+
+# Payloads that may wait in a transmitter. Beyond them, the source waits.
+QUEUE_DEPTH = 512
+
+
+def parse_address(text: str) -> Address:
+    """[HOST:]PORT, where the host is loopback unless it is given."""
+    host, _, port = text.rpartition(":")
+    if not port.isdecimal() or not 0 < int(port) <= 65535:
+        raise ValueError(f"must be PORT or HOST:PORT with a port from 1 to 65535, not '{text}'")
+    return host.strip("[]") or "127.0.0.1", int(port)
+
+
+def _udp_socket(address: Address, bind: bool) -> tuple[socket.socket, str]:
+    """The socket, and the host's number."""
+    try:
+        family, kind, _, _, place = socket.getaddrinfo(*address, type=socket.SOCK_DGRAM)[0]
+        udp = socket.socket(family, kind)
+        if bind:
+            udp.bind(place)
+    except OSError as error:
+        raise ValueError(f"cannot use UDP {address[0]}:{address[1]}: {error.strerror}") from error
+    return udp, place[0]
+
+
+def file_payloads(stream: IO[bytes], size: int) -> Iterator[bytes]:
+    return iter(lambda: stream.read(size), b"")
+
+
+def udp_payloads(address: Address) -> Iterator[bytes]:
+    """One for each datagram, whole, so that one which is too long is refused and not cut."""
+    udp, _ = _udp_socket(address, bind=True)
+    return iter(lambda: udp.recv(1 << 16), None)
+
+
+class Feeder:
+    """Keeps a transmitter's queue filled, on a thread of its own."""
+
+    def __init__(self, transmitter: triggered_transmitter, payloads: Iterator[bytes]) -> None:
+        self._transmitter = transmitter
+        self._payloads = payloads
+        self._posted = 0
+        self._exhausted = False
+        self._error: Optional[OSError] = None
+
+    def fill(self) -> None:
+        """Waits for the source until the queue is full, or the source ends."""
+        while not self._exhausted and self._waiting() < QUEUE_DEPTH:
+            payload = next(self._payloads, None)
+            if payload is None:
+                self._exhausted = True
+            else:
+                self._posted += 1
+                self._transmitter._post(pmt.intern("payloads"), payload_pdu(payload))
+
+    def start(self) -> None:
+        threading.Thread(target=self._run, daemon=True).start()
+
+    def done(self) -> bool:
+        """Whether the source has ended and all of it has arrived. Raises the source's error."""
+        if self._error:
+            raise self._error
+        return self._exhausted and self._waiting() == 0
+
+    def _waiting(self) -> int:
+        counters = self._transmitter.counters()
+        return self._posted - counters["completed"] - counters["payloads_refused"]
+
+    def _run(self) -> None:
+        try:
+            while not self._exhausted:
+                self.fill()
+                time.sleep(0.02)
+        except OSError as error:
+            self._error = error
+
+
+def user_files(folder: Path, users: int) -> list[Path]:
+    return [folder / f"user{user}.bin" for user in range(users)]
+
+
+def deliver_to_files(stack: ExitStack, paths: list[Path], mode: str) -> Deliver:
+    paths[0].parent.mkdir(parents=True, exist_ok=True)
+    files = [stack.enter_context(path.open(mode)) for path in paths]
+
+    def deliver(packet: Packet) -> None:
+        files[packet.user].write(packet.data)
+        # The user has been told that it arrived.
+        files[packet.user].flush()
+
+    return deliver
+
+
+def deliver_to_udp(stack: ExitStack, address: Address, users: int) -> Deliver:
+    """User u's payloads go to the port plus u."""
+    if address[1] + users - 1 > 65535:
+        raise ValueError(f"{users} users need {users} ports, and {address[1]} is too high for that")
+    udp, host = _udp_socket(address, bind=False)
+    stack.enter_context(udp)
+    return lambda packet: udp.sendto(packet.data, (host, address[1] + packet.user))

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Ready-made blocks. Their parts, with the counters, are their attributes."""
+from typing import Any, Optional
+
+from gnuradio import gr
+
+from .ofdmidma_python import (
+    beacon_detector,
+    beacon_transmitter,
+    frame_format,
+    link_monitor,
+    link_settings,
+    preamble_synchronizer,
+    receiver_options,
+    sage_ecm_receiver,
+    triggered_transmitter,
+)
+
+
+class _stream_block(gr.hier_block2):
+    def __init__(self, name: str, outputs: int) -> None:
+        size = gr.sizeof_gr_complex
+        gr.hier_block2.__init__(
+            self, name, gr.io_signature(1, 1, size), gr.io_signature(outputs, outputs, size)
+        )
+
+    def _take_messages(self, block: Any, port: str) -> None:
+        self.message_port_register_hier_in(port)
+        self.msg_connect(self, port, block, port)
+
+    def _give_messages(self, block: Any, port: str, name: Optional[str] = None) -> None:
+        self.message_port_register_hier_out(name or port)
+        self.msg_connect(block, port, self, name or port)
+
+
+class uplink_receiver(_stream_block):
+    """Samples in; payloads out on 'packets', CRC failures on 'failed', and 'reports'."""
+
+    def __init__(
+        self,
+        format: frame_format,
+        threads: int = 0,
+        options: receiver_options = receiver_options(),
+        window_samples: int = 0,
+    ) -> None:
+        super().__init__("uplink_receiver", 0)
+        self.synchronizer = preamble_synchronizer(format, window_samples)
+        self.receiver = sage_ecm_receiver(format, threads, options)
+        self.connect(self, self.synchronizer)
+        self.msg_connect(self.synchronizer, "frames", self.receiver, "frames")
+        for port in ("packets", "failed", "reports"):
+            self._give_messages(self.receiver, port)
+
+
+class base_station(_stream_block):
+    """Between a radio's source and sink: polls the users, and gives out their 'payloads'."""
+
+    def __init__(
+        self,
+        settings: link_settings,
+        closed_loop: bool = True,
+        beacons: int = 0,
+        target_snr_db: Optional[float] = None,
+        options: receiver_options = receiver_options(),
+    ) -> None:
+        super().__init__("base_station", 1)
+        self.transmitter = beacon_transmitter(settings, closed_loop, beacons, target_snr_db)
+        self.uplink = uplink_receiver(settings.format, 1, options, settings.window_samples)
+        self.monitor = link_monitor(settings.format)
+        self.connect(self, self.transmitter, self)
+        self.connect((self.transmitter, 1), self.uplink)
+        self.msg_connect(self.uplink, "reports", self.transmitter, "feedback")
+        self.msg_connect(self.transmitter, "reports", self.monitor, "reports")
+        self._take_messages(self.transmitter, "async_msgs")
+        self._give_messages(self.transmitter, "command")
+        self._give_messages(self.transmitter, "payloads")
+        self._give_messages(self.monitor, "totals", "reports")
+
+
+class user_terminal(_stream_block):
+    """Between a radio's source and sink: answers beacons with the PDUs on 'payloads'."""
+
+    def __init__(self, settings: link_settings, user: int, test_pattern: bool = False) -> None:
+        super().__init__("user_terminal", 1)
+        self.detector = beacon_detector(settings)
+        self.transmitter = triggered_transmitter(settings, user, test_pattern)
+        self.connect(self, self.detector, self.transmitter, self)
+        self._take_messages(self.transmitter, "payloads")
+        self._take_messages(self.transmitter, "async_msgs")
+        self._give_messages(self.transmitter, "command")

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Figures, drawn without a display."""
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Optional
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000", "#56b4e9"]
+MARKERS = "osD^vxP"
+
+
+@dataclass
+class Curve:
+    label: str
+    x: list[float]
+    # A point that is None or 0 has no place on a logarithmic axis, and is left out.
+    y: list[Optional[float]]
+    # Curves of one style look alike in every panel. None is a bound, drawn dashed.
+    style: Optional[int]
+    intervals: list[tuple[float, float]] = field(default_factory=list)
+
+
+@dataclass
+class Panel:
+    title: str
+    x_label: str
+    y_label: str
+    curves: list[Curve]
+
+
+def save_figure(path: Path, title: str, panels: list[Panel], columns: int = 3) -> None:
+    from matplotlib.figure import Figure
+
+    columns = min(columns, len(panels))
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure((max(4 * columns, 6.4), 3.3 * rows + 0.9), dpi=100, layout="constrained")
+    figure.suptitle(title, fontsize=11)
+    legend = {}
+    for index, panel in enumerate(panels):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        for curve in panel.curves:
+            legend[curve.label] = _draw(axes, curve)
+        axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+        axes.set_title(panel.title, fontsize=10)
+        axes.update_datalim([(x, 1) for curve in panel.curves for x in curve.x], updatey=False)
+        if any(y for curve in panel.curves for y in curve.y):
+            axes.set_yscale("log")
+        else:
+            axes.text(0.5, 0.5, "none measured", ha="center", transform=axes.transAxes)
+        axes.autoscale_view()
+        axes.grid(alpha=0.3)
+    legend_height = 0.4 / figure.get_figheight()
+    figure.get_layout_engine().set(rect=(0, legend_height, 1, 1 - legend_height))
+    figure.legend(
+        legend.values(), legend.keys(), loc="lower center", ncols=len(legend), frameon=False
+    )
+    figure.savefig(path)
+
+
+def _draw(axes: Any, curve: Curve) -> Any:
+    y = [value or math.nan for value in curve.y]
+    if curve.style is None:
+        return axes.plot(curve.x, y, "--", color="grey")[0]
+    colour = COLOURS[curve.style % len(COLOURS)]
+    for x, value, (low, high) in zip(curve.x, curve.y, curve.intervals):
+        if value:
+            axes.plot([x, x], [max(low, value / 10), high], color=colour, linewidth=0.8)
+    marker = MARKERS[curve.style % len(MARKERS)]
+    return axes.plot(curve.x, y, marker=marker, markersize=4, color=colour)[0]
