@@ -8,6 +8,7 @@ parameters:
     label: Link Settings
     dtype: raw
     default: 'settings'
+    hide: part
 -   id: closed_loop
     label: Loop
     dtype: bool
@@ -51,11 +52,11 @@ inputs:
     optional: true
 
 outputs:
+-   domain: message
+    id: command
 -   domain: stream
     dtype: complex
     label: out
--   domain: message
-    id: command
 -   domain: message
     id: payloads
     optional: true

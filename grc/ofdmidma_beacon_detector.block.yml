@@ -8,6 +8,7 @@ parameters:
     label: Link Settings
     dtype: raw
     default: 'settings'
+    hide: part
 
 inputs:
 -   domain: stream

@@ -8,6 +8,7 @@ parameters:
     label: Link Settings
     dtype: raw
     default: 'settings'
+    hide: part
 -   id: closed_loop
     label: Loop
     dtype: bool
@@ -36,14 +37,14 @@ inputs:
     optional: true
 
 outputs:
+-   domain: message
+    id: command
 -   domain: stream
     dtype: complex
     label: out
 -   domain: stream
     dtype: complex
     label: windows
--   domain: message
-    id: command
 -   domain: message
     id: payloads
     optional: true

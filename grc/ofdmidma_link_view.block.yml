@@ -8,6 +8,7 @@ parameters:
     label: Link Settings
     dtype: raw
     default: 'settings'
+    hide: part
 -   id: gui_hint
     label: GUI Hint
     dtype: gui_hint

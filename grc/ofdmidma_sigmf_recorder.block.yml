@@ -8,6 +8,7 @@ parameters:
     label: Link Settings
     dtype: raw
     default: 'settings'
+    hide: part
 -   id: path
     label: File
     dtype: file_save

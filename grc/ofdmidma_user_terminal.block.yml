@@ -8,6 +8,7 @@ parameters:
     label: Link Settings
     dtype: raw
     default: 'settings'
+    hide: part
 -   id: user
     label: User
     dtype: int
@@ -31,11 +32,11 @@ inputs:
     optional: true
 
 outputs:
+-   domain: message
+    id: command
 -   domain: stream
     dtype: complex
     label: out
--   domain: message
-    id: command
 
 asserts:
 - ${ hasattr(settings, 'window_samples') }

@@ -8,6 +8,7 @@ parameters:
     label: Link Settings
     dtype: raw
     default: 'settings'
+    hide: part
 -   id: ebn0_db
     label: Eb/N0 (dB)
     dtype: real
@@ -24,7 +25,7 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
 
-value: ${ ofdmidma.virtual_air }
+value: ${ id }
 
 asserts:
 - ${ hasattr(settings, 'window_samples') }

@@ -56,7 +56,7 @@ parameters:
     category: Faults
     hide: part
 
-value: ${ ofdmidma.virtual_radio }
+value: ${ id }
 
 asserts:
 - ${ 0 <= late_chance <= 1 }

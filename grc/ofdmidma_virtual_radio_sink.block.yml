@@ -19,12 +19,12 @@ parameters:
     hide: part
 
 inputs:
--   domain: stream
-    dtype: complex
-    label: in
 -   domain: message
     id: command
     optional: true
+-   domain: stream
+    dtype: complex
+    label: in
 
 outputs:
 -   domain: message

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 pkg_check_modules(CPPUNIT REQUIRED IMPORTED_TARGET cppunit)
 
-set(suites dsp coding frame sync receiver channel pool)
+set(suites dsp coding frame sync receiver channel link pool)
 list(TRANSFORM suites REPLACE ".+" "qa_\\0.cc" OUTPUT_VARIABLE sources)
 add_executable(qa_ofdmidma main.cc scene.cc ${sources})
 target_link_libraries(qa_ofdmidma PRIVATE ofdmidma-core PkgConfig::CPPUNIT)

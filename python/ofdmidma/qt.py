@@ -47,6 +47,12 @@ class link_view(gr.basic_block):
         layout.addWidget(self.table)
         self._timer = QtCore.QTimer(self.widget, timeout=self.refresh)
         self._timer.start(100)
+        QtCore.QTimer.singleShot(0, self._fit_window)
+
+    def _fit_window(self) -> None:
+        """GRC's window scrolls, and so does not grow to fit by itself."""
+        window = self.widget.window()
+        window.resize(window.size().expandedTo(self.widget.minimumSizeHint() * 1.1))
 
     def receive(self, pdu: Any) -> None:
         self._inbox.append(pdu)
@@ -77,7 +83,8 @@ class link_view(gr.basic_block):
         return table
 
     def _make_plots(self) -> Any:
-        pg.setConfigOptions(background="w", foreground="k")
+        # Segmented lines fail on a curve of one point.
+        pg.setConfigOptions(background="w", foreground="k", segmentedLineMode="off")
         canvas = pg.GraphicsLayoutWidget()
         canvas.setMinimumSize(960, 520)
         top, bottom = canvas.addLayout(0, 0), canvas.addLayout(1, 0)

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A block that reads a recording."""
+import weakref
 from typing import Optional, Union
 
 import numpy as np
@@ -23,6 +24,7 @@ class recording_source(gr.sync_block):
             if isinstance(path, Recording)
             else open_recording(str(path), Datatype.named(datatype) if datatype else None)
         )
+        weakref.finalize(self, self._recording.stream.close)
         # A command that opened the recording also reports its errors.
         self._logs = not isinstance(path, Recording)
         self._finishing = False

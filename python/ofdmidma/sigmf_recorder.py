@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A block that records what a base station hears."""
+import weakref
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ class sigmf_recorder(gr.basic_block):
                 raise ValueError(f"{file} exists, and a recording cannot be made again: move it")
         self._settings = settings
         self._data = data.open("wb", buffering=0)
+        weakref.finalize(self, self._data.close)
         self._annotations = sigmf.AnnotationLog(
             meta,
             sigmf.describe(

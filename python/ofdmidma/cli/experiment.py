@@ -34,9 +34,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--ebn0",
         type=options.within(-20.0, 60.0),
         nargs="+",
-        default=[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0],
+        default=[0.5, 1.0, 1.5, 2.0, 4.0, 6.0, 7.0, 8.0, 9.0, 10.0],
         metavar="DB",
-        help="the steps, which the beacon's power control sets (default: 0 to 8)",
+        help="the steps, which the beacon's power control sets (default: 0.5 to 10)",
     )
     parser.add_argument(
         "--frames",
@@ -107,7 +107,7 @@ def _link_maker(
 
 
 def _listen(link: Link, settings: link_settings, count: int) -> tuple[Samples, Any]:
-    """The windows of this many beacons at the target power, and their mean SNR."""
+    """The windows of this many beacons at the target power, and good packets' mean SNR."""
     windows: list[Samples] = []
     snrs: list[float] = []
     unheard = set(range(settings.format.users))
@@ -116,7 +116,7 @@ def _listen(link: Link, settings: link_settings, count: int) -> tuple[Samples, A
         heard = Report.from_pdu(pdu)
         if not unheard and len(windows) < count:
             windows.append(samples_of(pdu))
-            snrs.extend(packet.snr_db for packet in heard.packets)
+            snrs.extend(packet.snr_db for packet in heard.packets if packet.crc_ok)
         unheard.difference_update(packet.user for packet in heard.packets if packet.crc_ok)
         if len(windows) == count:
             link.ending.set()

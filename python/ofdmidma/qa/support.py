@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, gr_unittest, ofdmidma
+from gnuradio.ofdmidma.flowgraphs.live import VirtualLink
 from gnuradio.ofdmidma.flowgraphs.messages import Packet
 from gnuradio.ofdmidma.flowgraphs.simulate import simulate_uplink
 
@@ -20,6 +21,7 @@ BUILD = Path(os.environ["OFDMIDMA_BUILD"])
 COMMAND = BUILD / "bin" / "ofdmidma"
 
 LAB2 = ofdmidma.frame_format("lab2")
+SINGLE = ofdmidma.link_settings(plan="single")
 LINKS = [ofdmidma.user_link(cfo=0.06), ofdmidma.user_link(cfo=0.11, delay=2.5)]
 
 
@@ -51,6 +53,20 @@ def receive(samples, format=LAB2, threads=1, max_items=10**8):
         graph.msg_connect(receiver, port, sink, "store")
     graph.run(max_items)
     return [[Packet.from_pdu(pdu) for pdu in stored(sink)] for sink in sinks.values()]
+
+
+def run_link(settings, station, ebn0_db=12, prepare=lambda link: None, **faults):
+    """Runs the virtual lab until the station ends. Gives the link and the station's reports."""
+    link = VirtualLink(settings, ofdmidma.virtual_air(settings, ebn0_db), station, **faults)
+    reports = []
+    link.on_reports(reports.append)
+    prepare(link)
+    link.run_to_end()
+    return link, reports
+
+
+def uhd_time(seconds):
+    return pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(seconds % 1))
 
 
 def post(block, port, message):

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import weakref
 from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
@@ -154,6 +155,7 @@ class AnnotationLog:
 
     def __init__(self, path: Path, described: bytes) -> None:
         self._file = path.open("wb", buffering=0)
+        weakref.finalize(self, self._file.close)
         self._length = 0
         self._separator = b""
         self._extend(described[: described.rindex(b"]")])

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import os
+import subprocess
+import sys
+
+import numpy as np
+from gnuradio import gr_unittest, ofdmidma
+from gnuradio.ofdmidma.qt import link_view
+from PyQt5 import QtWidgets
+from support import SINGLE, run_link
+
+
+class qa_link_view(gr_unittest.TestCase):
+    def test_shows_each_user_before_and_after_cancellation(self):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        self.application = QtWidgets.QApplication([])
+        view = link_view(SINGLE)
+        options = ofdmidma.receiver_options(diagnostics=True)
+        station = ofdmidma.base_station(SINGLE, beacons=5, options=options)
+        run_link(
+            SINGLE, station, 20, lambda link: link.msg_connect(station, "reports", view, "reports")
+        )
+        view.refresh()
+
+        def scatter(stage):
+            x, y = view.constellations[1][stage].getData()
+            return np.mean((abs(x) - 1) ** 2 + y**2)
+
+        self.assertLess(scatter("after"), 0.1)
+        self.assertGreater(scatter("before"), 0.4)
+        row = [view.table.item(1, column).text() for column in range(view.table.columnCount())]
+        self.assertAlmostEqual(float(row[0]), 2.8e-6 * 2462e6, delta=20)
+        self.assertEqual(row[2:], ["5", "5", "0", "0", "0", "0"])
+
+    def test_headless_use_imports_neither_qt_nor_uhd(self):
+        program = "import sys, gnuradio.ofdmidma.cli.main; print(*sys.modules)"
+        modules = subprocess.check_output([sys.executable, "-c", program], text=True)
+        self.assertIn("gnuradio.ofdmidma.cli.link", modules)
+        self.assertNotRegex(modules, "(?i)pyqt|qtgui|uhd")
+
+
+if __name__ == "__main__":
+    gr_unittest.run(qa_link_view)
