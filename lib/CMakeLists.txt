@@ -7,6 +7,8 @@ add_library(ofdmidma-core OBJECT
     dsp/row_kernels.cc
     dsp/sample_history.cc
     dsp/simd.cc
+    coding/block_code.cc
+    coding/identity_code.cc
     coding/chain_kernels.cc
     coding/interleaver.cc
     coding/ra_code.cc
@@ -30,7 +32,12 @@ add_library(ofdmidma-core OBJECT
     receiver/one_shot_estimator.cc
     receiver/packet_decoder.cc
     receiver/phase_tracker.cc
-    receiver/recipe.cc
+    receiver/published_estimator.cc
+    receiver/published_receiver.cc
+    receiver/registry.cc
+    receiver/known_estimator.cc
+    receiver/sigma_point_filter.cc
+    receiver/ese_receiver.cc
     receiver/residual_meter.cc
     receiver/sage_receiver.cc
     receiver/user_estimator.cc
@@ -46,7 +53,12 @@ add_library(ofdmidma-core OBJECT
     link/error_tally.cc
     link/link_timing.cc
     link/poll_master.cc
-    link/poll_responder.cc)
+    link/poll_responder.cc
+    sim/estimate_errors.cc
+    sim/frame_source.cc
+    sim/random_links.cc
+    sim/arrays.cc
+    sim/simulator.cc)
 target_include_directories(ofdmidma-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(ofdmidma-core PRIVATE gnuradio_ofdmidma_EXPORTS)
 # Without fused multiply-adds every SIMD target rounds alike.
@@ -54,7 +66,7 @@ target_compile_options(ofdmidma-core PRIVATE
     -ffp-contract=off -fno-math-errno -fno-trapping-math
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 target_link_libraries(ofdmidma-core PUBLIC
-    gnuradio::gnuradio-fft Volk::volk PkgConfig::FFTW hwy::hwy fmt::fmt ZLIB::ZLIB)
+    gnuradio::gnuradio-fft Volk::volk PkgConfig::FFTW hwy::hwy fmt::fmt ZLIB::ZLIB Eigen3::Eigen)
 
 add_library(gnuradio-ofdmidma SHARED
     blocks/beacon_detector_impl.cc

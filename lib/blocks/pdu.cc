@@ -149,10 +149,11 @@ pmt::pmt_t to_pdu(const user_result& result)
         meta, to_vector(result.content ? result.content->payload : result.bytes));
     if (!result.diagnostics)
         return pdu;
-    return with_keys(pdu,
-                     { { key().channel, to_vector(result.diagnostics->channel) },
-                       { key().before, to_vector(result.diagnostics->before) },
-                       { key().after, to_vector(result.diagnostics->after) } });
+    return with_keys(
+        pdu,
+        { { key().channel, to_vector(result.diagnostics->visits.back().channel) },
+          { key().before, to_vector(result.diagnostics->before) },
+          { key().after, to_vector(result.diagnostics->after) } });
 }
 
 frame_message read_frame_pdu(const frame_format& format, const pmt::pmt_t& message)

@@ -15,15 +15,17 @@ constexpr size_t max_queued_frames = 8;
 class preamble_synchronizer_impl : public preamble_synchronizer
 {
 public:
-    preamble_synchronizer_impl(const frame_format& format, int window_samples)
+    preamble_synchronizer_impl(const frame_format& format,
+                               int window_samples,
+                               const receiver_options& options)
         : gr::block("preamble_synchronizer",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(0, 0, 0)),
           d_format(format),
-          d_detector(format)
+          d_detector(format, options)
     {
         if (window_samples != 0)
-            d_windows.emplace(format, window_samples);
+            d_windows.emplace(format, window_samples, options);
         message_port_register_out(d_port);
     }
 
@@ -88,9 +90,11 @@ private:
 } // namespace
 
 preamble_synchronizer::sptr preamble_synchronizer::make(const frame_format& format,
-                                                        int window_samples)
+                                                        int window_samples,
+                                                        const receiver_options& options)
 {
-    return gnuradio::make_block_sptr<preamble_synchronizer_impl>(format, window_samples);
+    return gnuradio::make_block_sptr<preamble_synchronizer_impl>(
+        format, window_samples, options);
 }
 
 } // namespace gr::ofdmidma

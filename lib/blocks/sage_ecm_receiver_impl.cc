@@ -3,6 +3,7 @@
 #include "blocks/ordered_pool.h"
 #include "blocks/pdu.h"
 #include "dsp/require.h"
+#include "receiver/registry.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ofdmidma/sage_ecm_receiver.h>
 #include <atomic>
@@ -31,7 +32,7 @@ public:
           d_format(format)
     {
         for (int left = thread_count(threads); left > 0; left--)
-            d_receivers.emplace_back(format, options);
+            d_receivers.push_back(make_receiver(format, options));
         message_port_register_in(d_frames);
         message_port_register_out(d_packets);
         message_port_register_out(d_failed);
@@ -57,7 +58,7 @@ public:
                 const gr_complex* const samples =
                     pmt::c32vector_elements(message.samples, length);
                 return outcome{ message,
-                                d_receivers[thread].decode(samples, message.frame) };
+                                d_receivers[thread]->decode(samples, message.frame) };
             },
             [this](const outcome& done) { publish(done); });
         return block::start();
@@ -112,7 +113,7 @@ private:
     const pmt::pmt_t d_failed = pmt::mp("failed");
     const pmt::pmt_t d_reports = pmt::mp("reports");
     frame_format d_format;
-    std::vector<sage_receiver> d_receivers;
+    std::vector<std::unique_ptr<frame_receiver>> d_receivers;
     std::atomic<uint64_t> d_decoded = 0;
     std::atomic<uint64_t> d_failures = 0;
     std::atomic<uint64_t> d_refused = 0;

@@ -37,6 +37,7 @@ link_model::link_model(const frame_format& format, const user_link& link, uint64
       d_raw(static_cast<int>(link.taps.size())),
       d_input(static_cast<int>(link.delay * d_clock_rate) + 2 * interpolator_reach)
 {
+    fill_rotation(1, d_turns_per_sample, run_samples, d_ramp.data());
 }
 
 void link_model::push(const gr_complex* samples, int count)
@@ -53,6 +54,8 @@ void link_model::push(const gr_complex* samples, int count)
     std::fill_n(out, count, 0);
     for (int t = 0; t < taps; t++) {
         const gr_complex tap = d_link.taps[t];
+        if (tap == gr_complex())
+            continue;
         const gr_complex* const delayed = d_raw.at(first - t);
         for (int n = 0; n < count; n++)
             out[n] += tap * delayed[n];
@@ -99,20 +102,58 @@ int64_t link_model::available() const
 
 void link_model::add_to(gr_complex* out, int count)
 {
-    for (int n = 0; n < count; n++, d_output_count++) {
-        while (d_bursts.size() > 1 &&
-               position(d_output_count, d_bursts[1]) >= static_cast<double>(d_bursts[1]))
-            d_bursts.pop_front();
-        const double at = position(d_output_count, d_bursts[0]);
-        const auto whole = static_cast<int64_t>(std::floor(at));
-        if (whole + interpolator_reach < d_input.end())
-            out[n] += phasor(d_phase) *
-                      interpolate(d_input.at(whole), at - static_cast<double>(whole));
-        d_phase += d_turns_per_sample;
-        if (d_phase_step > 0)
-            d_phase += d_phase_step * d_random.real();
-        d_phase -= std::floor(d_phase);
+    while (count > 0) {
+        const auto offset = static_cast<int>(d_output_count % run_samples);
+        if (offset == 0)
+            advance_carrier();
+        const int length = std::min(count, run_samples - offset);
+        const gr_complex* const in = resample(length);
+        for (int n = 0; n < length; n++)
+            out[n] += d_carrier[offset + n] * in[n];
+        out += length;
+        count -= length;
+        d_output_count += length;
     }
+}
+
+void link_model::advance_carrier()
+{
+    if (d_phase_step > 0) {
+        for (gr_complex& value : d_carrier) {
+            value = phasor(d_phase);
+            d_phase += d_turns_per_sample + d_phase_step * d_random.real();
+        }
+    } else {
+        const gr_complex first = phasor(d_phase);
+        for (int n = 0; n < run_samples; n++)
+            d_carrier[n] = first * d_ramp[n];
+        d_phase += d_turns_per_sample * run_samples;
+    }
+    d_phase -= std::floor(d_phase);
+    if (d_trace != nullptr)
+        d_trace->insert(d_trace->end(), d_carrier.begin(), d_carrier.end());
+}
+
+//! The input at the times of the next output samples.
+const gr_complex* link_model::resample(int count)
+{
+    const int64_t first = d_output_count - static_cast<int64_t>(d_link.delay);
+    const bool on_grid = d_clock_rate == 1 && d_link.delay == std::floor(d_link.delay);
+    if (on_grid && d_bursts.size() == 1 && first + count <= d_input.end())
+        return d_input.at(first);
+    for (int n = 0; n < count; n++) {
+        const int64_t index = d_output_count + n;
+        while (d_bursts.size() > 1 &&
+               position(index, d_bursts[1]) >= static_cast<double>(d_bursts[1]))
+            d_bursts.pop_front();
+        const double at = position(index, d_bursts[0]);
+        const auto whole = static_cast<int64_t>(std::floor(at));
+        d_resampled[n] =
+            whole + interpolator_reach < d_input.end()
+                ? interpolate(d_input.at(whole), at - static_cast<double>(whole))
+                : 0;
+    }
+    return d_resampled.data();
 }
 
 } // namespace gr::ofdmidma

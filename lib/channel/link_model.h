@@ -5,6 +5,7 @@
 #include "dsp/sample_history.h"
 #include <gnuradio/ofdmidma/frame_format.h>
 #include <gnuradio/ofdmidma/user_link.h>
+#include <array>
 #include <deque>
 
 namespace gr::ofdmidma {
@@ -43,7 +44,17 @@ public:
 
     void add_to(gr_complex* out, int count);
 
+    //! Appends the carrier's phasor at each output sample to \p trace, from now on.
+    void trace_carrier(std::vector<gr_complex>* trace) { d_trace = trace; }
+
 private:
+    //! The carrier is made in runs that start at multiples of this, however the output is
+    //! cut.
+    static constexpr int run_samples = 128;
+    using run = std::array<gr_complex, run_samples>;
+
+    void advance_carrier();
+    const gr_complex* resample(int count);
     double position(int64_t output_index, int64_t burst) const;
     double output_index(int64_t position, int64_t burst) const;
 
@@ -53,6 +64,10 @@ private:
     double d_phase_step; //!< In turns rms a sample.
     gaussian_noise d_random;
     double d_phase = 0;
+    run d_ramp;
+    run d_carrier;
+    run d_resampled;
+    std::vector<gr_complex>* d_trace = nullptr;
 
     sample_history d_raw;
     sample_history d_input;            //!< After the gain and the multipath.

@@ -63,12 +63,24 @@ void uplink_channel::pull(gr_complex* out, int count)
 std::vector<gr_complex>
 uplink_channel::run(const std::vector<std::vector<gr_complex>>& inputs, int count)
 {
-    for (size_t i = 0; i < d_links.size(); i++) {
-        d_links[i].push(inputs.at(i).data(), static_cast<int>(inputs[i].size()));
-        d_links[i].finish();
-    }
+    // In pieces, which keeps the links' memory small and in the cache.
+    constexpr size_t piece = 2048;
     std::vector<gr_complex> out(count);
-    pull(out.data(), count);
+    int64_t done = 0;
+    for (size_t first = 0; done < count; first += piece) {
+        int64_t ready = count - done;
+        for (size_t i = 0; i < d_links.size(); i++) {
+            const std::vector<gr_complex>& input = inputs.at(i);
+            if (first < input.size())
+                d_links[i].push(&input[first],
+                                static_cast<int>(std::min(piece, input.size() - first)));
+            if (first + piece >= input.size())
+                d_links[i].finish();
+            ready = std::min(ready, d_links[i].available());
+        }
+        pull(&out[done], static_cast<int>(ready));
+        done += ready;
+    }
     return out;
 }
 

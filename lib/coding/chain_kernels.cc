@@ -38,12 +38,16 @@ HWY_INLINE llrs soft_magnitude(llrs x)
 }
 
 //! The LLR of the exclusive or of two bits.
+template <decoding_rule rule>
 HWY_INLINE llrs check(llrs a, llrs b)
 {
+    if (rule == decoding_rule::min_sum)
+        return hn::ShiftRight<1>(hn::Abs(a + b) - hn::Abs(a - b));
     return hn::ShiftRight<1>(soft_magnitude(a + b) - soft_magnitude(a - b));
 }
 
-void run_chain(const chain_messages& messages)
+template <decoding_rule rule>
+void run_chain_by(const chain_messages& messages)
 {
     const auto [steps, channel, to_chain, from_chain, forward, backward] = messages;
     const int size = steps * chain_windows;
@@ -66,11 +70,20 @@ void run_chain(const chain_messages& messages)
                    to_chain + i);
     // Running both ways at once fills the wait for each step's result.
     for (int i = 0, j = size - llr_lanes; i < size; i += llr_lanes, j -= llr_lanes) {
-        store_llrs(check(past(i), load_llrs(to_chain + i)), forward + i + chain_windows);
-        store_llrs(check(future(j), load_llrs(to_chain + j)), backward + j);
+        store_llrs(check<rule>(past(i), load_llrs(to_chain + i)),
+                   forward + i + chain_windows);
+        store_llrs(check<rule>(future(j), load_llrs(to_chain + j)), backward + j);
     }
     for (int i = 0; i < size; i += llr_lanes)
-        store_llrs(check(past(i), future(i)), from_chain + i);
+        store_llrs(check<rule>(past(i), future(i)), from_chain + i);
+}
+
+void run_chain(const chain_messages& messages, decoding_rule rule)
+{
+    if (rule == decoding_rule::min_sum)
+        run_chain_by<decoding_rule::min_sum>(messages);
+    else
+        run_chain_by<decoding_rule::sum_product>(messages);
 }
 
 void sum_chain(int count,
@@ -94,9 +107,9 @@ namespace gr::ofdmidma {
 HWY_EXPORT(run_chain);
 HWY_EXPORT(sum_chain);
 
-void run_chain(const chain_messages& messages)
+void run_chain(const chain_messages& messages, decoding_rule rule)
 {
-    HWY_DYNAMIC_DISPATCH(run_chain)(messages);
+    HWY_DYNAMIC_DISPATCH(run_chain)(messages, rule);
 }
 
 void sum_chain(int count,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/llr.h"
+#include "coding/block_code.h"
 
 // The SIMD half of ra_decoder, whose members these arrays are.
 
@@ -20,7 +20,7 @@ struct chain_messages {
 };
 
 //! One forward and one backward run over every window of the accumulator.
-void run_chain(const chain_messages& messages);
+void run_chain(const chain_messages& messages, decoding_rule rule);
 
 //! Adds the three messages that reach each code bit, with saturation.
 void sum_chain(int count,

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/ra_code.h"
+#include "coding/ra_decoder.h"
 
 namespace gr::ofdmidma {
 
@@ -17,6 +18,11 @@ void ra_code::encode(const uint8_t* bytes, uint8_t* codeword) const
         sum ^= bytes[bit / 8] >> (7 - bit % 8);
         *codeword++ = sum & 1;
     }
+}
+
+std::unique_ptr<soft_decoder> ra_code::make_decoder(decoding_rule rule) const
+{
+    return std::make_unique<ra_decoder>(*this, rule);
 }
 
 } // namespace gr::ofdmidma

@@ -12,8 +12,9 @@ int steps_for(const ra_code& code)
 
 } // namespace
 
-ra_decoder::ra_decoder(const ra_code& code)
-    : d_info_bits(code.info_bits()),
+ra_decoder::ra_decoder(const ra_code& code, decoding_rule rule)
+    : d_rule(rule),
+      d_info_bits(code.info_bits()),
       d_positions_of(ra_code::copies, d_info_bits),
       d_channel(steps_for(code), chain_windows),
       d_to_chain(d_channel),
@@ -67,7 +68,8 @@ void ra_decoder::pass()
                 to_chain,
                 d_from_chain.data(),
                 d_forward.data(),
-                d_backward.data() });
+                d_backward.data() },
+              d_rule);
 
     const llr_t* const from_chain = d_from_chain.data();
     const uint32_t* const first = d_positions_of[0];
@@ -77,16 +79,6 @@ void ra_decoder::pass()
     for (int j = 0; j < d_info_bits; j++)
         belief[j] = static_cast<llr_t>(from_chain[first[j]] + from_chain[second[j]] +
                                        from_chain[third[j]]);
-}
-
-void ra_decoder::decide(uint8_t* bytes) const
-{
-    for (int j = 0; j < d_info_bits; j += 8) {
-        unsigned byte = 0;
-        for (int i = j; i < j + 8; i++)
-            byte = byte << 1 | static_cast<unsigned>(d_belief[i] < 0);
-        *bytes++ = byte;
-    }
 }
 
 const llr_t* ra_decoder::posterior()

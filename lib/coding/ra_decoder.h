@@ -15,30 +15,25 @@ namespace gr::ofdmidma {
  * stored by window, at position(). The number of windows is fixed and the arithmetic is
  * integer, so every SIMD target gives the same messages.
  */
-class ra_decoder
+class ra_decoder : public soft_decoder
 {
 public:
-    explicit ra_decoder(const ra_code& code);
+    explicit ra_decoder(const ra_code& code,
+                        decoding_rule rule = decoding_rule::sum_product);
 
-    //! The length of channel() and posterior(), a little above the codeword's.
-    int size() const { return d_channel.size(); }
-    int position(int code_bit) const;
-
-    //! Forgets the previous codeword.
-    void reset();
-
-    //! The code bits' LLRs. They may change between passes; the rest must stay 0.
-    llr_t* channel() { return d_channel.data(); }
-
-    void pass();
-
-    //! Writes the information bits as the last pass left them, most significant first.
-    void decide(uint8_t* bytes) const;
-
-    //! The code bits' LLRs given the code and channel(), as of the last pass.
-    const llr_t* posterior();
+    int size() const final { return d_channel.size(); }
+    int position(int code_bit) const final;
+    void reset() override;
+    llr_t* channel() override { return d_channel.data(); }
+    void pass() override;
+    void decide(uint8_t* bytes) const override
+    {
+        pack_signs(d_belief.data(), d_info_bits, bytes);
+    }
+    const llr_t* posterior() override;
 
 private:
+    decoding_rule d_rule;
     int d_info_bits;
     std::vector<uint32_t> d_bit_at; //!< The information bit at each position.
     grid<uint32_t> d_positions_of;  //!< For each copy, each information bit's position.

@@ -10,19 +10,31 @@
 #include <regex>
 
 namespace gr::ofdmidma {
-namespace {
 
-struct profile {
-    const char* name;
+struct frame_format::recipe {
+    std::string name;
     int users;
     int packet_bits;
     int repetition;
+    channel_code code = channel_code::repeat_accumulate;
+    int fft_size = 64;
+    int prefix_samples = 16;
+    bool shares_preamble = false;
+
+    static const std::vector<recipe>& predefined()
+    {
+        static const std::vector<recipe> all{
+            { "lab2", 2, 4032, 1 },
+            { "sim2", 2, 2400, 2 },
+            { "sim3", 3, 2400, 3 },
+            { "sim4", 4, 2400, 4 },
+            { "spkf4", 4, 128, 64, channel_code::none, 1024, 4, true },
+        };
+        return all;
+    }
 };
 
-constexpr std::array<profile, 4> predefined{ { { "lab2", 2, 4032, 1 },
-                                               { "sim2", 2, 2400, 2 },
-                                               { "sim3", 3, 2400, 3 },
-                                               { "sim4", 4, 2400, 4 } } };
+namespace {
 
 constexpr std::array<std::array<int, 2>, 4> pilots{
     { { -21, 7 }, { -7, 21 }, { -14, 14 }, { -3, 25 } }
@@ -32,27 +44,49 @@ constexpr int data_carrier_count = 48;
 //! Bounds a frame to about 1.3 million samples, and with it the receiver's memory.
 constexpr int64_t max_repeated_bits = 1 << 18;
 
-frame_format parse(const std::string& name)
+} // namespace
+
+frame_format::recipe frame_format::parse(const std::string& name)
 {
-    for (const profile& known : predefined)
-        if (name == known.name)
-            return { known.users, known.packet_bits, known.repetition };
-    static const std::regex custom(R"(u(\d{1,9})-j(\d{1,9})-r(\d{1,9}))");
+    static const std::regex custom(
+        R"(u(0|-?[1-9]\d{0,8})-j(0|-?[1-9]\d{0,8})-r(0|-?[1-9]\d{0,8}))");
     std::smatch numbers;
-    require(std::regex_match(name, numbers, custom),
+    const bool is_custom = std::regex_match(name, numbers, custom);
+    for (const recipe& known : recipe::predefined())
+        if (name == known.name ||
+            (known.code == channel_code::repeat_accumulate &&
+             name ==
+                 fmt::format(
+                     "u{}-j{}-r{}", known.users, known.packet_bits, known.repetition)))
+            return known;
+    require(is_custom,
             "unknown profile '{}': use {}, or a custom one such as u3-j1024-r2",
             name,
-            fmt::join(frame_format::profiles(), ", "));
-    return { std::stoi(numbers[1]), std::stoi(numbers[2]), std::stoi(numbers[3]) };
+            fmt::join(profiles(), ", "));
+    return { name, std::stoi(numbers[1]), std::stoi(numbers[2]), std::stoi(numbers[3]) };
 }
-
-} // namespace
 
 frame_format::frame_format(const std::string& profile) : frame_format(parse(profile)) {}
 
 frame_format::frame_format(int users, int packet_bits, int repetition)
-    : d_users(users), d_packet_bits(packet_bits), d_repetition(repetition)
+    : frame_format(fmt::format("u{}-j{}-r{}", users, packet_bits, repetition))
 {
+}
+
+frame_format::frame_format(const recipe& parts)
+    : d_name(parts.name),
+      d_users(parts.users),
+      d_packet_bits(parts.packet_bits),
+      d_repetition(parts.repetition),
+      d_code(parts.code),
+      d_fft_size(parts.fft_size),
+      d_prefix_samples(parts.prefix_samples),
+      d_shares_preamble(parts.shares_preamble),
+      d_pilot_carriers(pilots.size())
+{
+    const int users = d_users;
+    const int packet_bits = d_packet_bits;
+    const int repetition = d_repetition;
     require(users >= 1 && users <= static_cast<int>(pilots.size()),
             "users (U) must be from 1 to {}, not {}",
             pilots.size(),
@@ -68,8 +102,21 @@ frame_format::frame_format(int users, int packet_bits, int repetition)
             packet_bits,
             repetition);
 
+    if (d_shares_preamble) {
+        for (int carrier = -d_fft_size / 2; carrier < d_fft_size / 2; carrier++)
+            d_data_carriers.push_back(carrier);
+        d_used_carriers = d_data_carriers;
+    } else {
+        place_idma_carriers();
+    }
+}
+
+void frame_format::place_idma_carriers()
+{
+    for (int user = 0; user < d_users; user++)
+        d_pilot_carriers[user].assign(pilots.at(user).begin(), pilots.at(user).end());
     // A lone user keeps the carriers of two.
-    const int pilot_pairs = std::max(users, 2);
+    const int pilot_pairs = std::max(d_users, 2);
     const int edge = data_carrier_count / 2 + pilot_pairs;
     for (int carrier = -edge; carrier <= edge; carrier++) {
         if (carrier == 0)
@@ -85,26 +132,22 @@ frame_format::frame_format(int users, int packet_bits, int repetition)
 std::vector<std::string> frame_format::profiles()
 {
     std::vector<std::string> names;
-    names.reserve(predefined.size());
-    for (const profile& known : predefined)
-        names.emplace_back(known.name);
+    for (const recipe& known : recipe::predefined())
+        names.push_back(known.name);
     return names;
 }
 
-std::string frame_format::name() const
+int frame_format::chips_per_bit() const
 {
-    for (const profile& known : predefined)
-        if (known.users == d_users && known.packet_bits == d_packet_bits &&
-            known.repetition == d_repetition)
-            return known.name;
-    return fmt::format("u{}-j{}-r{}", d_users, d_packet_bits, d_repetition);
+    return (d_code == channel_code::repeat_accumulate ? ra_code::copies : 1) *
+           d_repetition;
 }
 
 int frame_format::max_payload() const { return d_packet_bits / 8 - packet_overhead; }
 
 int frame_format::data_blocks() const
 {
-    return ra_code::copies * d_packet_bits * d_repetition / data_carrier_count;
+    return chips_per_bit() * d_packet_bits / static_cast<int>(d_data_carriers.size());
 }
 
 std::vector<int> frame_format::pilot_carriers(int user) const
@@ -114,12 +157,9 @@ std::vector<int> frame_format::pilot_carriers(int user) const
             d_users - 1,
             name(),
             user);
-    return { pilots.at(user).begin(), pilots.at(user).end() };
+    return d_pilot_carriers[user];
 }
 
-double frame_format::ebn0_over_esn0_db() const
-{
-    return to_db(ra_code::copies * d_repetition);
-}
+double frame_format::ebn0_over_esn0_db() const { return to_db(chips_per_bit()); }
 
 } // namespace gr::ofdmidma

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/user_code.h"
+#include "coding/identity_code.h"
+#include "coding/ra_code.h"
 #include "dsp/math.h"
 #include "frame/training.h"
 #include <functional>
@@ -18,19 +20,27 @@ grid<float> training_and_pilots(const frame_format& format, int user)
     for (const int carrier : format.pilot_carriers(user))
         for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++)
             symbols[m][wrap(carrier, format.fft_size())] = 1;
-    const aligned_vector<float> training = training_symbol(format);
-    for (int m = 0; m < slot_blocks; m++)
-        std::copy(training.begin(), training.end(), symbols[slot_blocks * user + m]);
+    const aligned_vector<float> training = training_symbol(format, user);
+    const block_range slot = training_blocks(format, user);
+    for (int m = slot.first; m < slot.first + slot.count; m++)
+        std::copy(training.begin(), training.end(), symbols[m]);
     return symbols;
+}
+
+std::unique_ptr<block_code> code_of(const frame_format& format, int user)
+{
+    if (format.code() == channel_code::none)
+        return std::make_unique<identity_code>(format.packet_bits());
+    return std::make_unique<ra_code>(format.packet_bits(), code_seed + user);
 }
 
 } // namespace
 
 user_code::user_code(const frame_format& format, int user)
     : d_known_symbols(training_and_pilots(format, user)),
-      d_code(format.packet_bits(), code_seed + user),
+      d_code(code_of(format, user)),
       d_whitening(format.packet_bits() / 8),
-      d_chip_cells(format.repetition(), d_code.code_bits())
+      d_chip_cells(format.repetition(), d_code->code_bits())
 {
     std::generate(
         d_whitening.begin(), d_whitening.end(), splitmix(whitening_seed + user));
@@ -56,8 +66,8 @@ void user_code::whiten(std::vector<uint8_t>& bytes) const
 void user_code::write_chips(std::vector<uint8_t> packet_bytes, grid<float>& symbols) const
 {
     whiten(packet_bytes);
-    std::vector<uint8_t> codeword(d_code.code_bits());
-    d_code.encode(packet_bytes.data(), codeword.data());
+    std::vector<uint8_t> codeword(d_code->code_bits());
+    d_code->encode(packet_bytes.data(), codeword.data());
 
     static constexpr float bpsk[] = { 1, -1, 1 };
     float* const cells = symbols.data();

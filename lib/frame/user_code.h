@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/ra_code.h"
+#include "coding/block_code.h"
 #include "dsp/grid.h"
 #include <gnuradio/ofdmidma/frame_format.h>
 
@@ -17,7 +17,7 @@ class user_code
 public:
     user_code(const frame_format& format, int user);
 
-    const ra_code& code() const { return d_code; }
+    const block_code& code() const { return *d_code; }
 
     //! Whitens packet bytes, or undoes it.
     void whiten(std::vector<uint8_t>& bytes) const;
@@ -34,7 +34,7 @@ public:
 
 private:
     grid<float> d_known_symbols;
-    ra_code d_code;
+    std::unique_ptr<block_code> d_code;
     std::vector<uint8_t> d_whitening;
     grid<uint32_t> d_chip_cells;
 };

@@ -9,7 +9,7 @@ beacon_listener::beacon_listener(const link_settings& settings)
     : d_timing(settings),
       d_equalizer(equalizer_for(settings)),
       d_detector(beacon_format()),
-      d_receiver(beacon_format(), {}),
+      d_receiver(make_receiver(beacon_format(), {})),
       d_raw(2 * droop_reach)
 {
 }
@@ -30,7 +30,7 @@ beacon_listener::listen(double time, const gr_complex* samples, int count)
     std::vector<heard_beacon> beacons;
     while (const std::optional<detected_frame> frame = d_detector.next()) {
         for (const user_result& result :
-             d_receiver.decode(frame->samples.data(), *frame)) {
+             d_receiver->decode(frame->samples.data(), *frame)) {
             const auto content =
                 result.content ? parse_beacon(result.content->payload) : std::nullopt;
             if (content) {

@@ -3,7 +3,7 @@
 
 #include "link/beacon.h"
 #include "link/link_timing.h"
-#include "receiver/sage_receiver.h"
+#include "receiver/registry.h"
 #include "sync/frame_detector.h"
 
 namespace gr::ofdmidma {
@@ -30,7 +30,7 @@ private:
     link_timing d_timing;
     std::vector<float> d_equalizer;
     frame_detector d_detector;
-    sage_receiver d_receiver;
+    std::unique_ptr<frame_receiver> d_receiver;
     sample_history d_raw;
     std::vector<gr_complex> d_equalized;
     double d_origin = 0; //!< The time of the detector's sample 0.

@@ -142,11 +142,11 @@ QA_TEST(a_frame_leaves_nothing_behind_for_the_next)
 {
     scene air("lab2", 0.5);
     const std::vector<detected_frame> frames = air.add_frame(100).add_frame(100).detect();
-    sage_receiver used(air.format, {});
-    used.decode(frames.at(0).samples.data(), frames[0]);
-    const auto second = used.decode(frames.at(1).samples.data(), frames[1]);
+    const auto used = make_receiver(air.format, {});
+    used->decode(frames.at(0).samples.data(), frames[0]);
+    const auto second = used->decode(frames.at(1).samples.data(), frames[1]);
     const auto alone =
-        sage_receiver(air.format, {}).decode(frames[1].samples.data(), frames[1]);
+        make_receiver(air.format, {})->decode(frames[1].samples.data(), frames[1]);
     for (int user = 0; user < 2; user++) {
         CPPUNIT_ASSERT(alone.at(user).bytes == second.at(user).bytes);
         CPPUNIT_ASSERT_EQUAL(alone[user].snr_db, second[user].snr_db);

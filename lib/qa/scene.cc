@@ -65,10 +65,10 @@ std::vector<detected_frame> scene::detect(int piece) const
 
 std::vector<user_result> scene::receive() const
 {
-    sage_receiver receiver(format, {});
+    const auto receiver = make_receiver(format, {});
     std::vector<user_result> results;
     for (const detected_frame& frame : detect())
-        for (user_result& result : receiver.decode(frame.samples.data(), frame))
+        for (user_result& result : receiver->decode(frame.samples.data(), frame))
             results.push_back(std::move(result));
     return results;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "frame/packet.h"
-#include "receiver/sage_receiver.h"
+#include "receiver/registry.h"
 #include <gnuradio/ofdmidma/user_link.h>
 
 namespace gr::ofdmidma {

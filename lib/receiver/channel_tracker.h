@@ -30,9 +30,10 @@ public:
     void update(const observation& seen, const gr_complex* block_phases);
 
     //! By FFT bin, as is the one below.
-    const gr_complex* response(size_t segment) const
+    const gr_complex* response(int block) const
     {
-        return d_responses[static_cast<ptrdiff_t>(segment)];
+        const int data_block = block - d_format.preamble_blocks();
+        return d_responses[data_block < 0 ? 0 : 1 + data_block / segment_blocks];
     }
     //! The power in the data blocks that this user's soft symbols do not explain.
     const float* residual() const { return d_variance[1]; }

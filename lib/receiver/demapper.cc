@@ -77,9 +77,12 @@ void demap_in_noise(const demapper_input& in, llr_t* llrs)
 void demap(const demapper_input& in, llr_t* llrs)
 {
     static constexpr void (*by_count[max_interferers + 1])(const demapper_input&, llr_t*){
-        demap_in_noise<0>, demap_jointly, demap_in_noise<2>, demap_in_noise<3>
+        demap_in_noise<0>, demap_in_noise<1>, demap_in_noise<2>, demap_in_noise<3>
     };
-    by_count[in.interferer_count](in, llrs);
+    if (in.interferer_count == 1 && in.jointly)
+        demap_jointly(in, llrs);
+    else
+        by_count[in.interferer_count](in, llrs);
 }
 
 void soft_symbols(int count, const llr_t* observed, llr_t* beliefs, float* means)

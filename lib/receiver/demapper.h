@@ -32,6 +32,7 @@ struct demapper_input {
     user_gain gain;
     const interferer* interferers;
     int interferer_count;
+    bool jointly = true; //!< Without it, even one interferer counts as noise.
 };
 
 /*!

@@ -26,6 +26,13 @@ noise_profile::noise_profile(const frame_format& format)
         d_bins.push_back(wrap(carrier, format.fft_size()));
 }
 
+void noise_profile::set_white(float noise)
+{
+    d_mean = noise;
+    for (const int bin : d_bins)
+        d_precision[bin] = 1 / noise;
+}
+
 void noise_profile::update(const float* residual, const float* doubtful)
 {
     const int count = static_cast<int>(d_bins.size());

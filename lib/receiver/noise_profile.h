@@ -21,6 +21,8 @@ public:
     //! Both arrays are by FFT bin.
     void update(const float* residual, const float* doubtful);
 
+    void set_white(float noise);
+
     float mean() const { return d_mean; }
     //! One over the noise, by FFT bin; 0 where there is no data.
     const float* precision() const { return d_precision.data(); }

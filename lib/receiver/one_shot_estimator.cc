@@ -38,6 +38,12 @@ void one_shot_estimator::update(const observation& seen)
             d_response[bin] += seen.spectrum[m][bin] * std::conj(d_phases[m]) *
                                (seen.symbols[m][bin] / slot_blocks);
     }
+    follow_pilots(seen);
+    d_residual.update(seen, *this);
+}
+
+void one_shot_estimator::follow_pilots(const observation& seen)
+{
     for (int m = d_format.preamble_blocks(); m < d_format.frame_blocks(); m++) {
         gr_complex sum = 0;
         for (const int carrier : d_pilots) {
@@ -46,7 +52,6 @@ void one_shot_estimator::update(const observation& seen)
         }
         d_phases[m] = unit(sum);
     }
-    d_residual.update(seen, *this);
 }
 
 } // namespace gr::ofdmidma

@@ -20,21 +20,19 @@ public:
 
     double cfo() const override { return d_cfo; }
     const gr_complex* block_phases() const override { return d_phases.data(); }
-    const gr_complex* response(size_t /*segment*/) const override
-    {
-        return d_response.data();
-    }
+    const gr_complex* response(int /*block*/) const override { return d_response.data(); }
     const float* residual() const override { return d_residual.residual(); }
 
 protected:
+    //! Sets each data block's phase to that of its pilots.
+    void follow_pilots(const observation& seen);
+
     frame_format d_format;
     int d_slot;
     double d_cfo = 0;
     std::vector<gr_complex> d_phases;
     std::vector<gr_complex> d_response;
     residual_meter d_residual;
-
-private:
     std::vector<int> d_pilots;
 };
 

@@ -1,29 +1,34 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/packet_decoder.h"
+#include "dsp/splitmix.h"
 #include "receiver/demapper.h"
 #include <volk/volk.h>
 
 namespace gr::ofdmidma {
 
-packet_decoder::packet_decoder(const frame_format& format, int user)
+packet_decoder::packet_decoder(const frame_format& format,
+                               int user,
+                               decoding_rule rule,
+                               feedback kind)
     : d_first_data_row(format.preamble_blocks()),
       d_chips(format.data_blocks() * static_cast<int>(format.data_carriers().size())),
       d_pilot_energy(
           static_cast<float>(format.data_blocks() * format.pilot_carriers(user).size())),
       d_code(format, user),
-      d_decoder(d_code.code()),
-      d_cells(format.repetition(), d_decoder.size()),
+      d_decoder(d_code.code().make_decoder(rule)),
+      d_feedback(kind),
+      d_cells(format.repetition(), d_decoder->size()),
       d_observed(format.frame_blocks() + 1, format.fft_size()),
       d_known(d_observed),
       d_extrinsic(d_observed),
       d_symbols(d_code.known_symbols()),
-      d_sum(d_decoder.size()),
+      d_sum(d_decoder->size()),
       d_bytes(format.packet_bits() / 8)
 {
     d_cells.fill(d_symbols.size());
     for (int r = 0; r < d_cells.rows(); r++)
         for (int i = 0; i < d_code.code().code_bits(); i++)
-            d_cells[r][d_decoder.position(i)] = d_code.chip_cells()[r][i];
+            d_cells[r][d_decoder->position(i)] = d_code.chip_cells()[r][i];
     std::transform(
         d_symbols.data(),
         d_symbols.data() + d_symbols.size(),
@@ -33,7 +38,7 @@ packet_decoder::packet_decoder(const frame_format& format, int user)
 
 void packet_decoder::reset()
 {
-    d_decoder.reset();
+    d_decoder->reset();
     d_symbols = d_code.known_symbols();
     d_extrinsic = d_known;
     d_result.reset();
@@ -44,8 +49,8 @@ void packet_decoder::decode(int passes)
 {
     despread();
     for (int pass = 0; pass < passes && !d_result; pass++) {
-        d_decoder.pass();
-        d_decoder.decide(d_bytes.data());
+        d_decoder->pass();
+        d_decoder->decide(d_bytes.data());
         d_code.whiten(d_bytes);
         d_result = unpack(d_bytes);
     }
@@ -60,7 +65,7 @@ void packet_decoder::decode(int passes)
 
 void packet_decoder::despread()
 {
-    const int size = d_decoder.size();
+    const int size = d_decoder->size();
     const llr_t* const observed = d_observed.data();
     int32_t* const sum = d_sum.data();
     std::fill_n(sum, size, 0);
@@ -71,15 +76,15 @@ void packet_decoder::despread()
         for (int i = 0; i < size; i++)
             sum[i] += sign * observed[cells[i]];
     }
-    std::transform(sum, sum + size, d_decoder.channel(), [](int32_t llr) {
+    std::transform(sum, sum + size, d_decoder->channel(), [](int32_t llr) {
         return static_cast<llr_t>(std::clamp(llr, -8 * llr_limit, 8 * llr_limit));
     });
 }
 
 void packet_decoder::update_symbols()
 {
-    const int size = d_decoder.size();
-    const llr_t* const posterior = d_decoder.posterior();
+    const int size = d_decoder->size();
+    const llr_t* const posterior = d_decoder->posterior();
     llr_t* const beliefs = d_extrinsic.data();
     for (int r = 0; r < d_cells.rows(); r++) {
         const uint32_t* const cells = d_cells[r];
@@ -91,11 +96,30 @@ void packet_decoder::update_symbols()
 
     const int row = d_first_data_row;
     const int count = d_symbols.size() - row * d_symbols.columns();
+    if (d_feedback != feedback::extrinsic)
+        d_observed.fill(0);
     soft_symbols(count, d_observed[row], d_extrinsic[row], d_symbols[row]);
 
     float energy = 0;
     volk_32f_x2_dot_prod_32f(&energy, d_symbols[row], d_symbols[row], count);
     d_doubt = std::max(1 - (energy - d_pilot_energy) / static_cast<float>(d_chips), 0.0F);
+    if (d_feedback == feedback::decision)
+        harden();
+}
+
+void packet_decoder::harden()
+{
+    const grid<uint32_t>& cells = d_code.chip_cells();
+    for (int i = 0; i < cells.size(); i++) {
+        float& symbol = d_symbols.data()[cells.data()[i]];
+        symbol = std::copysign(1.0F, symbol);
+    }
+}
+
+void packet_decoder::guess()
+{
+    splitmix random(0);
+    d_code.write_chips(random_bytes(d_bytes.size(), random), d_symbols);
 }
 
 } // namespace gr::ofdmidma

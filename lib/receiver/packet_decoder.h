@@ -1,17 +1,26 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/ra_decoder.h"
 #include "frame/packet.h"
 #include "frame/user_code.h"
 
 namespace gr::ofdmidma {
 
+//! What the decoder tells the rest of the receiver about each symbol.
+enum class feedback {
+    extrinsic, //!< Its mean given all but its own observation.
+    posterior, //!< Its mean given everything: equation (26).
+    decision,
+};
+
 //! Decodes one user's packet from the LLRs of its symbols, and says what they must be.
 class packet_decoder
 {
 public:
-    packet_decoder(const frame_format& format, int user);
+    packet_decoder(const frame_format& format,
+                   int user,
+                   decoding_rule rule,
+                   feedback kind);
 
     //! Forgets the previous frame.
     void reset();
@@ -22,11 +31,16 @@ public:
     //! Runs up to \p passes more, stops on a good CRC, and updates symbols().
     void decode(int passes);
 
+    //! Turns symbols() into decisions, until the next decode().
+    void harden();
+    //! Sets symbols() to those of an arbitrary packet.
+    void guess();
+
     const std::optional<packet>& result() const { return d_result; }
     //! The whole packet as it stands, right or wrong.
     const std::vector<uint8_t>& bytes() const { return d_bytes; }
 
-    //! The extrinsic mean of each symbol; the exact symbols once there is a result.
+    //! The feedback on each symbol; the exact symbols once there is a result.
     const grid<float>& symbols() const { return d_symbols; }
     const grid<llr_t>& extrinsic() const { return d_extrinsic; }
     //! The mean variance of the data symbols: 1 at first, 0 once there is a result.
@@ -40,7 +54,8 @@ private:
     int d_chips;
     float d_pilot_energy;
     user_code d_code;
-    ra_decoder d_decoder;
+    std::unique_ptr<soft_decoder> d_decoder;
+    feedback d_feedback;
     grid<uint32_t> d_cells; //!< As user_code::chip_cells(), in the decoder's order.
     grid<llr_t> d_observed; //!< One spare row takes the decoder's padding, in all three.
     grid<llr_t> d_known;

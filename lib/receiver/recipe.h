@@ -1,22 +1,26 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "receiver/packet_decoder.h"
 #include "receiver/user_estimator.h"
-#include <functional>
-#include <memory>
 
 namespace gr::ofdmidma {
 
-//! What tells one receiver from another. All run in sage_receiver.
+template <typename Estimator>
+std::unique_ptr<user_estimator> make_estimator(const frame_format& format, int user)
+{
+    return std::make_unique<Estimator>(format, user);
+}
+
+//! The parts that tell one receiver in the SAGE loop from another.
 struct recipe {
-    std::string name;
-    std::function<std::unique_ptr<user_estimator>(const frame_format&, int user)>
-        estimator;
+    std::unique_ptr<user_estimator> (*estimator)(const frame_format&, int user);
+    decoding_rule rule = decoding_rule::sum_product;
+    feedback symbols = feedback::extrinsic;
+    //! Without it, the FFTs leave the CFO in, and what it leaks counts as noise.
+    bool corrects_cfo = true;
+    //! See demapper_input.
+    bool demaps_jointly = true;
 };
-
-const std::vector<recipe>& recipes();
-
-//! Throws std::invalid_argument, with the names that there are, for an unknown one.
-const recipe& recipe_named(const std::string& name);
 
 } // namespace gr::ofdmidma

@@ -16,6 +16,7 @@ public:
 
 private:
     std::vector<segment> d_segments;
+    std::vector<segment> d_blocks;
     float d_data_blocks;
     std::vector<gr_complex> d_correlation;
     std::vector<float> d_symbol_energy;

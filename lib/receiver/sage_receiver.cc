@@ -15,13 +15,15 @@ constexpr float least_progress = 0.002F;
 
 } // namespace
 
-sage_receiver::sage_receiver(const frame_format& format, const receiver_options& options)
-    : d_options(options), d_fft_size(format.fft_size()), d_samples(format.frame_samples())
+sage_receiver::sage_receiver(const frame_format& format,
+                             const receiver_options& options,
+                             const recipe& parts)
+    : d_format(format), d_options(options), d_samples(format.frame_samples())
 {
     require_within("max_iterations", options.max_iterations, 1, 10'000);
     d_receivers.reserve(format.users());
     for (int user = 0; user < format.users(); user++)
-        d_receivers.emplace_back(format, user, recipe_named(options.receiver));
+        d_receivers.emplace_back(format, user, parts);
 }
 
 std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
@@ -29,11 +31,13 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
 {
     const auto count = static_cast<int>(d_samples.size());
     copy_finite(samples, count, d_samples.data());
-    const float rms = normalize(d_samples.data(), count, d_samples.data());
+    d_rms = normalize(d_samples.data(), count, d_samples.data());
+    const float scale = d_rms > 0 ? 1 / d_rms : 0;
+    const std::vector<user_estimate> estimates = first_estimates(frame, scale);
     d_participants.clear();
     for (user_receiver& receiver : d_receivers) {
-        if (frame.users[receiver.user()].present) {
-            receiver.start(frame.users[receiver.user()], rms > 0 ? 1 / rms : 0);
+        if (estimates[receiver.user()].present) {
+            receiver.start(estimates[receiver.user()], scale);
             d_participants.push_back({ &receiver });
         }
     }
@@ -51,17 +55,23 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
                             receiver.user(),
                             receiver.decoder().result(),
                             receiver.decoder().bytes(),
-                            receiver.cfo(),
+                            receiver.estimator().cfo(),
                             to_db(receiver.signal_power() / d_noise + 1e-10),
                             frame.users[receiver.user()].delay,
                             user.visits });
-        if (d_options.diagnostics)
-            results.back().diagnostics = diagnose(user);
     }
+    for (size_t i = 0; d_options.diagnostics && i < results.size(); i++)
+        results[i].diagnostics = diagnose(d_participants[i]);
     std::sort(results.begin(), results.end(), [](const auto& a, const auto& b) {
         return a.user < b.user;
     });
     return results;
+}
+
+std::vector<user_estimate> sage_receiver::first_estimates(const detected_frame& frame,
+                                                          float /*scale*/)
+{
+    return frame.users;
 }
 
 void sage_receiver::iterate()
@@ -88,31 +98,59 @@ void sage_receiver::iterate()
 void sage_receiver::visit(participant& user)
 {
     user_receiver& receiver = *user.receiver;
-    const user_receiver::peers& others = peers_of(user);
-    if (!user.separated)
-        receiver.separate(d_samples.data(), others);
+    separate(user);
     if (user.visits++ == 0)
         receiver.acquire();
     receiver.estimate();
     if (receiver.cfo_moved()) {
-        receiver.separate(d_samples.data(), others);
+        separate(user);
         receiver.estimate();
     }
 
+    const user_receiver::peers& others = peers_of(user);
+    receiver.measure_noise(others);
     receiver.decode(others, passes_per_visit);
     if (receiver.decoder().result()) {
         receiver.estimate();
         receiver.measure_noise(others);
     }
-    d_noise = receiver.noise_power();
+    leave(user);
+}
 
+void sage_receiver::refine(participant& user)
+{
+    separate(user);
+    user.receiver->estimate();
+    user.receiver->measure_noise(peers_of(user));
+}
+
+void sage_receiver::separate(participant& user)
+{
+    if (!user.separated || user.receiver->cfo_moved())
+        user.receiver->separate(d_samples.data(), peers_of(user));
     user.separated = true;
+}
+
+void sage_receiver::leave(participant& user)
+{
+    user_receiver& receiver = *user.receiver;
+    d_noise = receiver.noise_power();
     for (participant& other : d_participants)
-        if (&other != &user && !other.receiver->decoder().result())
-            other.separated = false;
+        other.separated = other.separated && &other == &user;
     if (d_options.diagnostics || undecoded() > (receiver.decoder().result() ? 0 : 1)) {
         receiver.reconstruct();
         user.has_waveform = true;
+    }
+    if (d_options.diagnostics) {
+        const gr_complex* const phases = receiver.estimator().block_phases();
+        user.records.push_back(
+            { receiver.estimator().cfo(),
+              { phases, phases + d_format.frame_blocks() },
+              { receiver.response(), receiver.response() + d_format.fft_size() },
+              d_noise * d_rms * d_rms,
+              receiver.decoder().doubt() });
+        for (gr_complex& value : user.records.back().channel)
+            value *= d_rms / receiver.coupling();
     }
 }
 
@@ -126,15 +164,17 @@ const user_receiver::peers& sage_receiver::peers_of(const participant& user)
     return d_peers;
 }
 
-user_diagnostics sage_receiver::diagnose(const participant& user)
+user_diagnostics sage_receiver::diagnose(participant& user)
 {
     user_receiver& receiver = *user.receiver;
     user_diagnostics seen;
-    seen.channel.assign(receiver.response(), receiver.response() + d_fft_size);
     receiver.separate(d_samples.data(), {});
     seen.before = receiver.constellation();
-    receiver.separate(d_samples.data(), peers_of(user));
+    user.separated = false;
+    refine(user);
+    leave(user);
     seen.after = receiver.constellation();
+    seen.visits = std::move(user.records);
     return seen;
 }
 

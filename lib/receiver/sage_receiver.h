@@ -1,42 +1,59 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "receiver/registry.h"
 #include "receiver/user_receiver.h"
-#include "receiver/user_result.h"
-#include <gnuradio/ofdmidma/receiver_options.h>
 
 namespace gr::ofdmidma {
 
 //! The SAGE loop of section III.B: takes the users in turn until all pass their CRC.
-class sage_receiver
+class sage_receiver : public frame_receiver
 {
 public:
-    sage_receiver(const frame_format& format, const receiver_options& options);
+    sage_receiver(const frame_format& format,
+                  const receiver_options& options,
+                  const recipe& parts);
 
-    //! One result for each user that is present, in the order of their numbers.
     std::vector<user_result> decode(const gr_complex* samples,
-                                    const detected_frame& frame);
+                                    const detected_frame& frame) override;
 
-private:
+protected:
     struct participant {
         user_receiver* receiver;
         int visits = 0;
         bool has_waveform = false;
         bool separated = false; //!< No other waveform has changed since separate().
+        std::vector<visit_record> records = {};
     };
 
-    void iterate();
-    void visit(participant& user);
-    const user_receiver::peers& peers_of(const participant& user);
-    int undecoded() const;
-    user_diagnostics diagnose(const participant& user);
+    //! What each user starts from. \param scale What samples() were multiplied by.
+    virtual std::vector<user_estimate> first_estimates(const detected_frame& frame,
+                                                       float scale);
+    virtual void iterate();
+    //! Estimates once more, from the symbols as they stand.
+    virtual void refine(participant& user);
 
+    void visit(participant& user);
+    void separate(participant& user);
+    //! Ends a visit: gives the others this user's waveform, if any still needs it.
+    void leave(participant& user);
+    int undecoded() const;
+
+    //! The frame, at unit power.
+    const gr_complex* samples() const { return d_samples.data(); }
+
+    frame_format d_format;
     receiver_options d_options;
-    int d_fft_size;
+    std::vector<participant> d_participants; //!< Strongest first.
+
+private:
+    const user_receiver::peers& peers_of(const participant& user);
+    user_diagnostics diagnose(participant& user);
+
     std::vector<user_receiver> d_receivers;
     aligned_vector<gr_complex> d_samples;
-    std::vector<participant> d_participants; //!< Strongest first.
     user_receiver::peers d_peers;
+    float d_rms = 0;
     float d_noise = 0;
 };
 

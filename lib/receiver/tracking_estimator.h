@@ -36,9 +36,9 @@ public:
 
     double cfo() const override { return d_phase.cfo(); }
     const gr_complex* block_phases() const override { return d_phase.block_phases(); }
-    const gr_complex* response(size_t segment) const override
+    const gr_complex* response(int block) const override
     {
-        return d_channel.response(segment);
+        return d_channel.response(block);
     }
     const float* residual() const override { return d_channel.residual(); }
 

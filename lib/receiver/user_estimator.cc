@@ -4,7 +4,7 @@
 
 namespace gr::ofdmidma {
 
-std::vector<segment> cut_into_segments(const frame_format& format, int user)
+std::vector<segment> cut_into_segments(const frame_format& format, int user, int blocks)
 {
     const float middle =
         static_cast<float>(format.preamble_blocks() + format.frame_blocks()) / 2;
@@ -14,9 +14,9 @@ std::vector<segment> cut_into_segments(const frame_format& format, int user)
                              { rows, format.fft_size() },
                              static_cast<float>(2 * first + rows) / 2 - middle });
     };
-    add(slot_blocks * user, slot_blocks);
-    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m += segment_blocks)
-        add(m, std::min(segment_blocks, format.frame_blocks() - m));
+    add(training_blocks(format, user).first, training_blocks(format, user).count);
+    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m += blocks)
+        add(m, std::min(blocks, format.frame_blocks() - m));
     return segments;
 }
 

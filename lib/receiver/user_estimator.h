@@ -5,6 +5,7 @@
 #include "dsp/row_kernels.h"
 #include "sync/detected_frame.h"
 #include <gnuradio/ofdmidma/frame_format.h>
+#include <optional>
 
 namespace gr::ofdmidma {
 
@@ -17,19 +18,22 @@ struct segment {
 
 constexpr int segment_blocks = 16;
 
-std::vector<segment> cut_into_segments(const frame_format& format, int user);
+std::vector<segment>
+cut_into_segments(const frame_format& format, int user, int blocks = segment_blocks);
 
 //! One user's share of a frame, by block and FFT bin, with its CFO removed inside blocks.
 struct observation {
+    const grid<gr_complex>& samples; //!< What the spectrum is the FFT of.
     const grid<gr_complex>& spectrum;
     const grid<float>& symbols; //!< What the decoder takes them to be.
+    double removed_cfo;
 };
 
 /*!
  * \brief The M-step of ECM: what a receiver believes of one user's CFO, phase and
  * channel.
  *
- * The model is spectrum[m][k] = block_phases()[m] response(segment of m)[k]
+ * The model is spectrum[m][k] = block_phases()[m] response(m)[k]
  * symbols[m][k].
  */
 class user_estimator
@@ -39,15 +43,18 @@ public:
 
     //! \param scale What the frame's samples were multiplied by.
     virtual void start(const user_estimate& estimate, float scale) = 0;
-    //! Once, before the first update().
+    //! Estimates from the preamble and the pilots. It comes before any update().
     virtual void acquire(const observation& seen) = 0;
     virtual void update(const observation& seen) = 0;
 
     virtual double cfo() const = 0;
     virtual const gr_complex* block_phases() const = 0;
-    virtual const gr_complex* response(size_t segment) const = 0;
+    virtual const gr_complex* response(int block) const = 0;
+    //! Whether the response changes with every block, and not only with every segment.
+    virtual bool moves() const { return false; }
     //! By FFT bin: the power in the data blocks that the model does not explain.
     virtual const float* residual() const = 0;
+    virtual std::optional<float> known_noise() const { return std::nullopt; }
 };
 
 } // namespace gr::ofdmidma

@@ -6,13 +6,15 @@
 
 namespace gr::ofdmidma {
 
-user_receiver::user_receiver(const frame_format& format, int user, const recipe& kind)
+user_receiver::user_receiver(const frame_format& format, int user, const recipe& parts)
     : d_format(format),
       d_user(user),
+      d_recipe(parts),
       d_segments(cut_into_segments(format, user)),
-      d_estimator(kind.estimator(format, user)),
+      d_blocks(cut_into_segments(format, user, 1)),
+      d_estimator(parts.estimator(format, user)),
       d_noise(format),
-      d_decoder(format, user),
+      d_decoder(format, user, parts.rule, parts.symbols),
       d_spectrum(
           format.frame_blocks(), format.fft_size(), batched_fft::direction::forward),
       d_waveform(
@@ -32,15 +34,17 @@ void user_receiver::separate(const gr_complex* frame, const peers& others)
 {
     // The ramps also carry the scale of the two FFTs, and the minus sign.
     const int size = d_format.fft_size();
-    d_removed_cfo = cfo();
-    cfo_ramp(-cfo(), 1 / std::sqrt(static_cast<float>(size)), d_ramps[0]);
+    d_removed_cfo = corrected_cfo();
+    cfo_ramp(-corrected_cfo(), 1 / std::sqrt(static_cast<float>(size)), d_ramps[0]);
     std::array<weighted_rows, max_interferers + 1> terms{};
     terms[0] = { frame + d_format.prefix_samples(),
                  d_format.block_samples(),
                  d_ramps[0].data() };
     int count = 1;
     for (const user_receiver* other : others) {
-        cfo_ramp(other->cfo() - cfo(), -1 / static_cast<float>(size), d_ramps[count]);
+        cfo_ramp(other->corrected_cfo() - corrected_cfo(),
+                 -1 / static_cast<float>(size),
+                 d_ramps[count]);
         terms.at(
             count) = { other->d_waveform.output().data(), size, d_ramps[count].data() };
         count++;
@@ -52,35 +56,32 @@ void user_receiver::separate(const gr_complex* frame, const peers& others)
     d_spectrum.execute();
 }
 
-void user_receiver::acquire() { d_estimator->acquire(seen()); }
-
-void user_receiver::estimate() { d_estimator->update(seen()); }
-
 bool user_receiver::cfo_moved() const
 {
     // At this offset the carriers leak 35 dB below themselves.
-    return std::abs(cfo() - d_removed_cfo) > 0.01;
+    return std::abs(corrected_cfo() - d_removed_cfo) > 0.01;
 }
 
 void user_receiver::decode(const peers& others, int passes)
 {
-    measure_noise(others);
     std::array<interferer, max_interferers> interferers{};
-    for (size_t s = 1; s < d_segments.size(); s++) {
-        const int row = d_segments[s].first_row;
+    const std::vector<segment>& runs = segments(others);
+    for (size_t s = 1; s < runs.size(); s++) {
+        const int row = runs[s].first_row;
         int count = 0;
         for (const user_receiver* other : others)
             if (!other->d_decoder.result())
-                interferers.at(count++) = { other->gain_in(s),
+                interferers.at(count++) = { other->gain_from(row),
                                             coupling_with(*other),
                                             other->d_decoder.symbols()[row],
                                             other->d_decoder.extrinsic()[row] };
-        demap({ d_segments[s].span,
+        demap({ runs[s].span,
                 d_spectrum.output()[row],
                 d_noise.precision(),
-                gain_in(s),
+                gain_from(row),
                 interferers.data(),
-                count },
+                count,
+                d_recipe.demaps_jointly },
               d_decoder.observed()[row]);
     }
     d_decoder.decode(passes);
@@ -88,12 +89,12 @@ void user_receiver::decode(const peers& others, int passes)
 
 void user_receiver::reconstruct()
 {
-    for (size_t s = 0; s < d_segments.size(); s++) {
-        const auto& segment = d_segments[s];
+    for (const segment& segment : segments({})) {
+        const user_gain gain = gain_from(segment.first_row);
         apply_gains(segment.span,
                     d_decoder.symbols()[segment.first_row],
-                    gain_in(s).block_phase,
-                    gain_in(s).response,
+                    gain.block_phase,
+                    gain.response,
                     d_waveform.input()[segment.first_row]);
     }
     d_waveform.execute();
@@ -121,6 +122,29 @@ void user_receiver::measure_noise(const peers& others)
     for (const user_receiver* other : others)
         add(*other);
     d_noise.update(d_estimator->residual(), d_doubtful.data());
+
+    // Once the others are decoded, nothing leaks and the true noise is all there is.
+    const std::optional<float> known = d_estimator->known_noise();
+    const auto decoded = [](const user_receiver* other) {
+        return other->d_decoder.result().has_value();
+    };
+    if (known && d_recipe.corrects_cfo &&
+        std::count_if(others.begin(), others.end(), decoded) == d_format.users() - 1)
+        d_noise.set_white(*known + 1e-5F);
+}
+
+void user_receiver::pool_noise()
+{
+    // The difference of two noisy powers can be negative.
+    constexpr float least_share = 0.02F;
+    float energy = 0;
+    for (int m = d_format.preamble_blocks(); m < d_format.frame_blocks(); m++)
+        for (const int carrier : d_format.data_carriers())
+            energy += power(d_spectrum.output()[m][wrap(carrier, d_format.fft_size())]);
+    const float received = energy / static_cast<float>(d_format.data_blocks() *
+                                                       d_format.data_carriers().size());
+    d_noise.set_white(
+        std::max(received - signal_power(), least_share * received + 1e-10F));
 }
 
 std::vector<gr_complex> user_receiver::constellation() const
@@ -128,7 +152,7 @@ std::vector<gr_complex> user_receiver::constellation() const
     // One block from each segment shows the whole frame.
     std::vector<gr_complex> symbols;
     for (size_t s = 1; s < d_segments.size(); s++) {
-        const user_gain gain = gain_in(s);
+        const user_gain gain = gain_from(d_segments[s].first_row);
         for (const int carrier : d_format.data_carriers()) {
             const int bin = wrap(carrier, d_format.fft_size());
             const gr_complex expected = gain.block_phase[0] * gain.response[bin];
@@ -139,15 +163,33 @@ std::vector<gr_complex> user_receiver::constellation() const
     return symbols;
 }
 
-user_gain user_receiver::gain_in(size_t segment) const
+const gr_complex* user_receiver::response() const
 {
-    return { d_estimator->block_phases() + d_segments[segment].first_row,
-             d_estimator->response(segment) };
+    return d_estimator->response(d_format.preamble_blocks() + d_format.data_blocks() / 2);
+}
+
+const std::vector<segment>& user_receiver::segments(const peers& others) const
+{
+    const auto moves = [](const user_receiver* user) {
+        return user->d_estimator->moves();
+    };
+    return moves(this) || std::any_of(others.begin(), others.end(), moves) ? d_blocks
+                                                                           : d_segments;
+}
+
+user_gain user_receiver::gain_from(int block) const
+{
+    return { d_estimator->block_phases() + block, d_estimator->response(block) };
+}
+
+float user_receiver::coupling() const
+{
+    return cfo_coupling(d_estimator->cfo() - corrected_cfo(), d_format.fft_size());
 }
 
 float user_receiver::coupling_with(const user_receiver& other) const
 {
-    return cfo_coupling(other.cfo() - cfo(), d_format.fft_size());
+    return cfo_coupling(other.corrected_cfo() - corrected_cfo(), d_format.fft_size());
 }
 
 } // namespace gr::ofdmidma

@@ -4,7 +4,6 @@
 #include "dsp/fft.h"
 #include "receiver/demapper.h"
 #include "receiver/noise_profile.h"
-#include "receiver/packet_decoder.h"
 #include "receiver/recipe.h"
 
 namespace gr::ofdmidma {
@@ -15,7 +14,7 @@ class user_receiver
 public:
     using peers = std::vector<const user_receiver*>;
 
-    user_receiver(const frame_format& format, int user, const recipe& kind);
+    user_receiver(const frame_format& format, int user, const recipe& parts);
 
     //! \param scale What the frame's samples were multiplied by.
     void start(const user_estimate& estimate, float scale);
@@ -23,47 +22,60 @@ public:
     //! Subtracts the others' waveforms, equation (7), and removes this user's CFO.
     void separate(const gr_complex* frame, const peers& others);
 
-    //! Once, before the first estimate().
-    void acquire();
+    //! Estimates from the preamble and the pilots, before any estimate().
+    void acquire() { d_estimator->acquire(seen()); }
 
     //! The M-step: CFO, block phases and channel, from the symbols as they stand.
-    void estimate();
+    void estimate() { d_estimator->update(seen()); }
 
     //! Whether estimate() moved the CFO so far that separate() must run again.
     bool cfo_moved() const;
 
     void measure_noise(const peers& others);
+    //! Takes all that is not this user for white noise: equation (23).
+    void pool_noise();
 
-    //! The E-step: demaps, and runs more decoder passes.
+    //! The E-step: demaps in the noise as last measured, and runs more decoder passes.
     void decode(const peers& others, int passes);
 
     //! The soft IDFT, equation (27): the waveform that the others subtract.
     void reconstruct();
 
     int user() const { return d_user; }
+    packet_decoder& decoder() { return d_decoder; }
     const packet_decoder& decoder() const { return d_decoder; }
-    double cfo() const { return d_estimator->cfo(); }
+    const user_estimator& estimator() const { return *d_estimator; }
     //! The mean energy on a data carrier.
     float signal_power() const;
-    //! As of the last measure_noise() or decode().
     float noise_power() const { return d_noise.mean(); }
 
-    //! By FFT bin, in the middle of the frame.
-    const gr_complex* response() const
-    {
-        return d_estimator->response(d_segments.size() / 2);
-    }
+    //! By FFT bin, in the middle of the data.
+    const gr_complex* response() const;
+    //! What an uncorrected CFO leaves of the response.
+    float coupling() const;
     //! Some of the data symbols of the last separate(), divided by this user's gain.
     std::vector<gr_complex> constellation() const;
 
 private:
-    observation seen() const { return { d_spectrum.output(), d_decoder.symbols() }; }
-    user_gain gain_in(size_t segment) const;
+    observation seen()
+    {
+        return {
+            d_spectrum.input(), d_spectrum.output(), d_decoder.symbols(), d_removed_cfo
+        };
+    }
+    double corrected_cfo() const
+    {
+        return d_recipe.corrects_cfo ? d_estimator->cfo() : 0;
+    }
+    const std::vector<segment>& segments(const peers& others) const;
+    user_gain gain_from(int block) const;
     float coupling_with(const user_receiver& other) const;
 
     frame_format d_format;
     int d_user;
+    recipe d_recipe;
     std::vector<segment> d_segments;
+    std::vector<segment> d_blocks; //!< Segments of one block, for a channel that moves.
     std::unique_ptr<user_estimator> d_estimator;
     noise_profile d_noise;
     packet_decoder d_decoder;

@@ -6,11 +6,21 @@
 
 namespace gr::ofdmidma {
 
+//! What a receiver believed of one user after one of its iterations.
+struct visit_record {
+    double cfo;
+    std::vector<gr_complex> block_phases;
+    std::vector<gr_complex> channel; //!< By FFT bin, in the middle of the data.
+    float noise;
+    float doubt; //!< The mean variance of the data symbols.
+};
+
 //! For displays. Symbols are divided by the user's gain, so they should lie at -1 and +1.
 struct user_diagnostics {
-    std::vector<gr_complex> channel; //!< By FFT bin, for a frame of unit power.
-    std::vector<gr_complex> before;  //!< Symbols with the other users still in them.
-    std::vector<gr_complex> after;   //!< The same, with the others cancelled.
+    //! The last is made after decoding, with all the other users cancelled.
+    std::vector<visit_record> visits;
+    std::vector<gr_complex> before; //!< Symbols with the other users still in them.
+    std::vector<gr_complex> after;  //!< The same, with the others cancelled.
 };
 
 //! What became of one user in one frame.

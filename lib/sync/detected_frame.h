@@ -7,6 +7,8 @@
 
 namespace gr::ofdmidma {
 
+struct user_truth;
+
 //! What the preamble and the pilots say of one user.
 struct user_estimate {
     bool present = false;
@@ -15,6 +17,8 @@ struct user_estimate {
     double snr_db = 0; //!< Es/N0.
     //! By FFT bin, as the FFT windows of detected_frame::samples see it.
     std::vector<gr_complex> channel;
+    //! The simulator sets it for a receiver that is a bound, and for no other.
+    const user_truth* truth = nullptr;
 };
 
 struct detected_frame {

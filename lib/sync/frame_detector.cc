@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sync/frame_detector.h"
 #include "dsp/level.h"
+#include "dsp/require.h"
 #include "frame/training.h"
 #include <numeric>
 
@@ -16,12 +17,23 @@ constexpr float busy_score = 24;
 constexpr float certain_in_noise = 30;
 constexpr float certain_in_data = 60;
 
+const frame_format& checked(const frame_format& format, const receiver_options& options)
+{
+    require(!format.shares_preamble(),
+            "frames of profile {} cannot be found in a stream: it is for simulations "
+            "with the start given",
+            format.name());
+    require_within("max_cfo", options.max_cfo, 0.1, 1.6);
+    return format;
+}
+
 } // namespace
 
-frame_detector::frame_detector(const frame_format& format)
-    : d_format(format),
-      d_scanner(format),
-      d_locator(format),
+frame_detector::frame_detector(const frame_format& format,
+                               const receiver_options& options)
+    : d_format(checked(format, options)),
+      d_scanner(format, options.max_cfo),
+      d_locator(format, options.max_cfo),
       d_history(d_locator.samples_before()),
       d_peak_reach(
           std::min(format.preamble_blocks() + slot_blocks, format.data_blocks() - 1) *

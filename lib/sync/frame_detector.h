@@ -4,6 +4,7 @@
 #include "dsp/sample_history.h"
 #include "sync/frame_locator.h"
 #include "sync/preamble_scanner.h"
+#include <gnuradio/ofdmidma/receiver_options.h>
 #include <deque>
 
 namespace gr::ofdmidma {
@@ -16,7 +17,8 @@ namespace gr::ofdmidma {
 class frame_detector
 {
 public:
-    explicit frame_detector(const frame_format& format);
+    explicit frame_detector(const frame_format& format,
+                            const receiver_options& options = {});
 
     void push(const gr_complex* samples, int count);
 

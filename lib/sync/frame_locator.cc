@@ -18,13 +18,23 @@ constexpr float total_for_frame = 36;
 constexpr float ghost_share = 0.02F;
 constexpr float slot_with_ghost = 9;
 
+float strongest(const std::vector<pilot_line>& lines)
+{
+    float power = 0;
+    for (const pilot_line& line : lines)
+        power = std::max(power, line.power);
+    return power;
+}
+
 } // namespace
 
-frame_locator::frame_locator(const frame_format& format)
+frame_locator::frame_locator(const frame_format& format, double max_cfo)
     : d_format(format),
+      d_max_cfo(max_cfo),
       d_shared_pilots(format.data_blocks() >= 8 * format.preamble_blocks()),
       d_pilots(format,
-               format.data_blocks() - (d_shared_pilots ? format.preamble_blocks() : 0)),
+               format.data_blocks() - (d_shared_pilots ? format.preamble_blocks() : 0),
+               max_cfo),
       d_slots(format),
       d_samples(samples_before() + samples_after())
 {
@@ -62,9 +72,7 @@ std::optional<frame_locator::location> frame_locator::locate(const gr_complex* p
             shift * d_format.block_samples() - d_format.prefix_samples() / 2;
         if (lines.empty() || !d_shared_pilots)
             lines = d_pilots.measure(window(start, d_format.preamble_blocks()));
-        float strongest_line = 0;
-        for (const pilot_line& line : lines)
-            strongest_line = std::max(strongest_line, line.power);
+        const float strongest_line = strongest(lines);
 
         std::vector<presence> users;
         float score = 0;
@@ -112,10 +120,10 @@ frame_locator::weigh(const gr_complex* slot, const pilot_line& line, float stron
     if (may_be_ghost || line.evidence < line_alone) {
         // A stronger user may bury the pilots, but each user has its slot to itself.
         const double rough = d_slots.rough_cfo(slot);
-        const double alias = rough - std::copysign(1 / turns_per_block(d_format), rough);
-        for (const double cfo : { rough, alias }) {
+        for (const int turns : { 0, -1, 1, -2, 2 }) {
+            const double cfo = rough + turns / turns_per_block(d_format);
             const float evidence =
-                std::abs(cfo) <= max_cfo ? d_slots.match(slot, cfo).evidence : 0;
+                std::abs(cfo) <= d_max_cfo ? d_slots.match(slot, cfo).evidence : 0;
             if (evidence >= std::max(slot_alone, user.evidence + 3)) {
                 user.cfo = cfo;
                 user.evidence = evidence;
@@ -123,7 +131,31 @@ frame_locator::weigh(const gr_complex* slot, const pilot_line& line, float stron
         }
     }
     user.present = user.present || user.evidence >= slot_alone;
-    return user.present ? user : presence();
+    return user.present ? user : presence{ false, user.cfo };
+}
+
+std::vector<user_estimate> frame_locator::measure(const gr_complex* frame)
+{
+    const float rms = normalize(
+        frame, samples_after() - d_format.block_samples(), &d_samples[samples_before()]);
+    const std::vector<pilot_line> lines =
+        d_pilots.measure(window(0, d_format.preamble_blocks()));
+    std::vector<user_estimate> users;
+    for (int user = 0; user < d_format.users(); user++) {
+        const presence found =
+            weigh(window(0, slot_blocks * user), lines[user], strongest(lines));
+        users.push_back(estimate_of(0, user, found.cfo, rms));
+    }
+    return users;
+}
+
+user_estimate frame_locator::estimate_of(int start, int user, double cfo, float rms)
+{
+    user_estimate estimate =
+        d_slots.sound(window(start, slot_blocks * user), cfo).estimate;
+    for (gr_complex& response : estimate.channel)
+        response *= rms;
+    return estimate;
 }
 
 //! Moves the FFT windows to the middle of the room that all paths leave in the prefix.
@@ -151,10 +183,8 @@ frame_locator::align(int start, const std::vector<presence>& users, float rms)
     for (int user = 0; user < d_format.users(); user++) {
         if (!users[user].present)
             continue;
-        user_estimate& estimate = found.users[user] = sound(found.start, user).estimate;
-        estimate.delay -= found.lead;
-        for (gr_complex& response : estimate.channel)
-            response *= rms;
+        found.users[user] = estimate_of(found.start, user, users[user].cfo, rms);
+        found.users[user].delay -= found.lead;
         found.evidence += users[user].evidence;
     }
     return found;

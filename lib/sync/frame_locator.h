@@ -23,13 +23,17 @@ public:
         std::vector<user_estimate> users;
     };
 
-    explicit frame_locator(const frame_format& format);
+    frame_locator(const frame_format& format, double max_cfo);
 
     //! How far locate() reads on each side of the peak.
     int samples_before() const;
     int samples_after() const;
 
     std::optional<location> locate(const gr_complex* peak);
+
+    //! Every user's estimates in a frame whose start is known, and in which all are
+    //! present.
+    std::vector<user_estimate> measure(const gr_complex* frame);
 
 private:
     struct presence {
@@ -42,9 +46,11 @@ private:
 
     const gr_complex* window(int start, int block) const;
     presence weigh(const gr_complex* slot, const pilot_line& line, float strongest_line);
+    user_estimate estimate_of(int start, int user, double cfo, float rms);
     location align(int start, const std::vector<presence>& users, float rms);
 
     frame_format d_format;
+    double d_max_cfo;
     //! Whether the frame is long enough that one run of blocks is data for every start.
     bool d_shared_pilots;
     pilot_meter d_pilots;

@@ -6,8 +6,9 @@
 
 namespace gr::ofdmidma {
 
-pilot_meter::pilot_meter(const frame_format& format, int blocks)
+pilot_meter::pilot_meter(const frame_format& format, int blocks, double max_cfo)
     : d_format(format),
+      d_max_cfo(max_cfo),
       d_spectra(blocks, 2 * format.fft_size(), batched_fft::direction::forward),
       d_periodogram(blocks),
       d_share(static_cast<int>(format.pilot_carriers(0).size()), d_periodogram.bins()),
@@ -24,7 +25,8 @@ std::vector<pilot_line> pilot_meter::measure(const gr_complex* window)
     std::vector<pilot_line> lines(d_format.users());
     for (int user = 0; user < d_format.users(); user++) {
         const std::vector<int> pilots = d_format.pilot_carriers(user);
-        for (const int half_bins : { -1, 0, 1 }) {
+        const auto reach = static_cast<int>(std::lround(2 * d_max_cfo));
+        for (int half_bins = -reach; half_bins <= reach; half_bins++) {
             const pilot_line line = line_near(pilots, half_bins);
             if (line.evidence > lines[user].evidence)
                 lines[user] = line;
@@ -52,11 +54,12 @@ pilot_line pilot_meter::line_near(const std::vector<int>& pilots, int half_bins)
     }
 
     const double turns = turns_per_block(d_format);
-    const double frequency = d_periodogram
-                                 .peak(d_total_share.data(),
-                                       turns * std::max(half_bins / 2.0 - 0.25, -max_cfo),
-                                       turns * std::min(half_bins / 2.0 + 0.25, max_cfo))
-                                 .frequency;
+    const double frequency =
+        d_periodogram
+            .peak(d_total_share.data(),
+                  turns * std::max(half_bins / 2.0 - 0.25, -d_max_cfo),
+                  turns * std::min(half_bins / 2.0 + 0.25, d_max_cfo))
+            .frequency;
     pilot_line line;
     line.cfo = frequency / turns;
     const int bin = wrap(static_cast<int>(std::lround(frequency * bins)), bins);

@@ -6,9 +6,6 @@
 
 namespace gr::ofdmidma {
 
-//! The largest CFO that the synchronizer looks for, in carrier spacings.
-constexpr double max_cfo = 0.6;
-
 //! A user's pilots are the same in every block, so over a frame they make a spectral
 //! line.
 struct pilot_line {
@@ -23,7 +20,7 @@ struct pilot_line {
 class pilot_meter
 {
 public:
-    pilot_meter(const frame_format& format, int blocks);
+    pilot_meter(const frame_format& format, int blocks, double max_cfo);
 
     int blocks() const { return d_spectra.output().rows(); }
 
@@ -34,6 +31,7 @@ private:
     pilot_line line_near(const std::vector<int>& pilots, int half_bins);
 
     frame_format d_format;
+    double d_max_cfo;
     batched_fft d_spectra; //!< Padded to two bins a carrier, as the CFO is unknown.
     periodogram d_periodogram;
     grid<float> d_share; //!< The share of each pilot's energy at each frequency.

@@ -11,6 +11,12 @@ namespace {
 
 constexpr int blocks_per_scan = 16;
 
+//! Filters half a carrier spacing apart lose under 1.5 dB between them.
+int filter_count(double max_cfo)
+{
+    return std::max(static_cast<int>(std::lround(4 * max_cfo)), 1);
+}
+
 //! One training block with its prefix, at a CFO, with unit energy.
 void write_template(const frame_format& format, double cfo, gr_complex* out)
 {
@@ -42,19 +48,21 @@ float reduce_cell(const float* cell, Combine combine)
 
 } // namespace
 
-preamble_scanner::preamble_scanner(const frame_format& format)
+preamble_scanner::preamble_scanner(const frame_format& format, double max_cfo)
     : d_block_samples(format.block_samples()),
       d_spectrum(1, blocks_per_scan * format.fft_size(), batched_fft::direction::forward),
-      d_correlation(cfos.size(), input_samples(), batched_fft::direction::inverse),
-      d_filters(cfos.size(), input_samples()),
-      d_block_match(cfos.size(), input_samples()),
+      d_correlation(
+          filter_count(max_cfo), input_samples(), batched_fft::direction::inverse),
+      d_filters(filter_count(max_cfo), input_samples()),
+      d_block_match(filter_count(max_cfo), input_samples()),
       d_slot_match(input_samples() - slot_blocks * d_block_samples),
       d_power(input_samples()),
       d_cell_energy(input_samples() / cell_samples),
       d_scores(d_slot_match.size() / cell_samples)
 {
     for (int h = 0; h < d_filters.rows(); h++) {
-        write_template(format, cfos.at(h), d_spectrum.input().data());
+        write_template(
+            format, (h - (d_filters.rows() - 1) / 2.0) / 2, d_spectrum.input().data());
         const gr_complex* spectrum = d_spectrum.execute().data();
         for (int k = 0; k < input_samples(); k++)
             d_filters[h][k] =
@@ -74,11 +82,13 @@ const std::vector<float>& preamble_scanner::scan(const gr_complex* samples)
     volk_32fc_magnitude_squared_32f(
         d_block_match.data(), d_correlation.execute().data(), d_block_match.size());
 
-    const float* const low = d_block_match[0];
-    const float* const high = d_block_match[1];
-    const size_t next = d_block_samples;
-    for (size_t n = 0; n < d_slot_match.size(); n++)
-        d_slot_match[n] = std::max(low[n] + low[n + next], high[n] + high[n + next]);
+    std::fill(d_slot_match.begin(), d_slot_match.end(), 0.0F);
+    for (int h = 0; h < d_filters.rows(); h++) {
+        const float* const first = d_block_match[h];
+        const float* const second = first + d_block_samples;
+        for (size_t n = 0; n < d_slot_match.size(); n++)
+            d_slot_match[n] = std::max(d_slot_match[n], first[n] + second[n]);
+    }
 
     volk_32fc_magnitude_squared_32f(d_power.data(), input, size);
     for (size_t cell = 0; cell < d_cell_energy.size(); cell++)

@@ -3,7 +3,6 @@
 
 #include "dsp/fft.h"
 #include <gnuradio/ofdmidma/frame_format.h>
-#include <array>
 
 namespace gr::ofdmidma {
 
@@ -19,7 +18,7 @@ class preamble_scanner
 public:
     static constexpr int cell_samples = 16;
 
-    explicit preamble_scanner(const frame_format& format);
+    preamble_scanner(const frame_format& format, double max_cfo);
 
     //! How many samples scan() reads.
     int input_samples() const { return d_spectrum.output().size(); }
@@ -31,9 +30,6 @@ public:
     int peak_in(int cell) const;
 
 private:
-    //! Between them they lose under 1.5 dB up to half a carrier spacing.
-    static constexpr std::array<double, 2> cfos{ -0.25, 0.25 };
-
     int d_block_samples;
     batched_fft d_spectrum;
     batched_fft d_correlation;

@@ -4,8 +4,10 @@
 
 namespace gr::ofdmidma {
 
-window_detector::window_detector(const frame_format& format, int window_samples)
-    : d_format(format), d_window_samples(window_samples), d_detector(format)
+window_detector::window_detector(const frame_format& format,
+                                 int window_samples,
+                                 const receiver_options& options)
+    : d_format(format), d_window_samples(window_samples), d_detector(format, options)
 {
     require_within("window_samples", window_samples, format.frame_samples(), 1 << 22);
 }

@@ -9,7 +9,9 @@ namespace gr::ofdmidma {
 class window_detector
 {
 public:
-    window_detector(const frame_format& format, int window_samples);
+    window_detector(const frame_format& format,
+                    int window_samples,
+                    const receiver_options& options = {});
 
     /*!
      * \return One frame for each window that these samples complete: the best in it, or

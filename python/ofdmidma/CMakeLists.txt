@@ -4,12 +4,15 @@ set(installed_package ${GR_PYTHON_DIR}/gnuradio/ofdmidma)
 
 find_package(pybind11 REQUIRED)
 pybind11_add_module(ofdmidma_python NO_EXTRAS
+    bindings/arrays.cc
     bindings/blocks.cc
     bindings/frame.cc
     bindings/link.cc
     bindings/module.cc
     bindings/virtual_radio.cc)
 target_link_libraries(ofdmidma_python PRIVATE gnuradio-ofdmidma)
+# The simulator is exported for the commands, and is no public interface.
+target_include_directories(ofdmidma_python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(ofdmidma_python PRIVATE OFDMIDMA_VERSION="${PROJECT_VERSION}")
 
 # The relative path finds the library in any prefix, with no ldconfig.

@@ -4,14 +4,17 @@
 The names in __all__ here and in ofdmidma.qt are the public interface. The rest serves the
 ofdmidma command.
 """
+from .arrays import receive
 from .hierarchical import base_station, uplink_receiver, user_terminal
 from .ofdmidma_python import (
     __version__,
     beacon_detector,
     beacon_transmitter,
+    channel,
     frame_format,
     link_monitor,
     link_settings,
+    modulate,
     modulator,
     multiuser_channel,
     preamble_synchronizer,
@@ -38,12 +41,15 @@ __all__ = [
     "base_station",
     "beacon_detector",
     "beacon_transmitter",
+    "channel",
     "frame_format",
     "link_monitor",
     "link_settings",
+    "modulate",
     "modulator",
     "multiuser_channel",
     "preamble_synchronizer",
+    "receive",
     "receiver_options",
     "receivers",
     "recording_source",

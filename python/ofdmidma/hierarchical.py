@@ -44,7 +44,7 @@ class uplink_receiver(_stream_block):
         window_samples: int = 0,
     ) -> None:
         super().__init__("uplink_receiver", 0)
-        self.synchronizer = preamble_synchronizer(format, window_samples)
+        self.synchronizer = preamble_synchronizer(format, window_samples, options)
         self.receiver = sage_ecm_receiver(format, threads, options)
         self.connect(self, self.synchronizer)
         self.msg_connect(self.synchronizer, "frames", self.receiver, "frames")

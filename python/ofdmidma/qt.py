@@ -45,14 +45,16 @@ class link_view(gr.basic_block):
         layout = QtWidgets.QVBoxLayout(self.widget)
         layout.addWidget(self._make_plots(), 1)
         layout.addWidget(self.table)
-        self._timer = QtCore.QTimer(self.widget, timeout=self.refresh)
+        self._timer = QtCore.QTimer(self.widget)
+        self._timer.timeout.connect(self.refresh)
         self._timer.start(100)
         QtCore.QTimer.singleShot(0, self._fit_window)
 
     def _fit_window(self) -> None:
         """GRC's window scrolls, and so does not grow to fit by itself."""
         window = self.widget.window()
-        window.resize(window.size().expandedTo(self.widget.minimumSizeHint() * 1.1))
+        needed = self.widget.minimumSizeHint().grownBy(QtCore.QMargins(0, 0, 80, 80))
+        window.resize(window.size().expandedTo(needed))
 
     def receive(self, pdu: Any) -> None:
         self._inbox.append(pdu)
@@ -156,7 +158,7 @@ class link_view(gr.basic_block):
             cells.append(_ratio(totals["bit_errors"], totals["bits"]))
         for column, text in enumerate(cells):
             item = QtWidgets.QTableWidgetItem(text)
-            item.setTextAlignment(QtCore.Qt.AlignCenter)
+            item.setTextAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
             self.table.setItem(user, column, item)
 
 

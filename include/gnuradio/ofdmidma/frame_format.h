@@ -7,6 +7,8 @@
 
 namespace gr::ofdmidma {
 
+enum class channel_code { repeat_accumulate, none };
+
 /*!
  * \brief The layout of an uplink frame. Validated on construction, then immutable.
  *
@@ -30,10 +32,11 @@ public:
     static std::vector<std::string> profiles();
 
     //! A name that the constructor turns back into this format.
-    std::string name() const;
+    const std::string& name() const { return d_name; }
 
     int users() const { return d_users; }
     int packet_bits() const { return d_packet_bits; }
+    channel_code code() const { return d_code; }
     int repetition() const { return d_repetition; }
     //! The most payload bytes that one packet holds.
     int max_payload() const;
@@ -41,7 +44,9 @@ public:
     int fft_size() const { return d_fft_size; }
     int prefix_samples() const { return d_prefix_samples; }
     int block_samples() const { return d_fft_size + d_prefix_samples; }
-    int preamble_blocks() const { return 2 * d_users; }
+    //! Whether all users train at once in one block, or each in a slot of two.
+    bool shares_preamble() const { return d_shares_preamble; }
+    int preamble_blocks() const { return d_shares_preamble ? 1 : 2 * d_users; }
     int data_blocks() const;
     int frame_blocks() const { return preamble_blocks() + data_blocks(); }
     int frame_samples() const { return frame_blocks() * block_samples(); }
@@ -57,13 +62,23 @@ public:
     bool operator==(const frame_format& other) const { return name() == other.name(); }
 
 private:
+    struct recipe;
+    explicit frame_format(const recipe& parts);
+    static recipe parse(const std::string& name);
+    void place_idma_carriers();
+    int chips_per_bit() const;
+
+    std::string d_name;
     int d_users;
     int d_packet_bits;
     int d_repetition;
-    int d_fft_size = 64;
-    int d_prefix_samples = 16;
+    channel_code d_code;
+    int d_fft_size;
+    int d_prefix_samples;
+    bool d_shares_preamble;
     std::vector<int> d_used_carriers;
     std::vector<int> d_data_carriers;
+    std::vector<std::vector<int>> d_pilot_carriers;
 };
 
 } // namespace gr::ofdmidma

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/ofdmidma/frame_format.h>
+#include <gnuradio/ofdmidma/receiver_options.h>
 
 namespace gr::ofdmidma {
 
@@ -22,7 +22,9 @@ public:
      * \param window_samples 0 for an ordinary stream. Otherwise the stream is made of
      * windows of this length, and each gives one PDU, even if nobody is present.
      */
-    static sptr make(const frame_format& format, int window_samples = 0);
+    static sptr make(const frame_format& format,
+                     int window_samples = 0,
+                     const receiver_options& options = {});
 
     virtual uint64_t frames_found() const = 0;
 };

@@ -1,22 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ofdmidma/api.h>
-#include <string>
-#include <vector>
+#include <gnuradio/ofdmidma/frame_format.h>
 
 namespace gr::ofdmidma {
 
-//! The names of the receivers that work on real samples. The first is the best.
+//! The names of the receivers that work on real samples.
 OFDMIDMA_API std::vector<std::string> receivers();
+//! Those of them that fit a format. The first is its default, and the best.
+OFDMIDMA_API std::vector<std::string> receivers(const frame_format& format);
 
 struct receiver_options {
-    std::string receiver = "sage-ecm";
+    //! Empty for the format's default.
+    std::string receiver;
     //! The most visits to each user. Decoding stops sooner on a good CRC, or when it
     //! stalls.
     int max_iterations = 40;
     //! Adds each user's channel and constellations to its packets, for displays.
     bool diagnostics = false;
+    //! How far the synchronizer looks, in carrier spacings: up to 1.6. More costs time.
+    double max_cfo = 0.6;
 };
 
 } // namespace gr::ofdmidma

@@ -14,12 +14,20 @@ using namespace py::literals;
 
 void bind_frame(py::module& module);
 void bind_blocks(py::module& module);
+void bind_arrays(py::module& module);
 void bind_link(py::module& module);
 void bind_virtual_radio(py::module& module);
 
 template <typename Block, typename... Bases>
 using block_class =
     py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+template <typename Work>
+auto without_gil(Work work)
+{
+    const py::gil_scoped_release unlocked;
+    return work();
+}
 
 inline py::bytes to_bytes(const std::vector<uint8_t>& bytes)
 {

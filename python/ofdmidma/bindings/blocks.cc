@@ -9,6 +9,27 @@ namespace gr::ofdmidma {
 
 void bind_blocks(py::module& module)
 {
+    const receiver_options defaults;
+    py::class_<receiver_options>(
+        module, "receiver_options", "Which receiver to run, and how.")
+        .def(py::init<std::string, int, bool, double>(),
+             "receiver"_a = defaults.receiver,
+             py::kw_only(),
+             "max_iterations"_a = defaults.max_iterations,
+             "diagnostics"_a = defaults.diagnostics,
+             "max_cfo"_a = defaults.max_cfo)
+        .def_readonly("receiver", &receiver_options::receiver)
+        .def_readonly("max_iterations", &receiver_options::max_iterations)
+        .def_readonly("diagnostics", &receiver_options::diagnostics)
+        .def_readonly("max_cfo", &receiver_options::max_cfo);
+    module.def("receivers",
+               py::overload_cast<>(&receivers),
+               "The names of the receivers that work on real samples.");
+    module.def("receivers",
+               py::overload_cast<const frame_format&>(&receivers),
+               "format"_a,
+               "Those that fit a format, its default first.");
+
     block_class<user_transmitter, gr::sync_block>(
         module,
         "user_transmitter",
@@ -26,22 +47,11 @@ void bind_blocks(py::module& module)
         module,
         "preamble_synchronizer",
         "Finds frames in a stream and publishes each as a PDU on the port 'frames'.")
-        .def(py::init(&preamble_synchronizer::make), "format"_a, "window_samples"_a = 0)
+        .def(py::init(&preamble_synchronizer::make),
+             "format"_a,
+             "window_samples"_a = 0,
+             "options"_a = defaults)
         .def("frames_found", &preamble_synchronizer::frames_found);
-
-    const receiver_options defaults;
-    py::class_<receiver_options>(
-        module, "receiver_options", "Which receiver to run, and how.")
-        .def(py::init<std::string, int, bool>(),
-             "receiver"_a = defaults.receiver,
-             py::kw_only(),
-             "max_iterations"_a = defaults.max_iterations,
-             "diagnostics"_a = defaults.diagnostics)
-        .def_readonly("receiver", &receiver_options::receiver)
-        .def_readonly("max_iterations", &receiver_options::max_iterations)
-        .def_readonly("diagnostics", &receiver_options::diagnostics);
-    module.def(
-        "receivers", &receivers, "The names of the receivers that work on real samples.");
 
     block_class<sage_ecm_receiver>(module,
                                    "sage_ecm_receiver",

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "frame/packet.h"
 #include <gnuradio/ofdmidma/modulator.h>
 #include <gnuradio/ofdmidma/user_link.h>
 
@@ -39,6 +40,14 @@ void bind_format(py::module& module)
         });
 }
 
+packet to_packet(const py::buffer& payload, int64_t seq)
+{
+    if (seq < 0 || seq > UINT16_MAX)
+        throw py::value_error("seq must be from 0 to 65535, not " + std::to_string(seq));
+    const std::string bytes = py::bytes(py::memoryview(payload).attr("tobytes")());
+    return { static_cast<uint16_t>(seq), { bytes.begin(), bytes.end() } };
+}
+
 void bind_modulator(py::module& module)
 {
     py::class_<modulator>(module, "modulator", "Turns one user's payloads into bursts.")
@@ -49,16 +58,26 @@ void bind_modulator(py::module& module)
         .def(
             "burst",
             [](modulator& self, const py::buffer& payload, int64_t seq) {
-                if (seq < 0 || seq > UINT16_MAX)
-                    throw py::value_error("seq must be from 0 to 65535, not " +
-                                          std::to_string(seq));
-                const std::string bytes =
-                    py::bytes(py::memoryview(payload).attr("tobytes")());
-                return to_array(self.burst({ bytes.begin(), bytes.end() }, seq));
+                const packet content = to_packet(payload, seq);
+                return to_array(self.burst(content.payload, content.seq));
             },
             "payload"_a,
             "seq"_a = 0,
             "One frame's samples, as a complex64 array.");
+
+    module.def(
+        "modulate",
+        [](const frame_format& format, int user, const py::buffer& payload, int64_t seq) {
+            const packet content = to_packet(payload, seq);
+            return to_array(without_gil([&] {
+                return modulator(format, user).burst(content.payload, content.seq);
+            }));
+        },
+        "format"_a,
+        "user"_a,
+        "payload"_a,
+        "seq"_a = 0,
+        "One user's burst, as a complex64 array.");
 }
 
 void bind_user_link(py::module& module)

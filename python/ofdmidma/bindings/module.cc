@@ -21,6 +21,7 @@ PYBIND11_MODULE(ofdmidma_python, module)
         "Chooses the SIMD target for the whole process. All give the same packets.");
     bind_frame(module);
     bind_blocks(module);
+    bind_arrays(module);
     bind_link(module);
     bind_virtual_radio(module);
 }

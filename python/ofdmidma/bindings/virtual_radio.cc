@@ -6,7 +6,7 @@ namespace gr::ofdmidma {
 
 void bind_virtual_radio(py::module& module)
 {
-    using without_gil = py::call_guard<py::gil_scoped_release>;
+    using unlocked = py::call_guard<py::gil_scoped_release>;
 
     py::class_<virtual_air>(module,
                             "virtual_air",
@@ -17,8 +17,8 @@ void bind_virtual_radio(py::module& module)
              "seed"_a = 0,
              "real_time"_a = false)
         .def("sample_rate", &virtual_air::sample_rate)
-        .def("time", &virtual_air::time, without_gil())
-        .def("close", &virtual_air::close, without_gil());
+        .def("time", &virtual_air::time, unlocked())
+        .def("close", &virtual_air::close, unlocked());
 
     const radio_traits usual;
     py::class_<virtual_radio>(
@@ -55,7 +55,7 @@ void bind_virtual_radio(py::module& module)
              "late_chance"_a = usual.late_chance,
              "loss_chance"_a = usual.loss_chance,
              "overflows_per_second"_a = usual.overflows_per_second)
-        .def("counters", &virtual_radio::counters, without_gil());
+        .def("counters", &virtual_radio::counters, unlocked());
 
     block_class<virtual_radio_source, gr::sync_block>(
         module, "virtual_radio_source", "Stands in for a USRP Source.")

@@ -6,8 +6,7 @@ from contextlib import ExitStack
 from ..flowgraphs.live import Link
 from ..flowgraphs.messages import Report
 from ..hierarchical import base_station
-from ..ofdmidma_python import receiver_options
-from . import link_options, report
+from . import link_options, options, report
 from .terminal import Progress, say
 
 
@@ -23,7 +22,7 @@ def run(arguments: argparse.Namespace) -> None:
         settings,
         not arguments.open_loop,
         arguments.frames or 0,
-        options=receiver_options(arguments.receiver),
+        options=options.receiver_from(arguments),
     )
     link = Link()
     link.add_base(link_options.usrp_from(arguments).open(settings, is_base=True), station)

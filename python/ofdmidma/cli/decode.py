@@ -8,7 +8,7 @@ from typing import Optional
 from ..flowgraphs import payloads
 from ..flowgraphs.messages import Packet
 from ..flowgraphs.replay import Replay
-from ..ofdmidma_python import frame_format, receiver_options
+from ..ofdmidma_python import frame_format
 from ..recordings.reader import open_recording
 from ..recordings.recording import Recording
 from . import options, report
@@ -24,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_profile(parser, None, "the recording's, else lab2")
     options.add_format(parser)
     options.add_receiver(parser)
+    options.add_max_cfo(parser)
     options.add_threads(parser)
     options.add_json(parser)
     parser.add_argument(
@@ -50,7 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
                 deliver(packet)
             listing.show(packet)
 
-        chosen = receiver_options(arguments.receiver)
+        chosen = options.receiver_from(arguments)
         replay = Replay(recording, format, arguments.threads, show, chosen)
         replay.run_to_end(lambda: progress.show(replay.source.samples_read))
 

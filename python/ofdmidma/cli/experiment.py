@@ -8,6 +8,7 @@ from typing import Any, Callable
 import numpy as np
 from gnuradio import blocks
 
+from ..files import write_csv
 from ..flowgraphs.flowgraph import Flowgraph
 from ..flowgraphs.live import Link, VirtualLink
 from ..flowgraphs.messages import Report, samples_of
@@ -16,7 +17,6 @@ from ..ofdmidma_python import link_monitor, link_settings, receiver_options, vir
 from ..plots import Curve, Panel, save_figure
 from ..recordings.datatype import Samples
 from . import link_options, options
-from .tables import write_csv
 from .terminal import Progress, say
 
 RECEIVERS = ["sage-ecm", "one-shot"]

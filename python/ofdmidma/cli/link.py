@@ -11,7 +11,7 @@ from ..flowgraphs import payloads
 from ..flowgraphs.live import VirtualLink
 from ..flowgraphs.messages import Packet, Report
 from ..hierarchical import base_station
-from ..ofdmidma_python import link_settings, receiver_options, test_payload, virtual_air
+from ..ofdmidma_python import link_settings, test_payload, virtual_air
 from . import link_options, options, report
 from .terminal import Progress
 
@@ -94,7 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
     frames = arguments.frames or (None if arguments.input else DEFAULT_FRAMES)
     air = virtual_air(settings, arguments.ebn0, arguments.seed, arguments.real_time)
     station = base_station(
-        settings, not arguments.open_loop, frames or 0, options=receiver_options(arguments.receiver)
+        settings, not arguments.open_loop, frames or 0, options=options.receiver_from(arguments)
     )
     faults = {name: getattr(arguments, name) for name in _FAULTS}
     link = VirtualLink(settings, air, station, range(len(arguments.input)), **faults)

@@ -93,6 +93,7 @@ def add_base_station(parser: argparse.ArgumentParser, frames_default: str) -> No
         help="as in the paper: no timing advance, power control or resending",
     )
     options.add_receiver(parser)
+    options.add_max_cfo(parser)
     parser.add_argument(
         "--output-dir",
         type=Path,

@@ -7,13 +7,14 @@ import sys
 from typing import NoReturn, Optional, Sequence
 
 from ..ofdmidma_python import __version__, set_simd_target
-from . import base_station, decode, demo, encode, experiment, link, user
+from . import base_station, decode, demo, encode, experiment, link, sim, user
 from .terminal import printable, say
 
 COMMANDS = {
     "demo": demo,
     "encode": encode,
     "decode": decode,
+    "sim": sim,
     "link": link,
     "base-station": base_station,
     "user": user,

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any, Callable, Iterable, Optional, TypeVar
 
-from ..ofdmidma_python import frame_format, receivers
+from ..ofdmidma_python import frame_format, receiver_options, receivers
 from ..recordings.datatype import Datatype
 from .terminal import printable
 
@@ -47,13 +47,14 @@ def format_named(name: str) -> frame_format:
     return frame_format(printable(name.strip().lower()))
 
 
-def add_profile(parser: Any, default: Optional[str], fallback: str) -> None:
+def add_profile(parser: Any, default: Optional[str], fallback: str, **more: Any) -> None:
     parser.add_argument(
         "--profile",
         type=explained(format_named),
         default=default,
         help=f"{', '.join(frame_format.profiles())}, or custom users, packet bits and "
         f"repetition as in u3-j1024-r2 (default: {fallback})",
+        **more,
     )
 
 
@@ -76,10 +77,35 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_receiver(parser: argparse.ArgumentParser) -> None:
+def add_receiver(parser: Any, extra: str = "", **more: Any) -> None:
     parser.add_argument(
-        "--receiver", choices=receivers(), default=receivers()[0], help="default: %(default)s"
+        "--receiver",
+        type=printable,
+        help=f"{', '.join(receivers())}{extra} (default: the profile's best)",
+        **more,
     )
+
+
+def add_max_cfo(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--max-cfo",
+        type=within(0.1, 1.6),
+        default=receiver_options().max_cfo,
+        metavar="X",
+        help="how far to look for a user, in carrier spacings (default: %(default)g)",
+    )
+
+
+def receiver_from(arguments: argparse.Namespace) -> receiver_options:
+    return receiver_options(arguments.receiver or "", max_cfo=arguments.max_cfo)
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--threads", type=within(0, 1024), default=0, metavar="N", help="default: one for each core"
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def add_seed(parser: Any) -> None:

@@ -39,7 +39,7 @@ class Progress:
 
             self._bar = tqdm(total=total, unit=f" {unit}", unit_scale=True, leave=False)
 
-    def show(self, done: int) -> None:
+    def show(self, done: float) -> None:
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
 

@@ -129,6 +129,7 @@ def describe(
     window_samples: int = 0,
 ) -> bytes:
     """The metadata of a recording that holds frames of one profile."""
+    capture: dict[str, float] = {"core:frequency": frequency} if frequency else {}
     document = {
         "global": {
             "core:datatype": datatype.name,
@@ -140,9 +141,7 @@ def describe(
             PROFILE_KEY: profile,
             **({WINDOW_KEY: window_samples} if window_samples else {}),
         },
-        "captures": [
-            {"core:sample_start": 0, **({"core:frequency": frequency} if frequency else {})}
-        ],
+        "captures": [{"core:sample_start": 0, **capture}],
         "annotations": [],
     }
     return (json.dumps(document, indent=2) + "\n").encode()

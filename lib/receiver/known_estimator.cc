@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/known_estimator.h"
+
+namespace gr::ofdmidma {
+
+void known_estimator::start(const user_estimate& estimate, float scale)
+{
+    d_truth = *estimate.truth;
+    for (int i = 0; i < d_truth.responses.size(); i++)
+        d_truth.responses.data()[i] *= scale;
+    d_truth.noise *= scale * scale;
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/published_estimator.h"
+#include "dsp/math.h"
+
+namespace gr::ofdmidma {
+namespace {
+
+//! Equation (35) divides by each symbol's mean, so it leaves out those below this.
+constexpr float least_mean = 0.5F;
+
+//! Equation (30) is a Newton step, which is only good near a maximum.
+constexpr double largest_cfo_step = 0.05;
+
+} // namespace
+
+published_estimator::published_estimator(const frame_format& format, int user)
+    : one_shot_estimator(format, user),
+      d_soft_idft(
+          format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse)
+{
+}
+
+void published_estimator::start(const user_estimate& estimate, float scale)
+{
+    one_shot_estimator::start(estimate, scale);
+    d_first_cfo = estimate.cfo;
+}
+
+void published_estimator::acquire(const observation& seen)
+{
+    d_cfo = d_first_cfo;
+    one_shot_estimator::acquire(seen);
+    d_starting = true;
+}
+
+void published_estimator::update(const observation& seen)
+{
+    if (std::exchange(d_starting, false)) {
+        one_shot_estimator::update(seen);
+        return;
+    }
+    update_cfo(seen);
+    update_phases(seen);
+    update_channel(seen);
+}
+
+//! Equation (30), with time counted from the middle of the block.
+void published_estimator::update_cfo(const observation& seen)
+{
+    const int size = d_format.fft_size();
+    apply_gains({ d_format.frame_blocks(), size },
+                seen.symbols.data(),
+                d_phases.data(),
+                d_response.data(),
+                d_soft_idft.input().data());
+    const grid<gr_complex>& expected = d_soft_idft.execute();
+    std::vector<gr_complex> match(size);
+    for (int m = 0; m < expected.rows(); m++)
+        for (int n = 0; n < size; n++)
+            match[n] += seen.samples[m][n] * std::conj(expected[m][n]);
+
+    double slope = 0;
+    double curvature = 0;
+    for (int n = 0; n < size; n++) {
+        const double lever = two_pi * (n - (size - 1) / 2.0) / size;
+        slope += lever * match[n].imag();
+        curvature += lever * lever * match[n].real();
+    }
+    if (curvature > 0)
+        d_cfo = seen.removed_cfo +
+                std::clamp(slope / curvature, -largest_cfo_step, largest_cfo_step);
+}
+
+//! Equation (33).
+void published_estimator::update_phases(const observation& seen)
+{
+    std::vector<gr_complex> weights(d_response.size());
+    std::transform(d_response.begin(),
+                   d_response.end(),
+                   weights.begin(),
+                   [](gr_complex z) { return std::conj(z); });
+    correlate_rows({ d_format.frame_blocks(), d_format.fft_size() },
+                   seen.spectrum.data(),
+                   seen.symbols.data(),
+                   weights.data(),
+                   d_phases.data());
+    std::transform(d_phases.begin(), d_phases.end(), d_phases.begin(), unit);
+}
+
+//! Equation (35).
+void published_estimator::update_channel(const observation& seen)
+{
+    const int size = d_format.fft_size();
+    std::vector<float> counts(size);
+    std::fill(d_response.begin(), d_response.end(), 0);
+    for (int m = 0; m < d_format.frame_blocks(); m++) {
+        const gr_complex turn_back = std::conj(d_phases[m]);
+        const float* const means = seen.symbols[m];
+        const gr_complex* const received = seen.spectrum[m];
+        for (int bin = 0; bin < size; bin++) {
+            const float used = std::abs(means[bin]) >= least_mean ? 1 : 0;
+            d_response[bin] +=
+                received[bin] * turn_back * (used / (means[bin] + 2 - 2 * used));
+            counts[bin] += used;
+        }
+    }
+    for (int bin = 0; bin < size; bin++)
+        d_response[bin] /= std::max(counts[bin], 1.0F);
+}
+
+} // namespace gr::ofdmidma

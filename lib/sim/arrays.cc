@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/arrays.h"
+#include "channel/uplink_channel.h"
+#include "dsp/level.h"
+#include "dsp/require.h"
+
+namespace gr::ofdmidma {
+
+std::vector<gr_complex> apply_channel(const frame_format& format,
+                                      const std::vector<std::vector<gr_complex>>& bursts,
+                                      const std::vector<user_link>& links,
+                                      double ebn0_db,
+                                      uint64_t seed)
+{
+    require(bursts.size() == links.size(),
+            "there are {} bursts for {} links",
+            bursts.size(),
+            links.size());
+    uplink_channel channel(format, links, ebn0_db, seed);
+    double length = 0;
+    for (size_t i = 0; i < links.size(); i++)
+        length = std::max(length,
+                          static_cast<double>(bursts[i].size()) +
+                              channel.links()[i].latency() - 1);
+    require(length < 1e9, "a burst may have at most a billion samples");
+    return channel.run(bursts, static_cast<int>(std::ceil(length)));
+}
+
+array_receiver::array_receiver(const frame_format& format,
+                               const receiver_options& options)
+    : d_format(format), d_options(options), d_receiver(make_receiver(format, options))
+{
+}
+
+array_receiver::~array_receiver() = default;
+
+std::vector<array_receiver::heard> array_receiver::search(const gr_complex* samples,
+                                                          int64_t count)
+{
+    if (!d_detector)
+        d_detector.emplace(d_format, d_options);
+    std::vector<heard> all;
+    const auto decode_found = [&] {
+        while (const std::optional<detected_frame> frame = d_detector->next())
+            for (user_result& result : d_receiver->decode(frame->samples.data(), *frame))
+                all.push_back({ std::move(result),
+                                static_cast<int64_t>(frame->sample) - frame->lead });
+    };
+    constexpr int64_t piece = 1 << 16;
+    for (int64_t first = 0; first < count; first += piece) {
+        d_detector->push(samples + first,
+                         static_cast<int>(std::min(piece, count - first)));
+        decode_found();
+    }
+    d_detector->finish();
+    decode_found();
+    d_detector->restart();
+    return all;
+}
+
+std::vector<array_receiver::heard>
+array_receiver::receive_at(const gr_complex* samples, int64_t count, int64_t start)
+{
+    require(start >= 0 && start <= count - d_format.frame_samples(),
+            "a frame of {} samples from sample {} does not fit in {} samples",
+            d_format.frame_samples(),
+            start,
+            count);
+    detected_frame frame;
+    frame.sample = start;
+    frame.samples.resize(d_format.frame_samples());
+    copy_finite(samples + start, d_format.frame_samples(), frame.samples.data());
+    if (d_format.shares_preamble()) {
+        frame.users.assign(d_format.users(), { true, 0, 0, 0, {} });
+    } else {
+        if (!d_locator)
+            d_locator.emplace(d_format, d_options.max_cfo);
+        frame.users = d_locator->measure(frame.samples.data());
+    }
+    std::vector<heard> all;
+    for (user_result& result : d_receiver->decode(frame.samples.data(), frame))
+        all.push_back({ std::move(result), start });
+    return all;
+}
+
+} // namespace gr::ofdmidma

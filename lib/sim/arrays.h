@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/registry.h"
+#include "sync/frame_detector.h"
+#include <gnuradio/ofdmidma/user_link.h>
+
+// The channel and the receiver on whole arrays, for the simulator and for NumPy.
+
+namespace gr::ofdmidma {
+
+OFDMIDMA_API std::vector<gr_complex>
+apply_channel(const frame_format& format,
+              const std::vector<std::vector<gr_complex>>& bursts,
+              const std::vector<user_link>& links,
+              double ebn0_db,
+              uint64_t seed);
+
+class OFDMIDMA_API array_receiver
+{
+public:
+    struct heard {
+        user_result result;
+        int64_t copy_start; //!< The index of the sample that the estimates take for the
+                            //!< first.
+    };
+
+    array_receiver(const frame_format& format, const receiver_options& options);
+    ~array_receiver();
+
+    //! Finds and decodes every frame.
+    std::vector<heard> search(const gr_complex* samples, int64_t count);
+
+    //! Decodes all users in the frame that begins at \p start.
+    std::vector<heard>
+    receive_at(const gr_complex* samples, int64_t count, int64_t start);
+
+private:
+    frame_format d_format;
+    receiver_options d_options;
+    std::unique_ptr<frame_receiver> d_receiver;
+    std::optional<frame_detector> d_detector;
+    std::optional<frame_locator> d_locator;
+};
+
+} // namespace gr::ofdmidma

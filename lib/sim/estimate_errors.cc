@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/estimate_errors.h"
+#include "dsp/math.h"
+#include "frame/cfo.h"
+#include "frame/training.h"
+
+namespace gr::ofdmidma {
+
+void add_estimate_errors(const frame_format& format,
+                         const simulated_frame& frame,
+                         int user,
+                         const visit_record& estimate,
+                         int shift,
+                         tally& sums)
+{
+    const user_truth& truth = frame.truth[user];
+    const int size = format.fft_size();
+    const gr_complex* const response =
+        truth.response(format.preamble_blocks() + format.data_blocks() / 2);
+
+    // A phase can be moved from the channel to all the blocks, so that one is taken out.
+    gr_complex overlap = 0;
+    double true_energy = 0;
+    for (const int carrier : format.data_carriers()) {
+        const int bin = wrap(carrier, size);
+        overlap += estimate.channel[bin] *
+                   std::conj(response[bin] *
+                             phasor(static_cast<double>(carrier) * shift / size));
+        true_energy += power(response[bin]);
+    }
+    const auto carriers = static_cast<double>(format.data_carriers().size());
+    const gr_complex common = unit(overlap) * phasor(-truth.cfo * shift / size);
+    double channel_error = 0;
+    for (const int carrier : format.data_carriers()) {
+        const int bin = wrap(carrier, size);
+        channel_error += power(estimate.channel[bin] -
+                               response[bin] * unit(overlap) *
+                                   phasor(static_cast<double>(carrier) * shift / size));
+    }
+    double phase_error = 0;
+    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++)
+        phase_error += std::pow(std::arg(estimate.block_phases[m] * common *
+                                         std::conj(truth.block_phases[m])),
+                                2);
+
+    sums["estimates"]++;
+    sums["cfo_mse"] += std::pow(estimate.cfo - truth.cfo, 2);
+    sums["channel_mse"] += channel_error / carriers;
+    sums["phase_mse"] += phase_error / format.data_blocks();
+
+    // With no phase from block to block, only the turn inside the preamble tells the CFO.
+    const bool one_block = format.pilot_carriers(user).empty();
+    const double blocks =
+        one_block ? 1 : format.data_blocks() + training_blocks(format, user).count;
+    const double carriers_sent =
+        carriers + static_cast<double>(format.pilot_carriers(user).size());
+    const double snr = blocks * carriers_sent * true_energy / carriers / truth.noise;
+    const auto taps = static_cast<double>(frame.links[user].taps.size());
+    sums["cfo_crb"] += 6 / (snr * std::pow(two_pi * blocks * turns_per_block(format), 2));
+    sums["channel_crb"] += (taps - 0.5) * truth.noise / (blocks * carriers_sent);
+    sums["phase_crb"] += 1 / snr;
+}
+
+} // namespace gr::ofdmidma

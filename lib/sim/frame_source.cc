@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/frame_source.h"
+#include "channel/uplink_channel.h"
+#include "dsp/math.h"
+#include "frame/cfo.h"
+#include "sim/random_links.h"
+#include <numeric>
+
+namespace gr::ofdmidma {
+namespace {
+
+//! A frame that must be found has at least this much noise on each side.
+constexpr int noise_margin = 400;
+
+//! Equation (4) of Poveda, Ferré and Grivel, in which a CFO's phase starts anew in each
+//! block.
+void turn_each_block(const frame_format& format,
+                     double cfo,
+                     std::vector<gr_complex>& burst)
+{
+    std::vector<gr_complex> ramp(format.block_samples());
+    const double middle = format.prefix_samples() + (format.fft_size() - 1) / 2.0;
+    fill_rotation(phasor(-cfo * middle / format.fft_size()),
+                  cfo / format.fft_size(),
+                  format.block_samples(),
+                  ramp.data());
+    for (size_t n = 0; n < burst.size(); n++)
+        burst[n] *= ramp[n % ramp.size()];
+}
+
+} // namespace
+
+frame_source::frame_source(const scenario& setting) : d_setting(setting)
+{
+    check_scenario(setting);
+    for (int user = 0; user < setting.format.users(); user++)
+        d_modulators.emplace_back(setting.format, user);
+}
+
+simulated_frame frame_source::frame(uint64_t seed, uint64_t index, bool with_truth)
+{
+    const frame_format& format = d_setting.format;
+    splitmix random(splitmix(splitmix(seed)() + index)());
+    simulated_frame made;
+    made.links = draw_links(d_setting, random);
+    std::vector<user_link> applied = made.links;
+    std::vector<std::vector<gr_complex>> bursts;
+    for (int user = 0; user < format.users(); user++) {
+        const packet& content = made.sent.emplace_back(packet{
+            static_cast<uint16_t>(index), random_bytes(format.max_payload(), random) });
+        bursts.push_back(d_modulators[user].burst(content.payload, content.seq));
+        if (format.pilot_carriers(user).empty())
+            turn_each_block(format, std::exchange(applied[user].cfo, 0), bursts.back());
+    }
+
+    uplink_channel channel(format, applied, d_setting.ebn0_db, random());
+    std::vector<std::vector<gr_complex>> carriers(format.users());
+    for (int user = 0; with_truth && user < format.users(); user++)
+        channel.links()[user].trace_carrier(&carriers[user]);
+    made.samples = channel.run(
+        bursts, format.frame_samples() + (d_setting.detect ? noise_margin : 0));
+
+    // The noise before comes last, so that the frame is the same whether it must be found
+    // or not.
+    if (d_setting.detect) {
+        made.start = noise_margin + static_cast<int>(random() % noise_margin);
+        const std::vector<gr_complex> noise =
+            uplink_channel(format, { user_link() }, d_setting.ebn0_db, random())
+                .run({ {} }, made.start);
+        made.samples.insert(made.samples.begin(), noise.begin(), noise.end());
+    }
+    for (int user = 0; with_truth && user < format.users(); user++) {
+        made.truth.push_back(truth_of(applied[user], carriers[user].data()));
+        made.truth.back().cfo = made.links[user].cfo;
+    }
+    return made;
+}
+
+user_truth frame_source::truth_of(const user_link& link, const gr_complex* carrier) const
+{
+    const frame_format& format = d_setting.format;
+    const int size = format.fft_size();
+    user_truth truth;
+    truth.noise =
+        static_cast<float>(from_db(format.ebn0_over_esn0_db() - d_setting.ebn0_db));
+
+    aligned_vector<gr_complex> ramp(size);
+    cfo_ramp(-link.cfo, 1, ramp);
+    for (int m = 0; m < format.frame_blocks(); m++, carrier += format.block_samples())
+        truth.block_phases.push_back(unit(std::inner_product(
+            ramp.begin(), ramp.end(), carrier + format.prefix_samples(), gr_complex())));
+
+    std::vector<gr_complex> response(size);
+    const auto gain = static_cast<float>(std::sqrt(from_db(link.gain_db)));
+    for (const int k : format.used_carriers())
+        for (size_t t = 0; t < link.taps.size(); t++)
+            response[wrap(k, size)] +=
+                gain * link.taps[t] * phasor(-k * static_cast<double>(t) / size);
+
+    truth.responses = { link.clock_ppm == 0 ? 1 : format.frame_blocks(), size };
+    for (int m = 0; m < truth.responses.rows(); m++) {
+        const double middle = (m + 1) * format.block_samples() - (size + 1) / 2.0;
+        const double delay = link.delay - (middle - link.delay) * link.clock_ppm * 1e-6;
+        for (const int k : format.used_carriers())
+            truth.responses[m][wrap(k, size)] =
+                response[wrap(k, size)] * phasor(-k * delay / size);
+    }
+    return truth;
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/random_links.h"
+#include "channel/gaussian_noise.h"
+#include "dsp/math.h"
+#include "dsp/require.h"
+#include <array>
+
+namespace gr::ofdmidma {
+namespace {
+
+//! The first two are those that Wang and Liew measured.
+constexpr std::array<double, 4> lab_cfos{ 0.06, 0.11, -0.08, -0.16 };
+
+//! Keeps a fast clock's blocks from running into the FFT window of the one before.
+constexpr double room_for_drift = 2;
+
+struct channel_model {
+    int taps = 1;
+    double decay = 0; //!< Tap l has a power that goes as exp(-decay l).
+    int latest_delay = 0;
+};
+
+channel_model model_of(const scenario& setting)
+{
+    if (setting.channel != "paper")
+        return {};
+    if (setting.format.shares_preamble())
+        return { setting.taps.value_or(3), 0, 0 };
+    const int taps = setting.taps.value_or(4);
+    return { taps, 1.0 / taps, 9 };
+}
+
+std::vector<gr_complex> rayleigh_taps(const channel_model& model, gaussian_noise& normal)
+{
+    double total = 0;
+    for (int l = 0; l < model.taps; l++)
+        total += std::exp(-model.decay * l);
+    std::vector<gr_complex> taps(model.taps);
+    for (int l = 0; l < model.taps; l++)
+        taps[l] = static_cast<float>(std::sqrt(std::exp(-model.decay * l) / total)) *
+                  normal.complex();
+    return taps;
+}
+
+double either_sign(double value, splitmix& random)
+{
+    return random() % 2 == 0 ? value : -value;
+}
+
+double draw_cfo(const scenario& setting, int user, splitmix random)
+{
+    if (setting.cfo_spread)
+        return *setting.cfo_spread * (2 * uniform(random) - 1);
+    if (setting.cfo)
+        return either_sign(*setting.cfo, random);
+    if (setting.format.shares_preamble())
+        return std::sqrt(0.1) * gaussian_noise(random()).real();
+    return setting.channel == "paper" ? either_sign(0.2, random) : lab_cfos.at(user);
+}
+
+} // namespace
+
+void check_scenario(const scenario& setting)
+{
+    const frame_format& format = setting.format;
+    require(setting.channel == "paper" || setting.channel == "flat" ||
+                setting.channel == "awgn",
+            "there is no channel '{}': use paper, flat or awgn",
+            setting.channel);
+    require_within("Eb/N0", setting.ebn0_db, -100, 200);
+    require(!setting.cfo || !setting.cfo_spread, "give a CFO or a CFO spread, not both");
+    require_within("the CFO", setting.cfo.value_or(0), -8, 8);
+    require_within("the CFO spread", setting.cfo_spread.value_or(0), 0, 8);
+    require_within("the near-far ratio", setting.near_far_db, -100, 100);
+    require(setting.near_far_db == 0 || format.users() > 1,
+            "a near-far ratio needs two users");
+    require_within("the clock error", setting.clock_ppm, 0, 1000);
+    require_within("the phase noise", setting.phase_noise, 0, 10);
+    require(!setting.taps || setting.channel == "paper",
+            "only the channel paper has several taps");
+    const channel_model model = model_of(setting);
+    require_within("the number of taps",
+                   model.taps,
+                   1,
+                   format.prefix_samples() - model.latest_delay);
+}
+
+std::vector<user_link> draw_links(const scenario& setting, splitmix& random)
+{
+    // Each draw is made whatever the settings, so that changing one leaves the rest
+    // alike.
+    const channel_model model = model_of(setting);
+    std::vector<user_link> links(setting.format.users());
+    for (int user = 0; user < setting.format.users(); user++) {
+        user_link& link = links[user];
+        gaussian_noise normal(random());
+        link.taps = rayleigh_taps(model, normal);
+        if (setting.channel == "awgn")
+            link.taps[0] = unit(link.taps[0]);
+        const auto delay = static_cast<double>(random() % (model.latest_delay + 1));
+        link.delay =
+            (user == 0 ? 0 : delay) + (setting.clock_ppm > 0 ? room_for_drift : 0);
+        link.cfo = draw_cfo(setting, user, splitmix(random()));
+        link.clock_ppm = either_sign(setting.clock_ppm, random);
+        link.phase_noise = setting.phase_noise;
+        link.gain_db = user == 1 ? setting.near_far_db : 0;
+    }
+    return links;
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ofdmidma/frame_format.h>
+#include <optional>
+
+namespace gr::ofdmidma {
+
+//! What a simulation's frames go through.
+struct scenario {
+    frame_format format;
+    std::string channel = "paper";
+    double ebn0_db = 10;
+    //! Gives each user this CFO with either sign, in place of the channel's own.
+    std::optional<double> cfo;
+    //! Draws each user's CFO from within plus or minus this instead.
+    std::optional<double> cfo_spread;
+    //! The number of Rayleigh taps, in place of the channel's own.
+    std::optional<int> taps;
+    //! How much stronger user 1 is. Unless it is 0, that user's errors do not count.
+    double near_far_db = 0;
+    //! With either sign.
+    double clock_ppm = 0;
+    double phase_noise = 0;
+    //! Whether the receiver must find each frame, or is given its start.
+    bool detect = false;
+
+    bool counts(int user) const { return near_far_db == 0 || user != 1; }
+};
+
+} // namespace gr::ofdmidma

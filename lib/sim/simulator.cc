@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/simulator.h"
+#include <bitset>
+
+namespace gr::ofdmidma {
+namespace {
+
+int bit_errors(const std::vector<uint8_t>& a, const std::vector<uint8_t>& b)
+{
+    size_t errors = 0;
+    for (size_t i = 0; i < a.size(); i++)
+        errors += std::bitset<8>(a[i] ^ b[i]).count();
+    return static_cast<int>(errors);
+}
+
+} // namespace
+
+simulator::simulator(const scenario& setting, const receiver_options& options)
+    : d_setting(setting),
+      d_kind(find_receiver(setting.format, options.receiver, true)),
+      d_measures_estimates(options.diagnostics && !d_kind.is_bound),
+      d_source(setting)
+{
+    if (d_kind.is_bound)
+        d_bound = d_kind.make(setting.format, options);
+    else
+        d_receiver.emplace(setting.format, options);
+}
+
+simulator::~simulator() = default;
+
+simulator::outcome simulator::run(uint64_t seed, uint64_t first, uint64_t count)
+{
+    outcome done;
+    for (uint64_t index = first; index < first + count; index++)
+        if (count_errors(d_source.frame(seed, index, d_bound || d_measures_estimates),
+                         done.sums))
+            done.failed_frames.push_back(index);
+    return done;
+}
+
+simulated_frame simulator::frame(uint64_t seed, uint64_t index)
+{
+    return d_source.frame(seed, index, false);
+}
+
+std::vector<array_receiver::heard> simulator::receive(const simulated_frame& frame)
+{
+    const auto count = static_cast<int64_t>(frame.samples.size());
+    if (d_receiver)
+        return d_setting.detect
+                   ? d_receiver->search(frame.samples.data(), count)
+                   : d_receiver->receive_at(frame.samples.data(), count, frame.start);
+    detected_frame told;
+    for (const user_truth& truth : frame.truth)
+        told.users.push_back({ true, 0, truth.cfo, 0, {}, &truth });
+    std::vector<array_receiver::heard> all;
+    for (user_result& result : d_bound->decode(&frame.samples[frame.start], told))
+        all.push_back({ std::move(result), frame.start });
+    return all;
+}
+
+//! Returns whether any packet was lost.
+bool simulator::count_errors(const simulated_frame& frame, tally& sums)
+{
+    const frame_format& format = d_setting.format;
+    const std::vector<array_receiver::heard> all = receive(frame);
+    double lost = 0;
+    double wrong_bits = 0;
+    for (int user = 0; user < format.users(); user++) {
+        if (!d_setting.counts(user))
+            continue;
+        const auto found = std::find_if(all.begin(), all.end(), [&](const auto& heard) {
+            return heard.result.user == user &&
+                   std::abs(heard.copy_start - frame.start) < format.block_samples() / 2;
+        });
+        // A user that is missed might as well have been guessed.
+        const int errors =
+            found == all.end()
+                ? format.packet_bits() / 2
+                : bit_errors(found->result.bytes,
+                             pack(frame.sent[user], format.packet_bits() / 8));
+        lost += errors > 0 ? 1 : 0;
+        wrong_bits += errors;
+        sums["packets"]++;
+        sums["bits"] += format.packet_bits();
+        sums["missed"] += found == all.end() ? 1 : 0;
+        if (found != all.end() && found->result.diagnostics && d_measures_estimates)
+            add_estimate_errors(format,
+                                frame,
+                                user,
+                                found->result.diagnostics->visits.back(),
+                                static_cast<int>(found->copy_start - frame.start),
+                                sums);
+    }
+    sums["frames"]++;
+    sums["packet_errors"] += lost;
+    sums["bit_errors"] += wrong_bits;
+    // Errors come in frames, so the intervals need their spread from frame to frame.
+    sums["packet_errors_squared"] += lost * lost;
+    sums["bit_errors_squared"] += wrong_bits * wrong_bits;
+    return lost > 0;
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sim/arrays.h"
+#include "sim/estimate_errors.h"
+
+namespace gr::ofdmidma {
+
+//! Monte Carlo trials of one receiver in one scenario.
+class OFDMIDMA_API simulator
+{
+public:
+    struct outcome {
+        tally sums;
+        std::vector<uint64_t> failed_frames;
+    };
+
+    //! With diagnostics in the options, it measures the estimates' errors too.
+    simulator(const scenario& setting, const receiver_options& options);
+    ~simulator();
+
+    const std::string& receiver_name() const { return d_kind.name; }
+
+    outcome run(uint64_t seed, uint64_t first, uint64_t count);
+
+    simulated_frame frame(uint64_t seed, uint64_t index);
+
+private:
+    std::vector<array_receiver::heard> receive(const simulated_frame& frame);
+    bool count_errors(const simulated_frame& frame, tally& sums);
+
+    scenario d_setting;
+    const receiver_kind& d_kind;
+    bool d_measures_estimates;
+    frame_source d_source;
+    std::unique_ptr<frame_receiver> d_bound;
+    std::optional<array_receiver> d_receiver;
+};
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiver on NumPy arrays, with no flowgraph."""
+from dataclasses import dataclass
+from typing import Any, Optional
+
+import numpy.typing as npt
+
+from . import ofdmidma_python
+from .ofdmidma_python import frame_format, receiver_options
+from .recordings.datatype import Samples
+
+
+@dataclass(frozen=True)
+class estimate:
+    """What the receiver believed of one user after one iteration."""
+
+    cfo: float
+    # The user's gain on FFT bin k of block m is block_phases[m] * channel[k].
+    block_phases: Samples
+    channel: Samples
+    noise: float
+    # The mean variance of the data symbols, from 1 down to 0.
+    doubt: float
+
+
+@dataclass(frozen=True)
+class reception:
+    """What became of one user in one frame."""
+
+    sample: int
+    user: int
+    crc_ok: bool
+    seq: Optional[int]
+    # The payload; or the whole packet, if the CRC failed.
+    data: bytes
+    cfo: float
+    snr_db: float
+    delay: float
+    iterations: int
+    # One for each iteration, and a last one with all other users cancelled.
+    estimates: list[estimate]
+
+
+def receive(
+    format: frame_format,
+    samples: npt.ArrayLike,
+    receiver: str = "",
+    *,
+    start: Optional[int] = None,
+    **options: Any,
+) -> list[reception]:
+    """Decodes every frame in the samples, or all users in the one that begins at start.
+
+    Further keywords go to receiver_options. Other Python threads run meanwhile.
+    """
+    chosen = receiver_options(receiver, **({"diagnostics": True} | options))
+    return [
+        reception(**(fields | {"estimates": [estimate(**each) for each in fields["estimates"]]}))
+        for fields in ofdmidma_python.receive(format, samples, chosen, start)
+    ]

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "sim/simulator.h"
+
+namespace gr::ofdmidma {
+namespace {
+
+using samples_in = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
+
+std::vector<gr_complex> to_samples(const samples_in& array)
+{
+    if (array.ndim() != 1)
+        throw py::value_error("samples must be a one-dimensional array");
+    return { array.data(), array.data() + array.size() };
+}
+
+py::dict to_dict(user_result result)
+{
+    py::list visits;
+    if (result.diagnostics)
+        for (visit_record& visit : result.diagnostics->visits)
+            visits.append(
+                py::dict("cfo"_a = visit.cfo,
+                         "block_phases"_a = to_array(std::move(visit.block_phases)),
+                         "channel"_a = to_array(std::move(visit.channel)),
+                         "noise"_a = visit.noise,
+                         "doubt"_a = visit.doubt));
+    return py::dict("sample"_a = result.sample,
+                    "user"_a = result.user,
+                    "crc_ok"_a = result.content.has_value(),
+                    "seq"_a = result.content ? py::cast(result.content->seq) : py::none(),
+                    "data"_a =
+                        to_bytes(result.content ? result.content->payload : result.bytes),
+                    "cfo"_a = result.cfo,
+                    "snr_db"_a = result.snr_db,
+                    "delay"_a = result.delay,
+                    "iterations"_a = result.iterations,
+                    "estimates"_a = visits);
+}
+
+py::list receive(const frame_format& format,
+                 const samples_in& array,
+                 const receiver_options& options,
+                 std::optional<int64_t> start)
+{
+    if (array.ndim() != 1)
+        throw py::value_error("samples must be a one-dimensional array");
+    std::vector<array_receiver::heard> all;
+    {
+        const py::gil_scoped_release unlocked;
+        array_receiver receiver(format, options);
+        all = start ? receiver.receive_at(array.data(), array.size(), *start)
+                    : receiver.search(array.data(), array.size());
+    }
+    py::list results;
+    for (array_receiver::heard& heard : all)
+        results.append(to_dict(std::move(heard.result)));
+    return results;
+}
+
+py::array channel(const frame_format& format,
+                  const std::vector<samples_in>& arrays,
+                  const std::vector<user_link>& links,
+                  double ebn0_db,
+                  uint64_t seed)
+{
+    std::vector<std::vector<gr_complex>> bursts(arrays.size());
+    std::transform(arrays.begin(), arrays.end(), bursts.begin(), to_samples);
+    return to_array(
+        without_gil([&] { return apply_channel(format, bursts, links, ebn0_db, seed); }));
+}
+
+void bind_simulator(py::module& module)
+{
+    py::class_<scenario>(module, "scenario")
+        .def(py::init<>())
+        .def_readwrite("format", &scenario::format)
+        .def_readwrite("channel", &scenario::channel)
+        .def_readwrite("ebn0_db", &scenario::ebn0_db)
+        .def_readwrite("cfo", &scenario::cfo)
+        .def_readwrite("cfo_spread", &scenario::cfo_spread)
+        .def_readwrite("taps", &scenario::taps)
+        .def_readwrite("near_far_db", &scenario::near_far_db)
+        .def_readwrite("clock_ppm", &scenario::clock_ppm)
+        .def_readwrite("phase_noise", &scenario::phase_noise)
+        .def_readwrite("detect", &scenario::detect);
+
+    py::class_<simulator>(module, "simulator")
+        .def(py::init<const scenario&, const receiver_options&>(),
+             py::call_guard<py::gil_scoped_release>())
+        .def_property_readonly("receiver", &simulator::receiver_name)
+        .def("run",
+             [](simulator& self, uint64_t seed, uint64_t first, uint64_t count) {
+                 simulator::outcome done =
+                     without_gil([&] { return self.run(seed, first, count); });
+                 return std::pair(std::move(done.sums), std::move(done.failed_frames));
+             })
+        .def("frame", [](simulator& self, uint64_t seed, uint64_t index) {
+            simulated_frame made = self.frame(seed, index);
+            return py::make_tuple(
+                to_array(std::move(made.samples)), made.start, made.links);
+        });
+}
+
+} // namespace
+
+void bind_arrays(py::module& module)
+{
+    module.def("channel",
+               &channel,
+               "format"_a,
+               "bursts"_a,
+               "links"_a,
+               "ebn0_db"_a,
+               "seed"_a = 0,
+               "The sum of the bursts, each through its user_link, with noise.");
+    module.def("receive", &receive);
+    bind_simulator(module);
+}
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,210 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measure error rates by Monte Carlo simulation."""
+import argparse
+import itertools
+import json
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from ..files import write_csv
+from ..ofdmidma_python import frame_format
+from ..plots import save_figure
+from ..recordings.writer import write_recording
+from ..simulation import charts
+from ..simulation.job import Job, Stop
+from ..simulation.point import Point
+from ..simulation.store import Store
+from ..simulation.sweep import sweep
+from ..simulation.workers import open_workers
+from . import options
+from .terminal import Progress, printable, say
+
+MOST_POINTS = 10_000
+
+# The numbers that can be swept: the field, the flag, the type, the metavar and the help.
+_SWEPT: list[tuple[str, str, Any, str, str]] = [
+    ("ebn0_db", "--ebn0", float, "DB", "default: 10"),
+    ("cfo", "--cfo", float, "X", "each user's CFO is +X or -X (default: the channel's)"),
+    ("cfo_spread", "--cfo-spread", float, "X", "each user's CFO is anywhere from -X to +X"),
+    ("taps", "--taps", options.within(1, 1000), "L", "Rayleigh taps in the channel paper"),
+    ("near_far_db", "--near-far", float, "DB", "user 1 is this much stronger, and is not counted"),
+    ("clock_ppm", "--clock-ppm", float, "PPM", "each sample clock is this fast or slow"),
+    ("phase_noise", "--phase-noise", float, "RAD", "the rms step of each phase in a block"),
+    ("max_iterations", "--iterations", options.within(1, 10_000), "K", "at most (default: 40)"),
+]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    swept = parser.add_argument_group("what to simulate; several values make a sweep")
+    options.add_profile(swept, None, "lab2", nargs="+")
+    swept.add_argument(
+        "--users", type=options.within(1, 4), nargs="+", metavar="U", help="default: the profile's"
+    )
+    swept.add_argument(
+        "--channel", nargs="+", default=["paper"], help="paper (default), flat or awgn"
+    )
+    options.add_receiver(swept, nargs="+", extra=", or a bound such as full-csi")
+    for name, flag, kind, metavar, text in _SWEPT:
+        swept.add_argument(flag, dest=name, type=kind, nargs="+", metavar=metavar, help=text)
+    parser.add_argument(
+        "--sync",
+        choices=["ideal", "detect"],
+        default="ideal",
+        help="give the receiver each frame's start (default), or make it find the frame",
+    )
+    options.add_max_cfo(parser)
+    parser.add_argument(
+        "--mse", action="store_true", help="also measure the estimates, beside their bounds"
+    )
+    options.add_seed(parser)
+    _add_stops(parser.add_argument_group("when a point ends"))
+    options.add_workers(parser)
+    parser.add_argument(
+        "--output",
+        metavar="NAME",
+        help="write NAME.json, NAME.csv and NAME.png, and resume from NAME.json",
+    )
+    parser.add_argument(
+        "--save-failures",
+        type=Path,
+        metavar="DIR",
+        help="write each point's first ten failing frames there as SigMF",
+    )
+    options.add_json(parser)
+
+
+def _add_stops(group: Any) -> None:
+    count = options.within(1, 10**12)
+    group.add_argument("--frames", type=count, metavar="N", help="after exactly N frames")
+    group.add_argument("--errors", type=count, metavar="N", help="at N lost packets (default: 100)")
+    group.add_argument(
+        "--width",
+        type=options.within(1e-4, 10.0),
+        metavar="X",
+        help="when the packet error rate's 95%% interval is X times the rate wide",
+    )
+    group.add_argument("--max-frames", type=count, metavar="N", help="default: 10000")
+
+
+def _stop(arguments: argparse.Namespace) -> Stop:
+    if arguments.frames is None:
+        errors = arguments.errors or (None if arguments.width else 100)
+        return Stop(arguments.max_frames or 10_000, errors, arguments.width)
+    if arguments.errors or arguments.width or arguments.max_frames:
+        raise ValueError("--frames is exact: use --max-frames with --errors or --width")
+    return Stop(arguments.frames)
+
+
+def _with_users(format: frame_format, users: int) -> str:
+    if users == format.users:
+        return str(format.name)
+    if format.name in ("sim2", "sim3", "sim4"):
+        return str(frame_format(users, format.packet_bits, users).name)
+    if frame_format(format.users, format.packet_bits, format.repetition) != format:
+        raise ValueError(f"profile {format.name} has {format.users} users, and no other number")
+    return str(frame_format(users, format.packet_bits, format.repetition).name)
+
+
+def _points(arguments: argparse.Namespace) -> list[Point]:
+    profiles = [
+        _with_users(format, users)
+        for format in arguments.profile or [frame_format()]
+        for users in arguments.users or [format.users]
+    ]
+    axes = {"profile": profiles, "channel": [printable(name) for name in arguments.channel]}
+    axes["receiver"] = arguments.receiver or [""]
+    axes |= {name: getattr(arguments, name) for name, *_ in reversed(_SWEPT)}
+    axes = {name: values for name, values in axes.items() if values}
+    combinations = list(itertools.islice(itertools.product(*axes.values()), MOST_POINTS + 1))
+    if len(combinations) > MOST_POINTS:
+        raise ValueError(f"a sweep may have at most {MOST_POINTS:,} points")
+    common = {name: getattr(arguments, name) for name in ("sync", "max_cfo", "mse", "seed")}
+    return [Point(**dict(zip(axes, values)), **common).checked() for values in combinations]
+
+
+def run(arguments: argparse.Namespace) -> None:
+    points, stop, name = _points(arguments), _stop(arguments), arguments.output
+    if name and not Path(name).parent.is_dir():
+        raise ValueError(f"there is no folder {Path(name).parent} for the results")
+    if arguments.save_failures:
+        arguments.save_failures.mkdir(parents=True, exist_ok=True)
+    store = Store(Path(f"{name}.json") if name else None)
+    jobs = [store.job(point, stop) for point in points]
+    varied = [key for key in asdict(points[0]) if len({getattr(p, key) for p in points}) > 1]
+    table = _Table([key for key in asdict(points[0]) if key in [*varied, "receiver", "ebn0_db"]])
+
+    with open_workers(arguments.threads, arguments.scheduler) as workers:
+        with Progress(len(jobs), "points") as progress:
+            for job in sweep(jobs, store, workers, progress.show):
+                progress.print(json.dumps(job.row()) if arguments.json else table.line(job))
+                if arguments.save_failures:
+                    _save_failures(job, arguments.save_failures)
+    if name:
+        rows = [asdict(job.point) | job.row() for job in jobs]
+        write_csv(Path(f"{name}.csv"), rows)
+        _plot(Path(f"{name}.png"), rows, varied)
+        say(printable(f"Wrote {name}.json, {name}.csv and {name}.png"))
+
+
+class _Table:
+    def __init__(self, settings: list[str]) -> None:
+        self._settings = settings
+        self._titles: list[str] = []
+
+    def line(self, job: Job) -> str:
+        row = asdict(job.point) | job.row()
+        cells = {key: f"{row[key]!s:>{14 if key == 'receiver' else 7}}" for key in self._settings}
+        cells |= {"packets": f"{row['packets']:9}", "lost": f"{row['packet_errors']:6}"}
+        cells["PER"] = f"{row['per']:.2e}"
+        cells["95% interval"] = f"{row['per_low']:.1e}..{row['per_high']:.1e}"
+        cells["BER"] = f"{row['ber']:.2e}"
+        cells |= {key: f"{row[key]:.2e}" for key in row if key.endswith(("_mse", "_crb"))}
+        lines = [
+            "  ".join(f"{text[key]:>{max(len(key), len(cells[key]))}}" for key in cells)
+            for text in ({key: key for key in cells}, cells)
+        ]
+        shown, self._titles = lines[self._titles == list(cells):], list(cells)
+        return "\n".join(shown)
+
+
+def _plot(path: Path, rows: list[charts.Row], varied: list[str]) -> None:
+    rows = [row | {"users": frame_format(row["profile"]).users} for row in rows]
+    x = next((key for key in varied if key in charts.LABELS), "ebn0_db")
+    if x not in varied and len({row["users"] for row in rows}) > 1:
+        x, varied = "users", [key for key in varied if key != "profile"]
+    others = [key for key in varied if key not in (x, "receiver")]
+
+    def name(row: charts.Row) -> str:
+        return ", ".join([row["receiver"], *(f"{key} {row[key]}" for key in others)])
+
+    styles: list[str] = []
+    rates = ("ber", "per", "cfo_mse", "channel_mse", "phase_mse")
+    measured = [y for y in rates if any(y in row for row in rows)]
+    panels = [charts.panel("", rows, x, y, name, styles) for y in measured]
+    title = " on ".join(", ".join(dict.fromkeys(r[k] for r in rows)) for k in ("profile", "channel"))
+    save_figure(path, title, panels)
+
+
+def _save_failures(job: Job, folder: Path) -> None:
+    # With noise around it, as decode must find it.
+    simulator = replace(job.point, sync="detect", receiver="").simulator()
+    settings = "_".join(
+        str(value) if isinstance(value, str) else f"{key}{value}"
+        for key, value in job.point.settings().items()
+    )
+    for index in job.failed_frames:
+        samples, start, links = simulator.frame(job.point.seed, index)
+        truth = "; ".join(
+            f"user {user}: CFO {link.cfo:.4f}, delay {link.delay:g}, "
+            f"gain {sum(abs(tap) ** 2 for tap in link.taps):.4f}"
+            for user, link in enumerate(links)
+        )
+        with write_recording(
+            str(folder / f"{settings}_frame{index}.sigmf-meta"),
+            None,
+            options.EXPERIMENT_RATE,
+            job.point.profile,
+            f"A simulated frame that starts at sample {start}. {truth}.",
+        ) as write:
+            write(samples)

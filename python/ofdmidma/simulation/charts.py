@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A sweep's rows as the panels of a figure."""
+from typing import Any, Callable
+
+from ..plots import Curve, Panel
+
+Row = dict[str, Any]
+
+LABELS = {
+    "ebn0_db": "Eb/N0 (dB)",
+    "cfo": "CFO (carrier spacings)",
+    "cfo_spread": "Largest CFO (carrier spacings)",
+    "taps": "Taps",
+    "near_far_db": "User 1's excess power (dB)",
+    "clock_ppm": "Clock error (ppm)",
+    "phase_noise": "Phase noise (rad a block)",
+    "max_iterations": "Iterations",
+    "users": "Users",
+    "ber": "BER",
+    "per": "Packet error rate",
+    "cfo_mse": "CFO MSE (carrier spacings²)",
+    "channel_mse": "Channel MSE",
+    "phase_mse": "Phase MSE (rad²)",
+}
+
+
+def panel(
+    title: str, rows: list[Row], x: str, y: str, name: Callable[[Row], str], styles: list[str]
+) -> Panel:
+    """One curve for each name. A name's place in styles, which grows, gives its look."""
+    curves = []
+    bound = y.replace("_mse", "_crb")
+    for label in dict.fromkeys(name(row) for row in rows if y in row):
+        own = sorted((row for row in rows if name(row) == label and y in row), key=lambda r: r[x])
+        if label not in styles:
+            styles.append(label)
+        intervals = [(row[f"{y}_low"], row[f"{y}_high"]) for row in own if f"{y}_low" in row]
+        places = [row[x] for row in own]
+        curves.append(Curve(label, places, [row[y] for row in own], styles.index(label), intervals))
+        if bound != y and len(curves) == 1:
+            curves.append(Curve("Cramér–Rao bound", places, [row[bound] for row in own], None))
+    return Panel(title, LABELS[x], LABELS[y], curves)

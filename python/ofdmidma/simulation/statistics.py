@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Rates and their intervals, from sums over frames."""
+import math
+from typing import Any, Optional
+
+from .point import Sums
+
+Z_95 = 1.959964
+COUNTS = ("frames", "packets", "packet_errors", "missed", "bits", "bit_errors")
+
+
+def interval(sums: Sums, errors: str, trials: str) -> tuple[float, float]:
+    """Wilson's 95% interval, for as many independent trials as the frames' spread is worth."""
+    frames, rate = sums["frames"], sums[errors] / sums[trials]
+    spread = sums[f"{errors}_squared"] / frames - (sums[errors] / frames) ** 2
+    variance = spread / max(frames - 1, 1) / (sums[trials] / frames) ** 2
+    worth = min(rate * (1 - rate) / variance, sums[trials]) if variance > 0 else frames
+    pull = Z_95**2 / worth
+    reach = math.sqrt(pull * rate * (1 - rate) + pull**2 / 4)
+    low, high = ((rate + pull / 2 + sign * reach) / (1 + pull) for sign in (-1, 1))
+    return (low if rate else 0.0), min(high, 1.0)
+
+
+def summary(sums: Sums) -> dict[str, Any]:
+    row: dict[str, Any] = {name: int(sums[name]) for name in COUNTS}
+    for rate, errors, trials in (("per", "packet_errors", "packets"), ("ber", "bit_errors", "bits")):
+        row[rate] = sums[errors] / sums[trials]
+        row[f"{rate}_low"], row[f"{rate}_high"] = interval(sums, errors, trials)
+    for name in ("cfo_mse", "cfo_crb", "channel_mse", "channel_crb", "phase_mse", "phase_crb"):
+        if name in sums:
+            row[name] = sums[name] / sums["estimates"]
+    return row
+
+
+def crossing(rows: list[dict[str, Any]], rate: str, target: float) -> Optional[float]:
+    """The Eb/N0 at which a curve first falls to the target, if measured errors lie on both sides."""
+    curve = sorted((row["ebn0_db"], row[rate]) for row in rows)
+    for (left, above), (right, below) in zip(curve, curve[1:]):
+        if above > target >= below > 0:
+            return float(left + (right - left) * math.log(above / target) / math.log(above / below))
+    return None

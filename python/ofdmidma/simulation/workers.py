@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where the frames are simulated: on this machine's cores, or on a Dask cluster."""
+import os
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Callable, Iterator, Optional
+
+from ..ofdmidma_python import __version__
+
+
+@dataclass
+class Workers:
+    executor: Executor
+    # How many batches to keep under way. A cluster's changes as workers come and go.
+    capacity: Callable[[], int]
+
+
+@contextmanager
+def open_workers(threads: int, scheduler: Optional[str]) -> Iterator[Workers]:
+    if scheduler is not None:
+        with _cluster(scheduler) as workers:
+            yield workers
+        return
+    count = threads or len(os.sched_getaffinity(0))
+    executor = ThreadPoolExecutor(count)
+    try:
+        yield Workers(executor, lambda: count + 1)
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def version() -> str:
+    return str(__version__)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Workers]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ValueError("--scheduler needs Dask: install python3-distributed") from error
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except OSError as error:
+        raise ValueError(f"cannot reach a Dask scheduler at {address}") from error
+    with client:
+        try:
+            versions = set(client.run(version).values())
+        except ImportError as error:
+            raise ValueError(f"a Dask worker lacks gr-ofdmidma: {error}") from error
+        if versions - {__version__}:
+            raise ValueError(f"a Dask worker has another version than {__version__}")
+        yield Workers(client.get_executor(), lambda: 2 * sum(client.nthreads().values()) + 1)
