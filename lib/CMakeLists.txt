@@ -40,6 +40,7 @@ add_library(ofdmidma-core OBJECT
     receiver/ese_receiver.cc
     receiver/residual_meter.cc
     receiver/sage_receiver.cc
+    receiver/tracking_estimator.cc
     receiver/user_estimator.cc
     receiver/user_receiver.cc
     channel/interpolator.cc

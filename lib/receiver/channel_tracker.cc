@@ -10,6 +10,9 @@ namespace {
 //! The spread of clock errors to expect before the frame says otherwise.
 constexpr double typical_clock_error = 40e-6;
 constexpr double max_clock_error = 120e-6;
+//! The lead, in half nats, that any drift needs over none. A faded pilot favours one at
+//! random.
+constexpr double steady_bonus = 10;
 
 //! Frames have unit power; this keeps a noiseless one from dividing by 0.
 constexpr float least_variance = 1e-5F;
@@ -67,6 +70,19 @@ void channel_tracker::correlate_blocks(const observation& seen, gr_complex* corr
                        seen.symbols[row],
                        d_scratch.data(),
                        correlations + row);
+    }
+}
+
+void channel_tracker::square_blocks(const observation& seen, gr_complex* squares) const
+{
+    std::fill_n(squares, d_format.frame_blocks(), 0);
+    for (int m = d_format.preamble_blocks(); m < d_format.frame_blocks(); m++) {
+        const gr_complex* const expected = response(m);
+        for (int bin = 0; bin < d_format.fft_size(); bin++) {
+            const gr_complex matched =
+                seen.spectrum[m][bin] * std::conj(expected[bin]) * (1 / residual()[bin]);
+            squares[m] += matched * matched;
+        }
     }
 }
 
@@ -135,8 +151,9 @@ double channel_tracker::drift_between_pilots() const
             sum = sum * turn + d_correlation[s][high] * std::conj(d_correlation[s][low]);
         // The log-likelihood, when each segment's common phase is unknown.
         const double share = std::abs(sum) / segment_blocks;
-        const double score =
-            2 * share * share / signal / noise - std::pow(i * step / typical, 2) / 2;
+        const double score = 2 * share * share / signal / noise -
+                             std::pow(i * step / typical, 2) / 2 +
+                             (i == 0 ? steady_bonus : 0);
         if (score > best_score) {
             best_score = score;
             best = i * step;

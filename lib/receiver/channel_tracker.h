@@ -27,6 +27,9 @@ public:
     //! Correlates each block with the signal expected in it, weighted by the noise.
     void correlate_blocks(const observation& seen, gr_complex* correlations);
 
+    //! Likewise with the symbols squared, which needs no knowledge of them.
+    void square_blocks(const observation& seen, gr_complex* squares) const;
+
     void update(const observation& seen, const gr_complex* block_phases);
 
     //! By FFT bin, as is the one below.

@@ -18,12 +18,14 @@ float shrink(float value, float by)
 
 } // namespace
 
-noise_profile::noise_profile(const frame_format& format)
+noise_profile::noise_profile(const frame_format& format, int user)
     : d_relative_error(1 / std::sqrt(static_cast<float>(format.data_blocks()))),
       d_precision(format.fft_size())
 {
     for (const int carrier : format.data_carriers())
         d_bins.push_back(wrap(carrier, format.fft_size()));
+    for (const int carrier : format.pilot_carriers(user))
+        d_pilot_bins.push_back(wrap(carrier, format.fft_size()));
 }
 
 void noise_profile::set_white(float noise)
@@ -44,7 +46,12 @@ void noise_profile::update(const float* residual, const float* doubtful)
     };
     const float mean_doubtful = mean_of(doubtful, 0, count - 1);
     const float mean_residual = mean_of(residual, 0, count - 1);
-    d_mean = std::max(mean_residual - mean_doubtful, model_error * mean_doubtful);
+    // A rough channel can seem to explain the noise away, but not on the pilots.
+    float on_pilots = d_pilot_bins.empty() ? 0 : mean_residual;
+    for (const int bin : d_pilot_bins)
+        on_pilots = std::min(on_pilots, residual[bin]);
+    d_mean = std::max(
+        { mean_residual - mean_doubtful, model_error * mean_doubtful, on_pilots });
 
     for (int i = 0; i < count; i++) {
         const int first = std::max(i - neighbours, 0);
@@ -58,8 +65,10 @@ void noise_profile::update(const float* residual, const float* doubtful)
         const int bin = d_bins[i];
         const float error = d_relative_error * noise + model_error * doubtful[bin];
         noise += std::max(residual[bin] - doubtful[bin] - noise - 5 * error, 0.0F);
-        d_precision[bin] =
-            1 / std::max({ noise, model_error * doubtful[bin], 0.01F * residual[bin] });
+        d_precision[bin] = 1 / std::max({ noise,
+                                          std::min(on_pilots, near_residual),
+                                          model_error * doubtful[bin],
+                                          0.01F * residual[bin] });
     }
 }
 

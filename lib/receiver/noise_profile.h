@@ -16,7 +16,7 @@ namespace gr::ofdmidma {
 class noise_profile
 {
 public:
-    explicit noise_profile(const frame_format& format);
+    noise_profile(const frame_format& format, int user);
 
     //! Both arrays are by FFT bin.
     void update(const float* residual, const float* doubtful);
@@ -29,6 +29,7 @@ public:
 
 private:
     std::vector<int> d_bins;
+    std::vector<int> d_pilot_bins;
     float d_relative_error; //!< Of one carrier's residual.
     float d_mean = 0;
     std::vector<float> d_precision;

@@ -38,21 +38,36 @@ void phase_tracker::start(double rough_cfo)
         1, d_cfo * d_turns_per_block, static_cast<int>(d_phases.size()), d_phases.data());
 }
 
-void phase_tracker::update(const gr_complex* correlations)
+phase_tracker::line phase_tracker::find_line(const gr_complex* sequence, int harmonic)
+{
+    float energy = 1e-20F;
+    for (size_t m = 0; m < d_phases.size(); m++)
+        energy += power(d_periodogram.sequence()[m] = sequence[m]);
+    const double turns = harmonic * d_turns_per_block;
+    const periodogram::line peak = d_periodogram.peak(d_periodogram.compute(),
+                                                      (d_rough_cfo - cfo_reach) * turns,
+                                                      (d_rough_cfo + cfo_reach) * turns);
+    return { peak.frequency / turns, peak.height / energy };
+}
+
+bool phase_tracker::start_from_squares(const gr_complex* squares, float least_evidence)
+{
+    const line found = find_line(squares, 2);
+    if (found.evidence >= least_evidence)
+        start(found.cfo);
+    return found.evidence >= least_evidence;
+}
+
+float phase_tracker::update(const gr_complex* correlations)
 {
     const int blocks = static_cast<int>(d_phases.size());
-    std::copy_n(correlations, blocks, d_periodogram.sequence());
-    const double turns = d_periodogram
-                             .peak(d_periodogram.compute(),
-                                   (d_rough_cfo - cfo_reach) * d_turns_per_block,
-                                   (d_rough_cfo + cfo_reach) * d_turns_per_block)
-                             .frequency;
-    d_cfo = turns / d_turns_per_block;
-
-    fill_rotation(1, turns, blocks, d_phases.data());
+    const line found = find_line(correlations, 1);
+    d_cfo = found.cfo;
+    fill_rotation(1, d_cfo * d_turns_per_block, blocks, d_phases.data());
     for (int m = 0; m < blocks; m++)
         d_residual[m] = correlations[m] * std::conj(d_phases[m]);
     smooth();
+    return found.evidence;
 }
 
 void phase_tracker::smooth()

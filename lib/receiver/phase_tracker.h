@@ -19,14 +19,26 @@ public:
 
     void start(double rough_cfo);
 
-    //! \param correlations Of each block with the signal expected in it, over the noise.
-    void update(const gr_complex* correlations);
+    /*!
+     * \param correlations Of each block with the signal expected in it, over the noise.
+     * \return How far the CFO's line stands out, in nats. Noise alone reaches about 7.
+     */
+    float update(const gr_complex* correlations);
+
+    //! Starts again from the line in squared correlations, if it has this much evidence.
+    bool start_from_squares(const gr_complex* squares, float least_evidence);
 
     double cfo() const { return d_cfo; }
     //! Unit phasors, with the CFO's share included.
     const gr_complex* block_phases() const { return d_phases.data(); }
 
 private:
+    struct line {
+        double cfo;
+        float evidence;
+    };
+
+    line find_line(const gr_complex* sequence, int harmonic);
     void smooth();
 
     double d_turns_per_block;

@@ -32,13 +32,13 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
     const auto count = static_cast<int>(d_samples.size());
     copy_finite(samples, count, d_samples.data());
     d_rms = normalize(d_samples.data(), count, d_samples.data());
-    const float scale = d_rms > 0 ? 1 / d_rms : 0;
-    const std::vector<user_estimate> estimates = first_estimates(frame, scale);
+    d_scale = d_rms > 0 ? 1 / d_rms : 0;
+    const std::vector<user_estimate> estimates = first_estimates(frame, d_scale);
     d_participants.clear();
     for (user_receiver& receiver : d_receivers) {
         if (estimates[receiver.user()].present) {
-            receiver.start(estimates[receiver.user()], scale);
-            d_participants.push_back({ &receiver });
+            receiver.start(estimates[receiver.user()], d_scale);
+            d_participants.push_back({ &receiver, &estimates[receiver.user()] });
         }
     }
     std::stable_sort(d_participants.begin(),
@@ -98,9 +98,15 @@ void sage_receiver::iterate()
 void sage_receiver::visit(participant& user)
 {
     user_receiver& receiver = *user.receiver;
+    const bool starts_again = user.visits > 0 && !receiver.estimator().locked() &&
+                              undecoded() < user.undecoded_at_start;
+    if (starts_again)
+        receiver.start(*user.first_estimate, d_scale);
     separate(user);
-    if (user.visits++ == 0)
+    if (user.visits++ == 0 || starts_again) {
+        user.undecoded_at_start = undecoded();
         receiver.acquire();
+    }
     receiver.estimate();
     if (receiver.cfo_moved()) {
         separate(user);

@@ -20,7 +20,9 @@ public:
 protected:
     struct participant {
         user_receiver* receiver;
+        const user_estimate* first_estimate;
         int visits = 0;
+        int undecoded_at_start = 0;
         bool has_waveform = false;
         bool separated = false; //!< No other waveform has changed since separate().
         std::vector<visit_record> records = {};
@@ -54,6 +56,7 @@ private:
     aligned_vector<gr_complex> d_samples;
     user_receiver::peers d_peers;
     float d_rms = 0;
+    float d_scale = 0;
     float d_noise = 0;
 };
 

@@ -16,23 +16,10 @@ public:
     {
     }
 
-    void start(const user_estimate& estimate, float scale) override
-    {
-        d_phase.start(estimate.cfo);
-        d_channel.start(estimate.channel.data(), scale);
-    }
-
-    void acquire(const observation& seen) override
-    {
-        d_channel.acquire(seen, block_phases());
-    }
-
-    void update(const observation& seen) override
-    {
-        d_channel.correlate_blocks(seen, d_correlations.data());
-        d_phase.update(d_correlations.data());
-        d_channel.update(seen, block_phases());
-    }
+    void start(const user_estimate& estimate, float scale) override;
+    void acquire(const observation& seen) override;
+    void update(const observation& seen) override;
+    bool locked() const override { return d_locked; }
 
     double cfo() const override { return d_phase.cfo(); }
     const gr_complex* block_phases() const override { return d_phase.block_phases(); }
@@ -46,6 +33,7 @@ private:
     phase_tracker d_phase;
     channel_tracker d_channel;
     std::vector<gr_complex> d_correlations;
+    bool d_locked = false;
 };
 
 } // namespace gr::ofdmidma

@@ -26,6 +26,7 @@ struct observation {
     const grid<gr_complex>& samples; //!< What the spectrum is the FFT of.
     const grid<gr_complex>& spectrum;
     const grid<float>& symbols; //!< What the decoder takes them to be.
+    float doubt;                //!< See packet_decoder.
     double removed_cfo;
 };
 
@@ -46,6 +47,9 @@ public:
     //! Estimates from the preamble and the pilots. It comes before any update().
     virtual void acquire(const observation& seen) = 0;
     virtual void update(const observation& seen) = 0;
+
+    //! Without a lock, it is worth starting again once there is less interference.
+    virtual bool locked() const { return true; }
 
     virtual double cfo() const = 0;
     virtual const gr_complex* block_phases() const = 0;

@@ -13,7 +13,7 @@ user_receiver::user_receiver(const frame_format& format, int user, const recipe&
       d_segments(cut_into_segments(format, user)),
       d_blocks(cut_into_segments(format, user, 1)),
       d_estimator(parts.estimator(format, user)),
-      d_noise(format),
+      d_noise(format, user),
       d_decoder(format, user, parts.rule, parts.symbols),
       d_spectrum(
           format.frame_blocks(), format.fft_size(), batched_fft::direction::forward),

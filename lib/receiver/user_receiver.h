@@ -59,9 +59,11 @@ public:
 private:
     observation seen()
     {
-        return {
-            d_spectrum.input(), d_spectrum.output(), d_decoder.symbols(), d_removed_cfo
-        };
+        return { d_spectrum.input(),
+                 d_spectrum.output(),
+                 d_decoder.symbols(),
+                 d_decoder.doubt(),
+                 d_removed_cfo };
     }
     double corrected_cfo() const
     {
