@@ -28,8 +28,9 @@ parameters:
 -   id: receiver
     label: Receiver
     dtype: string
-    default: 'sage-ecm'
-    options: [sage-ecm, one-shot]
+    default: ''
+    options: ['', sage-ecm, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese]
+    option_labels: [Best, sage-ecm, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese]
 -   id: max_iterations
     label: Max Iterations
     dtype: int
@@ -41,6 +42,11 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+    hide: part
+-   id: max_cfo
+    label: Max CFO
+    dtype: real
+    default: '0.6'
     hide: part
 
 inputs:
@@ -72,7 +78,7 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.base_station(${settings}, ${closed_loop}, ${beacons}, ${target_snr_db}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}))
+        ofdmidma.base_station(${settings}, ${closed_loop}, ${beacons}, ${target_snr_db}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}, max_cfo=${max_cfo}))
 
 documentation: |-
     Polls the users with beacons, decodes their answers and counts their errors.
@@ -87,11 +93,13 @@ documentation: |-
 
     Target SNR: steers each user to this Es/N0. None balances the users.
 
-    Receiver: sage-ecm is the best. The others are baselines to compare it with.
+    Receiver: Best is the profile's default, which is sage-ecm for OFDM-IDMA. The others are there to compare it with.
 
     Max Iterations: the most visits to each user. Decoding stops sooner on a good CRC, or when it makes no progress.
 
     Diagnostics: adds each user's channel and constellations to its packets, which the Link View needs.
+
+    Max CFO: how far to look for a user, in carrier spacings, up to 1.6. More than 0.6 costs time.
 
     payloads: each user's packets, once each and in order.
 

@@ -9,6 +9,11 @@ parameters:
     dtype: string
     default: 'lab2'
     options: [lab2, sim2, sim3, sim4]
+-   id: max_cfo
+    label: Max CFO
+    dtype: real
+    default: '0.6'
+    hide: part
 -   id: window_samples
     label: Window (samples)
     dtype: int
@@ -31,12 +36,14 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.preamble_synchronizer(ofdmidma.frame_format(${profile}), ${window_samples})
+        ofdmidma.preamble_synchronizer(ofdmidma.frame_format(${profile}), ${window_samples}, ofdmidma.receiver_options(max_cfo=${max_cfo}))
 
 documentation: |-
     Finds frames in a stream, at any signal level and whichever users are silent.
 
     Profile: lab2, sim2, sim3 or sim4. For custom users, packet bits and repetition, type a name such as u3-j1024-r2. All blocks of a link need the same one.
+
+    Max CFO: how far to look for a user, in carrier spacings, up to 1.6. More than 0.6 costs time.
 
     Window: 0 for an ordinary stream. For a Beacon Transmitter's windows, or a base station's recording, give the window_samples of the Link Settings.
 

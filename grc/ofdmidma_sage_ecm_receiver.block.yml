@@ -17,8 +17,9 @@ parameters:
 -   id: receiver
     label: Receiver
     dtype: string
-    default: 'sage-ecm'
-    options: [sage-ecm, one-shot]
+    default: ''
+    options: ['', sage-ecm, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese]
+    option_labels: [Best, sage-ecm, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese]
 -   id: max_iterations
     label: Max Iterations
     dtype: int
@@ -63,7 +64,7 @@ documentation: |-
 
     Threads: how many frames are decoded at once. 0 means one for each core, up to four. The packets are the same for any number.
 
-    Receiver: sage-ecm is the best. The others are baselines to compare it with.
+    Receiver: Best is the profile's default, which is sage-ecm for OFDM-IDMA. The others are there to compare it with.
 
     Max Iterations: the most visits to each user. Decoding stops sooner on a good CRC, or when it makes no progress.
 

@@ -17,8 +17,9 @@ parameters:
 -   id: receiver
     label: Receiver
     dtype: string
-    default: 'sage-ecm'
-    options: [sage-ecm, one-shot]
+    default: ''
+    options: ['', sage-ecm, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese]
+    option_labels: [Best, sage-ecm, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese]
 -   id: max_iterations
     label: Max Iterations
     dtype: int
@@ -30,6 +31,11 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+    hide: part
+-   id: max_cfo
+    label: Max CFO
+    dtype: real
+    default: '0.6'
     hide: part
 -   id: window_samples
     label: Window (samples)
@@ -61,7 +67,7 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.uplink_receiver(ofdmidma.frame_format(${profile}), ${threads}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}), ${window_samples})
+        ofdmidma.uplink_receiver(ofdmidma.frame_format(${profile}), ${threads}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}, max_cfo=${max_cfo}), ${window_samples})
 
 documentation: |-
     Samples in, every user's packets out: a Preamble Synchronizer and a SAGE-ECM Receiver in one block.
@@ -70,11 +76,13 @@ documentation: |-
 
     Threads: how many frames are decoded at once. 0 means one for each core, up to four. The packets are the same for any number.
 
-    Receiver: sage-ecm is the best. The others are baselines to compare it with.
+    Receiver: Best is the profile's default, which is sage-ecm for OFDM-IDMA. The others are there to compare it with.
 
     Max Iterations: the most visits to each user. Decoding stops sooner on a good CRC, or when it makes no progress.
 
     Diagnostics: adds each user's channel and constellations to its packets, which the Link View needs.
+
+    Max CFO: how far to look for a user, in carrier spacings, up to 1.6. More than 0.6 costs time.
 
     Window: 0 for an ordinary stream. For a Beacon Transmitter's windows, or a base station's recording, give the window_samples of the Link Settings.
 

@@ -41,6 +41,7 @@ add_library(ofdmidma-core OBJECT
     receiver/residual_meter.cc
     receiver/sage_receiver.cc
     receiver/tracking_estimator.cc
+    receiver/tracking_receiver.cc
     receiver/user_estimator.cc
     receiver/user_receiver.cc
     channel/interpolator.cc

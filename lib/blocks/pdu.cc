@@ -174,6 +174,9 @@ frame_message read_frame_pdu(const frame_format& format, const pmt::pmt_t& messa
             pmt::length(read.samples),
             format.frame_samples());
     read.frame.sample = pmt::to_uint64(field(meta, key().sample, is_index));
+    const double lead = pmt::to_double(field(meta, key().lead, is_finite));
+    require_within("its lead", lead, -format.frame_samples(), format.frame_samples());
+    read.frame.lead = static_cast<int>(lead);
     const pmt::pmt_t users = field(meta, key().users, pmt::is_vector);
     require(pmt::length(users) == static_cast<size_t>(format.users()),
             "it has {} users, not {}",

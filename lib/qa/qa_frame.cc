@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/math.h"
+#include "frame/user_code.h"
 #include "qa/qa.h"
 #include "qa/scene.h"
 #include <gnuradio/ofdmidma/modulator.h>

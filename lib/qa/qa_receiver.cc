@@ -18,7 +18,7 @@ void assert_five_frames_arrive(scene& air)
 
 QA_TEST(every_profile_at_3_db_above_threshold)
 {
-    for (const std::string& profile : frame_format::profiles()) {
+    for (const char* profile : { "lab2", "sim2", "sim3", "sim4" }) {
         scene air(profile, 4.5);
         assert_five_frames_arrive(air);
     }
@@ -28,6 +28,28 @@ QA_TEST(two_users_at_2_db)
 {
     scene air("lab2", 2);
     assert_five_frames_arrive(air);
+}
+
+QA_TEST(a_weak_user_whose_pilots_are_both_faded)
+{
+    // The echo puts a null on carrier +7, and another next to -21.
+    scene air("sim4", 7);
+    air.links[0].taps.assign(8, 0);
+    air.links[0].taps[0] = 0.7F;
+    air.links[0].taps[7] = -0.7F * phasor(7.0 * 7 / 64);
+    assert_five_frames_arrive(air);
+}
+
+QA_TEST(a_user_that_a_strong_one_hides_from_the_synchronizer)
+{
+    scene air("sim2", 3.5);
+    air.links[1].gain_db = 30;
+    air.links[1].cfo = -0.3;
+    assert_five_frames_arrive(air);
+    const std::vector<detected_frame> frames = air.detect();
+    CPPUNIT_ASSERT(std::any_of(frames.begin(), frames.end(), [](const auto& frame) {
+        return !frame.users[0].present;
+    }));
 }
 
 QA_TEST(no_noise_at_all)

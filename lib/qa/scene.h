@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/splitmix.h"
 #include "frame/packet.h"
 #include "receiver/registry.h"
 #include <gnuradio/ofdmidma/user_link.h>

@@ -4,7 +4,7 @@
 #include "receiver/ese_receiver.h"
 #include "receiver/known_estimator.h"
 #include "receiver/published_receiver.h"
-#include "receiver/tracking_estimator.h"
+#include "receiver/tracking_receiver.h"
 #include <fmt/ranges.h>
 
 namespace gr::ofdmidma {
@@ -19,10 +19,10 @@ made make_sage(const frame_format& format, const receiver_options& options)
         format, options, recipe{ make_estimator<Estimator> });
 }
 
-template <typename Receiver, auto variant>
+template <typename Receiver, auto... variant>
 made make(const frame_format& format, const receiver_options& options)
 {
-    return std::make_unique<Receiver>(format, options, variant);
+    return std::make_unique<Receiver>(format, options, variant...);
 }
 
 bool any(const frame_format& /*format*/) { return true; }
@@ -32,7 +32,7 @@ bool has_slots(const frame_format& format) { return !format.shares_preamble(); }
 const std::vector<receiver_kind>& kinds()
 {
     static const std::vector<receiver_kind> all{
-        { "sage-ecm", false, has_slots, make_sage<tracking_estimator> },
+        { "sage-ecm", false, has_slots, make<tracking_receiver> },
         { "sage-ecm-paper",
           false,
           has_slots,

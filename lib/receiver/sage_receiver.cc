@@ -33,14 +33,11 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
     copy_finite(samples, count, d_samples.data());
     d_rms = normalize(d_samples.data(), count, d_samples.data());
     d_scale = d_rms > 0 ? 1 / d_rms : 0;
-    const std::vector<user_estimate> estimates = first_estimates(frame, d_scale);
+    std::vector<user_estimate> estimates = first_estimates(frame, d_scale);
     d_participants.clear();
-    for (user_receiver& receiver : d_receivers) {
-        if (estimates[receiver.user()].present) {
-            receiver.start(estimates[receiver.user()], d_scale);
-            d_participants.push_back({ &receiver, &estimates[receiver.user()] });
-        }
-    }
+    for (int user = 0; user < d_format.users(); user++)
+        if (estimates[user].present)
+            admit(user, std::move(estimates[user]), false);
     std::stable_sort(d_participants.begin(),
                      d_participants.end(),
                      [](const participant& a, const participant& b) {
@@ -48,6 +45,13 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
                      });
     iterate();
 
+    d_participants.erase(std::remove_if(d_participants.begin(),
+                                        d_participants.end(),
+                                        [](const participant& user) {
+                                            return user.suspected &&
+                                                   !user.receiver->decoder().result();
+                                        }),
+                         d_participants.end());
     std::vector<user_result> results;
     for (const participant& user : d_participants) {
         const user_receiver& receiver = *user.receiver;
@@ -57,7 +61,8 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
                             receiver.decoder().bytes(),
                             receiver.estimator().cfo(),
                             to_db(receiver.signal_power() / d_noise + 1e-10),
-                            frame.users[receiver.user()].delay,
+                            user.suspected ? user.first_estimate.delay - frame.lead
+                                           : frame.users[receiver.user()].delay,
                             user.visits });
     }
     for (size_t i = 0; d_options.diagnostics && i < results.size(); i++)
@@ -95,13 +100,38 @@ void sage_receiver::iterate()
     }
 }
 
+void sage_receiver::admit(int user, user_estimate estimate, bool suspected)
+{
+    d_receivers[user].start(estimate, d_scale);
+    d_participants.push_back({ &d_receivers[user], std::move(estimate), suspected });
+}
+
+void sage_receiver::write_residual(int absent_user, gr_complex* frame)
+{
+    d_peers.clear();
+    for (participant& user : d_participants) {
+        user.receiver->reconstruct();
+        user.has_waveform = true;
+        d_peers.push_back(user.receiver);
+    }
+    const int size = d_format.fft_size();
+    const grid<gr_complex>& windows =
+        d_receivers[absent_user].subtract(d_samples.data(), d_peers, 0);
+    const float scale = d_rms * std::sqrt(static_cast<float>(size));
+    for (int m = 0; m < windows.rows(); m++, frame += d_format.block_samples())
+        std::transform(windows[m],
+                       windows[m] + size,
+                       frame + d_format.prefix_samples(),
+                       [=](gr_complex z) { return scale * z; });
+}
+
 void sage_receiver::visit(participant& user)
 {
     user_receiver& receiver = *user.receiver;
     const bool starts_again = user.visits > 0 && !receiver.estimator().locked() &&
                               undecoded() < user.undecoded_at_start;
     if (starts_again)
-        receiver.start(*user.first_estimate, d_scale);
+        receiver.start(user.first_estimate, d_scale);
     separate(user);
     if (user.visits++ == 0 || starts_again) {
         user.undecoded_at_start = undecoded();

@@ -20,7 +20,8 @@ public:
 protected:
     struct participant {
         user_receiver* receiver;
-        const user_estimate* first_estimate;
+        user_estimate first_estimate;
+        bool suspected = false; //!< Found late, and so reported only if it decodes.
         int visits = 0;
         int undecoded_at_start = 0;
         bool has_waveform = false;
@@ -35,11 +36,16 @@ protected:
     //! Estimates once more, from the symbols as they stand.
     virtual void refine(participant& user);
 
+    void admit(int user, user_estimate estimate, bool suspected);
     void visit(participant& user);
     void separate(participant& user);
     //! Ends a visit: gives the others this user's waveform, if any still needs it.
     void leave(participant& user);
     int undecoded() const;
+
+    //! The frame less everyone's waveform, in the FFT windows alone and at the input's
+    //! level.
+    void write_residual(int absent_user, gr_complex* frame);
 
     //! The frame, at unit power.
     const gr_complex* samples() const { return d_samples.data(); }

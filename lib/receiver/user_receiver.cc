@@ -32,19 +32,25 @@ void user_receiver::start(const user_estimate& estimate, float scale)
 
 void user_receiver::separate(const gr_complex* frame, const peers& others)
 {
+    d_removed_cfo = corrected_cfo();
+    subtract(frame, others, d_removed_cfo);
+    d_spectrum.execute();
+}
+
+const grid<gr_complex>&
+user_receiver::subtract(const gr_complex* frame, const peers& others, double cfo)
+{
     // The ramps also carry the scale of the two FFTs, and the minus sign.
     const int size = d_format.fft_size();
-    d_removed_cfo = corrected_cfo();
-    cfo_ramp(-corrected_cfo(), 1 / std::sqrt(static_cast<float>(size)), d_ramps[0]);
+    cfo_ramp(-cfo, 1 / std::sqrt(static_cast<float>(size)), d_ramps[0]);
     std::array<weighted_rows, max_interferers + 1> terms{};
     terms[0] = { frame + d_format.prefix_samples(),
                  d_format.block_samples(),
                  d_ramps[0].data() };
     int count = 1;
     for (const user_receiver* other : others) {
-        cfo_ramp(other->corrected_cfo() - corrected_cfo(),
-                 -1 / static_cast<float>(size),
-                 d_ramps[count]);
+        cfo_ramp(
+            other->corrected_cfo() - cfo, -1 / static_cast<float>(size), d_ramps[count]);
         terms.at(
             count) = { other->d_waveform.output().data(), size, d_ramps[count].data() };
         count++;
@@ -53,7 +59,7 @@ void user_receiver::separate(const gr_complex* frame, const peers& others)
              terms.data(),
              count,
              d_spectrum.input().data());
-    d_spectrum.execute();
+    return d_spectrum.input();
 }
 
 bool user_receiver::cfo_moved() const

@@ -22,6 +22,10 @@ public:
     //! Subtracts the others' waveforms, equation (7), and removes this user's CFO.
     void separate(const gr_complex* frame, const peers& others);
 
+    //! The first half of separate(): the FFT windows, less the others and this CFO.
+    const grid<gr_complex>&
+    subtract(const gr_complex* frame, const peers& others, double cfo);
+
     //! Estimates from the preamble and the pilots, before any estimate().
     void acquire() { d_estimator->acquire(seen()); }
 

@@ -71,12 +71,14 @@ array_receiver::receive_at(const gr_complex* samples, int64_t count, int64_t sta
     frame.samples.resize(d_format.frame_samples());
     copy_finite(samples + start, d_format.frame_samples(), frame.samples.data());
     if (d_format.shares_preamble()) {
-        frame.users.assign(d_format.users(), { true, 0, 0, 0, {} });
+        frame.users.resize(d_format.users());
     } else {
         if (!d_locator)
             d_locator.emplace(d_format, d_options.max_cfo);
         frame.users = d_locator->measure(frame.samples.data());
     }
+    for (user_estimate& user : frame.users)
+        user.present = true;
     std::vector<heard> all;
     for (user_result& result : d_receiver->decode(frame.samples.data(), frame))
         all.push_back({ std::move(result), start });

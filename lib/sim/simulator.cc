@@ -25,6 +25,9 @@ simulator::simulator(const scenario& setting, const receiver_options& options)
         d_bound = d_kind.make(setting.format, options);
     else
         d_receiver.emplace(setting.format, options);
+    // A format that cannot be found is refused now, and not in the middle of a sweep.
+    if (d_receiver && setting.detect)
+        d_receiver->search(nullptr, 0);
 }
 
 simulator::~simulator() = default;

@@ -145,6 +145,7 @@ std::vector<user_estimate> frame_locator::measure(const gr_complex* frame)
         const presence found =
             weigh(window(0, slot_blocks * user), lines[user], strongest(lines));
         users.push_back(estimate_of(0, user, found.cfo, rms));
+        users.back().present = found.present;
     }
     return users;
 }

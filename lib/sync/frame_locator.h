@@ -31,8 +31,7 @@ public:
 
     std::optional<location> locate(const gr_complex* peak);
 
-    //! Every user's estimates in a frame whose start is known, and in which all are
-    //! present.
+    //! Every user's estimates in a frame whose start is known, present or not.
     std::vector<user_estimate> measure(const gr_complex* frame);
 
 private:

@@ -164,7 +164,7 @@ class _Table:
             "  ".join(f"{text[key]:>{max(len(key), len(cells[key]))}}" for key in cells)
             for text in ({key: key for key in cells}, cells)
         ]
-        shown, self._titles = lines[self._titles == list(cells):], list(cells)
+        shown, self._titles = lines[self._titles == list(cells) :], list(cells)
         return "\n".join(shown)
 
 
@@ -182,7 +182,9 @@ def _plot(path: Path, rows: list[charts.Row], varied: list[str]) -> None:
     rates = ("ber", "per", "cfo_mse", "channel_mse", "phase_mse")
     measured = [y for y in rates if any(y in row for row in rows)]
     panels = [charts.panel("", rows, x, y, name, styles) for y in measured]
-    title = " on ".join(", ".join(dict.fromkeys(r[k] for r in rows)) for k in ("profile", "channel"))
+    title = " on ".join(
+        ", ".join(dict.fromkeys(r[k] for r in rows)) for k in ("profile", "channel")
+    )
     save_figure(path, title, panels)
 
 

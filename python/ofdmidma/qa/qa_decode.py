@@ -90,7 +90,7 @@ class qa_decode(CommandTest):
         self.assert_refused("multiple of 16", "decode", "air.cf32", "--profile", "u2-j130-r1")
         self.assert_refused("unknown datatype", "decode", "air.cf32", "--format", "mp3")
         self.assert_refused("--threads", "decode", "air.cf32", "--threads", "many")
-        self.assert_refused("--receiver", "decode", "air.cf32", "--receiver", "magic")
+        self.assert_refused("no receiver 'magic'", "decode", "air.cf32", "--receiver", "magic")
         self.assert_refused("File exists", "decode", "air.cf32", "--output-dir", "air.cf32")
         self.assert_refused("SIMD target", "decode", "air.cf32", env={"OFDMIDMA_SIMD": "z80"})
         self.assert_refused("COMMAND")

@@ -95,7 +95,7 @@ class qa_grc(CommandTest):
             self.assertIn(definition["label"], reference)
             for parameter in definition["parameters"]:
                 if parameter["id"] == "receiver":
-                    self.assertEqual(parameter["options"], ofdmidma.receivers())
+                    self.assertEqual(parameter["options"], ["", *ofdmidma.receivers()])
 
     def test_examples_set_only_parameters_that_their_blocks_have(self):
         # grcc ignores the others.

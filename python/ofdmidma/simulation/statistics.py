@@ -23,7 +23,10 @@ def interval(sums: Sums, errors: str, trials: str) -> tuple[float, float]:
 
 def summary(sums: Sums) -> dict[str, Any]:
     row: dict[str, Any] = {name: int(sums[name]) for name in COUNTS}
-    for rate, errors, trials in (("per", "packet_errors", "packets"), ("ber", "bit_errors", "bits")):
+    for rate, errors, trials in (
+        ("per", "packet_errors", "packets"),
+        ("ber", "bit_errors", "bits"),
+    ):
         row[rate] = sums[errors] / sums[trials]
         row[f"{rate}_low"], row[f"{rate}_high"] = interval(sums, errors, trials)
     for name in ("cfo_mse", "cfo_crb", "channel_mse", "channel_crb", "phase_mse", "phase_crb"):
