@@ -24,6 +24,7 @@ add_library(ofdmidma-core OBJECT
     sync/frame_locator.cc
     sync/pilot_meter.cc
     sync/preamble_scanner.cc
+    sync/scan_kernels.cc
     sync/slot_meter.cc
     sync/window_detector.cc
     receiver/channel_tracker.cc
@@ -73,6 +74,7 @@ target_link_libraries(ofdmidma-core PUBLIC
 add_library(gnuradio-ofdmidma SHARED
     blocks/beacon_detector_impl.cc
     blocks/beacon_transmitter_impl.cc
+    blocks/bench_rig.cc
     blocks/flow_control.cc
     blocks/link_monitor_impl.cc
     blocks/multiuser_channel_impl.cc

@@ -44,8 +44,11 @@ void wait_for(const pmt::pmt_t& subscriber, size_t limit)
     const auto block =
         cast_to_block_sptr(global_block_registry.block_lookup(pmt::car(subscriber)));
     const auto running = [&] { return block->detail() && !block->detail()->done(); };
-    while (block && running() && block->nmsgs(pmt::cdr(subscriber)) > limit)
-        pause(500);
+    // Once it must wait, it waits for room for many, to sleep less often.
+    for (size_t most = limit;
+         block && running() && block->nmsgs(pmt::cdr(subscriber)) > most;
+         most = limit / 2)
+        pause(1000);
 }
 
 } // namespace

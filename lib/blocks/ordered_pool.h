@@ -22,7 +22,7 @@ public:
                  std::function<void(const Result&)> deliver)
         : d_work(std::move(work)), d_deliver(std::move(deliver)), d_capacity(4L * threads)
     {
-        for (int thread = 0; thread < threads; thread++)
+        for (int thread = 0; threads > 1 && thread < threads; thread++)
             d_threads.emplace_back([this, thread] { run(thread); });
     }
 
@@ -38,9 +38,14 @@ public:
             thread.join();
     }
 
-    //! Waits while the pool is full.
+    //! Waits while the pool is full. A pool of one runs the job at once, on the caller's
+    //! thread.
     void submit(Job job)
     {
+        if (d_threads.empty()) {
+            d_deliver(d_work(0, job));
+            return;
+        }
         std::unique_lock lock(d_mutex);
         d_job_delivered.wait(lock,
                              [&] { return d_submitted - d_delivered < d_capacity; });
@@ -58,6 +63,7 @@ public:
 private:
     void run(int thread)
     {
+        pthread_setname_np(pthread_self(), "sage_worker");
         std::unique_lock lock(d_mutex);
         while (true) {
             d_job_added.wait(lock, [&] { return d_closing || !d_jobs.empty(); });

@@ -122,7 +122,8 @@ user_estimate read_user(const frame_format& format, const pmt::pmt_t& dict)
 
 } // namespace
 
-pmt::pmt_t to_pdu(const frame_format& format, const detected_frame& frame)
+pmt::pmt_t
+to_pdu(const frame_format& format, const detected_frame& frame, const pmt::pmt_t& samples)
 {
     std::vector<pmt::pmt_t> users(frame.users.size());
     std::transform(frame.users.begin(), frame.users.end(), users.begin(), to_dictionary);
@@ -130,21 +131,22 @@ pmt::pmt_t to_pdu(const frame_format& format, const detected_frame& frame)
                                   { key().sample, pmt::from_uint64(frame.sample) },
                                   { key().lead, pmt::from_long(frame.lead) },
                                   { key().users, to_vector(users) } }),
-                     to_vector(frame.samples));
+                     samples);
 }
 
 pmt::pmt_t to_pdu(const user_result& result)
 {
     pmt::pmt_t meta =
-        dictionary({ { key().sample, pmt::from_uint64(result.sample) },
-                     { key().user, pmt::from_long(result.user) },
-                     { key().crc_ok, pmt::from_bool(result.content.has_value()) },
+        dictionary({ { key().crc_ok, pmt::from_bool(result.content.has_value()) },
                      { key().cfo, pmt::from_double(result.cfo) },
                      { key().snr_db, pmt::from_double(result.snr_db) },
                      { key().delay, pmt::from_double(result.delay) },
-                     { key().iterations, pmt::from_long(result.iterations) } });
+                     { key().iterations, pmt::from_long(result.iterations) },
+                     { key().user, pmt::from_long(result.user) },
+                     { key().sample, pmt::from_uint64(result.sample) } });
     if (result.content)
-        meta = pmt::dict_add(meta, key().seq, pmt::from_long(result.content->seq));
+        meta =
+            pmt::dcons(pmt::cons(key().seq, pmt::from_long(result.content->seq)), meta);
     pmt::pmt_t pdu = pmt::cons(
         meta, to_vector(result.content ? result.content->payload : result.bytes));
     if (!result.diagnostics)

@@ -16,7 +16,9 @@ struct frame_message {
     pmt::pmt_t samples;
 };
 
-pmt::pmt_t to_pdu(const frame_format& format, const detected_frame& frame);
+pmt::pmt_t to_pdu(const frame_format& format,
+                  const detected_frame& frame,
+                  const pmt::pmt_t& samples);
 pmt::pmt_t to_pdu(const user_result& result);
 
 //! Throws std::invalid_argument with the cause if the message is no frame of this format.

@@ -21,7 +21,10 @@ dictionary(std::initializer_list<std::pair<pmt::pmt_t, pmt::pmt_t>> items)
 //! Nil if the key is missing, or if \p dict is no dictionary.
 inline pmt::pmt_t lookup(const pmt::pmt_t& dict, const pmt::pmt_t& key)
 {
-    return pmt::dict_ref(dict, key, pmt::PMT_NIL);
+    // Keys are symbols, and comparing those by address is several times faster than
+    // dict_ref().
+    const pmt::pmt_t item = pmt::assq(key, dict);
+    return pmt::is_pair(item) ? pmt::cdr(item) : pmt::PMT_NIL;
 }
 
 //! Throws std::invalid_argument unless the value is there and valid.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/flow_control.h"
 #include "blocks/pdu.h"
+#include "blocks/sample_vectors.h"
 #include "sync/window_detector.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ofdmidma/preamble_synchronizer.h>
@@ -10,7 +11,10 @@ namespace gr::ofdmidma {
 namespace {
 
 //! Frames that may wait at a subscriber before the input is held back.
-constexpr size_t max_queued_frames = 8;
+constexpr size_t max_queued_frames = 16;
+
+//! The detector takes this many at a time, which stay in the cache.
+constexpr int piece_samples = 4096;
 
 class preamble_synchronizer_impl : public preamble_synchronizer
 {
@@ -27,6 +31,19 @@ public:
         if (window_samples != 0)
             d_windows.emplace(format, window_samples, options);
         message_port_register_out(d_port);
+        ask_for_a_large_buffer();
+    }
+
+    bool start() override
+    {
+        set_relative_rate(1, 1);
+        return block::start();
+    }
+
+    bool stop() override
+    {
+        ask_for_a_large_buffer();
+        return block::stop();
     }
 
     uint64_t frames_found() const override { return d_found; }
@@ -41,7 +58,6 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& /*output_items*/) override
     {
-        wait_for_subscribers(*this, max_queued_frames);
         const auto* const in = static_cast<const gr_complex*>(input_items[0]);
         push(in + d_input.held(), ninput_items[0] - d_input.held());
         d_input.read_up_to(ninput_items[0]);
@@ -56,33 +72,43 @@ public:
     }
 
 private:
+    //! The scheduler gives a decimator a large input buffer, which saves most thread
+    //! switches. It has done so by the time of start().
+    void ask_for_a_large_buffer() { set_relative_rate(1, 1 << 15); }
+
     void push(const gr_complex* samples, int count)
     {
         if (d_windows) {
             for (const detected_frame& frame : d_windows->push(samples, count))
-                publish(frame);
+                publish(frame, frame.samples.data());
         } else {
-            d_detector.push(samples, count);
-            publish_found();
+            for (int done = 0; done < count; done += piece_samples) {
+                d_detector.push(samples + done, std::min(piece_samples, count - done));
+                publish_found();
+            }
         }
     }
 
     void publish_found()
     {
-        while (const std::optional<detected_frame> frame = d_detector.next())
-            publish(*frame);
+        const gr_complex* samples = nullptr;
+        while (const std::optional<detected_frame> frame =
+                   d_detector.next_in_place(samples))
+            publish(*frame, samples);
     }
 
-    void publish(const detected_frame& frame)
+    void publish(const detected_frame& frame, const gr_complex* samples)
     {
+        wait_for_subscribers(*this, d_port, max_queued_frames);
         d_found += frame.evidence > 0 ? 1 : 0;
-        message_port_pub(d_port, to_pdu(d_format, frame));
+        message_port_pub(d_port, to_pdu(d_format, frame, d_vectors.copy_of(samples)));
     }
 
     const pmt::pmt_t d_port = pmt::mp("frames");
     frame_format d_format;
     frame_detector d_detector;
     std::optional<window_detector> d_windows;
+    sample_vectors d_vectors{ d_format.frame_samples() };
     stream_reader d_input{ *this, 0 };
     std::atomic<uint64_t> d_found = 0;
 };

@@ -12,6 +12,7 @@ namespace gr::ofdmidma {
 namespace {
 
 constexpr int max_threads = 256;
+constexpr int frames_between_waits = 8;
 
 int thread_count(int threads)
 {
@@ -39,7 +40,8 @@ public:
         message_port_register_out(d_reports);
         set_msg_handler(d_frames, [this](const pmt::pmt_t& pdu) {
             submit(pdu);
-            wait_for_subscribers(*this, max_queued_reports);
+            if (++d_taken % frames_between_waits == 0)
+                wait_for_subscribers(*this, max_queued_reports);
         });
         set_msg_handler(pmt::mp("system"),
                         [this](const pmt::pmt_t& done) { finish(done); });
@@ -88,11 +90,14 @@ private:
 
     void publish(const outcome& done)
     {
-        std::vector<pmt::pmt_t> packets;
-        for (const user_result& result : done.results) {
-            (result.content ? d_decoded : d_failures)++;
-            message_port_pub(result.content ? d_packets : d_failed,
-                             packets.emplace_back(to_pdu(result)));
+        // All are made first, so that one wake of the subscriber takes them all.
+        std::vector<pmt::pmt_t> packets(done.results.size());
+        for (size_t i = 0; i < packets.size(); i++)
+            packets[i] = to_pdu(done.results[i]);
+        for (size_t i = 0; i < packets.size(); i++) {
+            const bool good = done.results[i].content.has_value();
+            (good ? d_decoded : d_failures)++;
+            message_port_pub(good ? d_packets : d_failed, packets[i]);
         }
         if (!pmt::is_null(message_subscribers(d_reports)))
             message_port_pub(d_reports, to_report(done.message, packets));
@@ -114,6 +119,7 @@ private:
     const pmt::pmt_t d_reports = pmt::mp("reports");
     frame_format d_format;
     std::vector<std::unique_ptr<frame_receiver>> d_receivers;
+    uint64_t d_taken = 0;
     std::atomic<uint64_t> d_decoded = 0;
     std::atomic<uint64_t> d_failures = 0;
     std::atomic<uint64_t> d_refused = 0;

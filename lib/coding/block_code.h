@@ -40,17 +40,15 @@ public:
     virtual ~block_code() = default;
 
     virtual int code_bits() const = 0;
-    //! Packed bytes in, most significant bit first; one code bit a byte out.
-    virtual void encode(const uint8_t* bytes, uint8_t* codeword) const = 0;
+    //! Both have one bit in each byte.
+    virtual void encode(const uint8_t* bits, uint8_t* codeword) const = 0;
     virtual std::unique_ptr<soft_decoder> make_decoder(decoding_rule rule) const = 0;
 };
 
 //! Packs a 1 for each negative LLR, most significant bit first.
 void pack_signs(const llr_t* llrs, int count, uint8_t* bytes);
 
-inline unsigned bit_at(const uint8_t* bytes, unsigned index)
-{
-    return bytes[index / 8] >> (7 - index % 8) & 1U;
-}
+//! Gives each bit a byte of its own, most significant first.
+void unpack_bits(const uint8_t* bytes, int count, uint8_t* bits);
 
 } // namespace gr::ofdmidma

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/identity_code.h"
+#include <algorithm>
 #include <vector>
 
 namespace gr::ofdmidma {
@@ -25,10 +26,9 @@ private:
 
 } // namespace
 
-void identity_code::encode(const uint8_t* bytes, uint8_t* codeword) const
+void identity_code::encode(const uint8_t* bits, uint8_t* codeword) const
 {
-    for (int i = 0; i < d_bits; i++)
-        codeword[i] = bit_at(bytes, i);
+    std::copy_n(bits, d_bits, codeword);
 }
 
 std::unique_ptr<soft_decoder> identity_code::make_decoder(decoding_rule /*rule*/) const

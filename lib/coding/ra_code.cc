@@ -8,16 +8,16 @@ ra_code::ra_code(int info_bits, uint64_t seed)
 {
     splitmix random(seed);
     d_interleaver = spread_shuffle(info_bits, copies, random);
+    for (const uint32_t repeated : d_interleaver)
+        d_bit_at_step.push_back(repeated / copies);
 }
 
-void ra_code::encode(const uint8_t* bytes, uint8_t* codeword) const
+void ra_code::encode(const uint8_t* bits, uint8_t* codeword) const
 {
     unsigned sum = 0;
-    for (const uint32_t repeated : d_interleaver) {
-        const uint32_t bit = repeated / copies;
-        sum ^= bytes[bit / 8] >> (7 - bit % 8);
-        *codeword++ = sum & 1;
-    }
+#pragma GCC unroll 8
+    for (const uint32_t bit : d_bit_at_step)
+        *codeword++ = sum ^= bits[bit];
 }
 
 std::unique_ptr<soft_decoder> ra_code::make_decoder(decoding_rule rule) const

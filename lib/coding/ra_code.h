@@ -20,11 +20,12 @@ public:
     //! Entry i is the repeated bit that the accumulator takes at step i.
     const permutation& interleaver() const { return d_interleaver; }
 
-    void encode(const uint8_t* bytes, uint8_t* codeword) const override;
+    void encode(const uint8_t* bits, uint8_t* codeword) const override;
     std::unique_ptr<soft_decoder> make_decoder(decoding_rule rule) const override;
 
 private:
     permutation d_interleaver;
+    std::vector<uint32_t> d_bit_at_step;
 };
 
 } // namespace gr::ofdmidma

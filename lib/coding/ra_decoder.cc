@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/ra_decoder.h"
 #include "coding/chain_kernels.h"
+#include <utility>
 
 namespace gr::ofdmidma {
 namespace {
@@ -43,7 +44,8 @@ int ra_decoder::position(int code_bit) const
 void ra_decoder::reset()
 {
     d_from_chain.fill(0);
-    std::fill(d_belief.begin(), d_belief.end(), 0);
+    d_to_chain.fill(0);
+    d_fresh = true;
     std::fill_n(d_forward[d_channel.rows()], chain_windows, 0);
     std::fill_n(d_backward[0], chain_windows, 0);
 }
@@ -59,8 +61,9 @@ void ra_decoder::pass()
     llr_t* const belief = d_belief.data();
     llr_t* const to_chain = d_to_chain.data();
     const uint32_t* const bit_at = d_bit_at.data();
+    const int gathered = std::exchange(d_fresh, false) ? 0 : size();
 #pragma GCC unroll 8
-    for (int i = 0; i < size(); i++)
+    for (int i = 0; i < gathered; i++)
         to_chain[i] = belief[bit_at[i]];
 
     run_chain({ steps,

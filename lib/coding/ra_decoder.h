@@ -35,6 +35,7 @@ public:
 private:
     decoding_rule d_rule;
     int d_info_bits;
+    bool d_fresh = true; //!< No pass has run, so there are no beliefs to fetch.
     std::vector<uint32_t> d_bit_at; //!< The information bit at each position.
     grid<uint32_t> d_positions_of;  //!< For each copy, each information bit's position.
     grid<llr_t> d_channel;

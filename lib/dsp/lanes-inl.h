@@ -87,12 +87,12 @@ HWY_INLINE floats dot(const complexes& a, const complexes& b)
 }
 
 //! The sum of widest_vector values, in an order that every target shares.
-HWY_INLINE float ordered_sum(float* values)
+HWY_INLINE float ordered_sum(const float* values)
 {
-    for (int half = widest_vector / 2; half > 0; half /= 2)
-        for (int i = 0; i < half; i++)
-            values[i] += values[i + half];
-    return values[0];
+    using quad = float __attribute__((vector_size(16), aligned(4), may_alias));
+    const quad* const quads = reinterpret_cast<const quad*>(values);
+    const quad sum = (quads[0] + quads[2]) + (quads[1] + quads[3]);
+    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
 }
 
 } // namespace gr::ofdmidma::HWY_NAMESPACE

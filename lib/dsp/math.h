@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/gr_complex.h>
+#include <algorithm>
 #include <cmath>
 
 namespace gr::ofdmidma {
@@ -26,10 +27,19 @@ inline double to_db(double ratio) { return 10 * std::log10(ratio); }
 //! out[n] = first exp(j 2 pi turns n)
 inline void fill_rotation(gr_complex first, double turns, int count, gr_complex* out)
 {
+    // Stepping eight at a time keeps the chain of dependent products short.
+    constexpr int run = 8;
     const std::complex<double> step = std::polar(1.0, two_pi * turns);
-    std::complex<double> value = first;
-    for (int n = 0; n < count; n++, value *= step)
-        out[n] = value;
+    gr_complex within[run];
+    std::complex<double> leap = 1;
+    for (gr_complex& value : within) {
+        value = leap;
+        leap *= step;
+    }
+    std::complex<double> start = first;
+    for (int n = 0; n < count; n += run, start *= leap)
+        for (int i = 0; i < std::min(run, count - n); i++)
+            out[n + i] = gr_complex(start) * within[i];
 }
 
 //! The FFT bin of a signed frequency or delay index. \p size is a power of two.

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/require.h"
+#include "dsp/vectorized.h"
 #include <gnuradio/ofdmidma/simd.h>
 #include <fmt/ranges.h>
 #include <hwy/targets.h>
 #include <algorithm>
+#include <atomic>
 #include <cctype>
 
 namespace gr::ofdmidma {
@@ -29,7 +31,15 @@ std::string name_of(int64_t target)
     return name;
 }
 
+std::atomic<bool>& avx2_flag()
+{
+    static std::atomic<bool> flag = (hwy::SupportedTargets() & HWY_AVX2) != 0;
+    return flag;
+}
+
 } // namespace
+
+bool avx2_is_on() { return avx2_flag().load(std::memory_order_relaxed); }
 
 std::vector<std::string> simd_targets()
 {
@@ -51,6 +61,7 @@ void set_simd_target(const std::string& name)
             fmt::join(names, ", "));
     // Faster targets have lower bits.
     hwy::DisableTargets(available_targets()[found - names.begin()] - 1);
+    avx2_flag() = (hwy::SupportedTargets() & HWY_AVX2) != 0;
 }
 
 } // namespace gr::ofdmidma

@@ -46,30 +46,39 @@ constexpr int64_t max_repeated_bits = 1 << 18;
 
 } // namespace
 
+//! Gives custom numbers their name, which is a profile's if they are that profile's.
+frame_format::recipe frame_format::named(recipe parts)
+{
+    const auto numbers = [](const recipe& of) {
+        return std::tie(of.users, of.packet_bits, of.repetition, of.code, of.fft_size);
+    };
+    for (const recipe& known : recipe::predefined())
+        if (numbers(known) == numbers(parts))
+            return known;
+    parts.name =
+        fmt::format("u{}-j{}-r{}", parts.users, parts.packet_bits, parts.repetition);
+    return parts;
+}
+
 frame_format::recipe frame_format::parse(const std::string& name)
 {
-    static const std::regex custom(
-        R"(u(0|-?[1-9]\d{0,8})-j(0|-?[1-9]\d{0,8})-r(0|-?[1-9]\d{0,8}))");
-    std::smatch numbers;
-    const bool is_custom = std::regex_match(name, numbers, custom);
     for (const recipe& known : recipe::predefined())
-        if (name == known.name ||
-            (known.code == channel_code::repeat_accumulate &&
-             name ==
-                 fmt::format(
-                     "u{}-j{}-r{}", known.users, known.packet_bits, known.repetition)))
+        if (name == known.name)
             return known;
-    require(is_custom,
+    static const std::regex custom(R"(u(\d{1,9})-j(\d{1,9})-r(\d{1,9}))");
+    std::smatch numbers;
+    require(std::regex_match(name, numbers, custom),
             "unknown profile '{}': use {}, or a custom one such as u3-j1024-r2",
             name,
             fmt::join(profiles(), ", "));
-    return { name, std::stoi(numbers[1]), std::stoi(numbers[2]), std::stoi(numbers[3]) };
+    return named(
+        { "", std::stoi(numbers[1]), std::stoi(numbers[2]), std::stoi(numbers[3]) });
 }
 
 frame_format::frame_format(const std::string& profile) : frame_format(parse(profile)) {}
 
 frame_format::frame_format(int users, int packet_bits, int repetition)
-    : frame_format(fmt::format("u{}-j{}-r{}", users, packet_bits, repetition))
+    : frame_format(named({ "", users, packet_bits, repetition }))
 {
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/packet.h"
 #include "dsp/require.h"
+#include "dsp/vectorized.h"
 #include <boost/endian/conversion.hpp>
 #include <zlib.h>
 #include <algorithm>
@@ -50,13 +51,26 @@ std::optional<packet> unpack(const std::vector<uint8_t>& bytes)
                    { payload, payload + length } };
 }
 
+int differing_bits(const uint8_t* a, const uint8_t* b, size_t bytes)
+{
+    return vectorized([&] {
+        size_t count = 0;
+        size_t i = 0;
+        for (; i + 8 <= bytes; i += 8)
+            count += std::bitset<64>(boost::endian::load_little_u64(a + i) ^
+                                     boost::endian::load_little_u64(b + i))
+                         .count();
+        for (; i < bytes; i++)
+            count += std::bitset<8>(a[i] ^ b[i]).count();
+        return static_cast<int>(count);
+    });
+}
+
 int payload_bit_errors(const std::vector<uint8_t>& bytes,
                        const std::vector<uint8_t>& payload)
 {
-    size_t errors = 0;
-    for (size_t i = 0; i < payload.size(); i++)
-        errors += std::bitset<8>(bytes.at(header_bytes + i) ^ payload[i]).count();
-    return static_cast<int>(errors);
+    require_fit(payload, static_cast<int>(bytes.size()));
+    return differing_bits(&bytes[header_bytes], payload.data(), payload.size());
 }
 
 } // namespace gr::ofdmidma

@@ -28,4 +28,6 @@ std::optional<packet> unpack(const std::vector<uint8_t>& bytes);
 int payload_bit_errors(const std::vector<uint8_t>& bytes,
                        const std::vector<uint8_t>& payload);
 
+int differing_bits(const uint8_t* a, const uint8_t* b, size_t bytes);
+
 } // namespace gr::ofdmidma

@@ -40,7 +40,9 @@ user_code::user_code(const frame_format& format, int user)
     : d_known_symbols(training_and_pilots(format, user)),
       d_code(code_of(format, user)),
       d_whitening(format.packet_bits() / 8),
-      d_chip_cells(format.repetition(), d_code->code_bits())
+      d_chip_cells(format.repetition(), d_code->code_bits()),
+      d_bits(format.packet_bits()),
+      d_codeword(d_code->code_bits())
 {
     std::generate(
         d_whitening.begin(), d_whitening.end(), splitmix(whitening_seed + user));
@@ -63,18 +65,19 @@ void user_code::whiten(std::vector<uint8_t>& bytes) const
         bytes.begin(), bytes.end(), d_whitening.begin(), bytes.begin(), std::bit_xor<>());
 }
 
-void user_code::write_chips(std::vector<uint8_t> packet_bytes, grid<float>& symbols) const
+void user_code::write_chips(std::vector<uint8_t> packet_bytes, grid<float>& symbols)
 {
     whiten(packet_bytes);
-    std::vector<uint8_t> codeword(d_code->code_bits());
-    d_code->encode(packet_bytes.data(), codeword.data());
+    unpack_bits(packet_bytes.data(), static_cast<int>(d_bits.size()), d_bits.data());
+    d_code->encode(d_bits.data(), d_codeword.data());
 
     static constexpr float bpsk[] = { 1, -1, 1 };
     float* const cells = symbols.data();
     for (int r = 0; r < d_chip_cells.rows(); r++) {
         const float* const chip = bpsk + r % 2;
         const uint32_t* cell = d_chip_cells[r];
-        for (const uint8_t bit : codeword)
+#pragma GCC unroll 8
+        for (const uint8_t bit : d_codeword)
             cells[*cell++] = chip[bit];
     }
 }

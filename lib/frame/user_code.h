@@ -30,13 +30,15 @@ public:
     const grid<float>& known_symbols() const { return d_known_symbols; }
 
     //! Writes a packet's chips into \p symbols, and leaves the other cells alone.
-    void write_chips(std::vector<uint8_t> packet_bytes, grid<float>& symbols) const;
+    void write_chips(std::vector<uint8_t> packet_bytes, grid<float>& symbols);
 
 private:
     grid<float> d_known_symbols;
     std::unique_ptr<block_code> d_code;
     std::vector<uint8_t> d_whitening;
     grid<uint32_t> d_chip_cells;
+    std::vector<uint8_t> d_bits;
+    std::vector<uint8_t> d_codeword;
 };
 
 } // namespace gr::ofdmidma

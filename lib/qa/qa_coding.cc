@@ -15,7 +15,9 @@ QA_SUITE(qa_coding);
 std::vector<uint8_t> encoded(const ra_code& code, const std::vector<uint8_t>& bytes)
 {
     std::vector<uint8_t> codeword(code.code_bits());
-    code.encode(bytes.data(), codeword.data());
+    std::vector<uint8_t> bits(code.info_bits());
+    unpack_bits(bytes.data(), code.info_bits(), bits.data());
+    code.encode(bits.data(), codeword.data());
     return codeword;
 }
 

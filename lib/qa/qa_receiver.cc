@@ -32,18 +32,17 @@ QA_TEST(two_users_at_2_db)
 
 QA_TEST(a_weak_user_whose_pilots_are_both_faded)
 {
-    // The echo puts a null on carrier +7, and another next to -21.
-    scene air("sim4", 7);
-    air.links[0].taps.assign(8, 0);
-    air.links[0].taps[0] = 0.7F;
-    air.links[0].taps[7] = -0.7F * phasor(7.0 * 7 / 64);
+    scene air("sim4", 8);
+    const gr_complex low = phasor(-21.0 / 64);
+    const gr_complex high = phasor(7.0 / 64);
+    air.links[0].taps = { 0.7F, -0.7F * (low + high), 0.7F * low * high };
     assert_five_frames_arrive(air);
 }
 
 QA_TEST(a_user_that_a_strong_one_hides_from_the_synchronizer)
 {
-    scene air("sim2", 3.5);
-    air.links[1].gain_db = 30;
+    scene air("sim4", 3);
+    air.links[1].gain_db = 35;
     air.links[1].cfo = -0.3;
     assert_five_frames_arrive(air);
     const std::vector<detected_frame> frames = air.detect();

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/channel_tracker.h"
 #include "dsp/math.h"
+#include "dsp/vectorized.h"
 #include "frame/cfo.h"
 #include "frame/training.h"
 
@@ -19,6 +20,14 @@ constexpr float least_variance = 1e-5F;
 
 //! Steadies the variances of a short frame, as if by this many average blocks.
 constexpr float pooled_blocks = 4;
+
+float energy_of(const std::vector<gr_complex>& response)
+{
+    float sum = 0;
+    for (const gr_complex value : response)
+        sum += power(value);
+    return sum;
+}
 
 } // namespace
 
@@ -49,28 +58,32 @@ void channel_tracker::start(const gr_complex* response, float scale)
 
 void channel_tracker::acquire(const observation& seen, const gr_complex* block_phases)
 {
-    correlate_segments(seen, block_phases);
-    set_drift(drift_between_pilots());
-    sum_data_segments();
-    update_variance();
-    // The first response is the preamble's, not that of the middle of the frame.
-    for (int bin = 0; bin < d_responses.columns(); bin++)
-        d_response[bin] *= std::conj(d_drift_turn[0][bin]);
-    refresh_responses();
+    vectorized([&] {
+        correlate_segments(seen, block_phases);
+        set_drift(drift_between_pilots());
+        sum_data_segments();
+        update_variance();
+        // The first response is the preamble's, not that of the middle of the frame.
+        for (int bin = 0; bin < d_responses.columns(); bin++)
+            d_response[bin] *= std::conj(d_drift_turn[0][bin]);
+        refresh_responses();
+    });
 }
 
 void channel_tracker::correlate_blocks(const observation& seen, gr_complex* correlations)
 {
-    for (int s = 0; s < d_responses.rows(); s++) {
-        for (int bin = 0; bin < d_responses.columns(); bin++)
-            d_scratch[bin] = std::conj(d_responses[s][bin]) * (1 / variance(s)[bin]);
-        const int row = d_segments[s].first_row;
-        correlate_rows(d_segments[s].span,
-                       seen.spectrum[row],
-                       seen.symbols[row],
-                       d_scratch.data(),
-                       correlations + row);
-    }
+    vectorized([&] {
+        for (int s = 0; s < d_responses.rows(); s++) {
+            for (int bin = 0; bin < d_responses.columns(); bin++)
+                d_scratch[bin] = std::conj(d_responses[s][bin]) * (1 / variance(s)[bin]);
+            const int row = d_segments[s].first_row;
+            correlate_rows(d_segments[s].span,
+                           seen.spectrum[row],
+                           seen.symbols[row],
+                           d_scratch.data(),
+                           correlations + row);
+        }
+    });
 }
 
 void channel_tracker::square_blocks(const observation& seen, gr_complex* squares) const
@@ -101,23 +114,34 @@ void channel_tracker::correlate_segments(const observation& seen,
 
 void channel_tracker::update(const observation& seen, const gr_complex* block_phases)
 {
-    correlate_segments(seen, block_phases);
-    set_drift(refined_drift());
-    sum_data_segments();
-    update_variance();
+    vectorized([&] {
+        correlate_segments(seen, block_phases);
+        set_drift(refined_drift());
+        sum_data_segments();
+        update_variance();
 
-    // Correlating with the soft symbols avoids the division by them in equation (35).
-    for (int bin = 0; bin < d_responses.columns(); bin++) {
-        gr_complex correlation = 0;
-        d_precision[bin] = 0;
-        for (const int s : { 0, 1 }) {
-            correlation += d_correlation[s][bin] / d_variance[s][bin];
-            d_precision[bin] += d_symbol_energy[s][bin] / d_variance[s][bin];
+        // Correlating with the soft symbols avoids the division by them in equation (35).
+        for (int bin = 0; bin < d_responses.columns(); bin++) {
+            gr_complex correlation = 0;
+            d_precision[bin] = 0;
+            for (const int s : { 0, 1 }) {
+                correlation += d_correlation[s][bin] / d_variance[s][bin];
+                d_precision[bin] += d_symbol_energy[s][bin] / d_variance[s][bin];
+            }
+            d_scratch[bin] = d_precision[bin] > 0 ? correlation / d_precision[bin] : 0;
         }
-        d_scratch[bin] = d_precision[bin] > 0 ? correlation / d_precision[bin] : 0;
-    }
-    d_fit.fit(d_scratch.data(), d_precision.data(), d_response.data());
-    refresh_responses();
+        const float before = energy_of(d_response);
+        d_fit.fit(d_scratch.data(), d_precision.data(), d_response.data());
+        // Too large a gain makes the symbols too sure, and those make the next gain too
+        // small. Going half the way ends the swing.
+        if (seen.doubt > 0 && seen.doubt < 1) {
+            const float damping =
+                std::pow((before + 1e-10F) / (energy_of(d_response) + 1e-10F), 0.25F);
+            for (gr_complex& value : d_response)
+                value *= damping;
+        }
+        refresh_responses();
+    });
 }
 
 //! The phase between the two pilots turns with the drift, whatever they have in common.
@@ -194,12 +218,19 @@ void channel_tracker::set_drift(double drift)
 {
     const int size = d_format.fft_size();
     d_drift = drift;
-    for (int s = 0; s < d_drift_turn.rows(); s++) {
-        gr_complex* const turn = d_drift_turn[s];
-        fill_rotation(1, d_drift * d_segments[s].time, size / 2, turn);
+    const auto fill = [&](double time, gr_complex* turn) {
+        fill_rotation(1, d_drift * time, size / 2, turn);
         for (int carrier = 1; carrier < size / 2; carrier++)
             turn[size - carrier] = std::conj(turn[carrier]);
-    }
+    };
+    // All but the slot and the last segment are equally far apart.
+    const int last = d_drift_turn.rows() - 1;
+    for (const int s : { 0, 1, last })
+        fill(d_segments[s].time, d_drift_turn[s]);
+    fill(segment_blocks, d_scratch.data());
+    for (int s = 2; s < last; s++)
+        for (int bin = 0; bin < size; bin++)
+            d_drift_turn[s][bin] = d_drift_turn[s - 1][bin] * d_scratch[bin];
 }
 
 //! Takes the drift out, and leaves the sums over all data blocks in row 1.

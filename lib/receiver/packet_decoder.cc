@@ -3,8 +3,17 @@
 #include "dsp/splitmix.h"
 #include "receiver/demapper.h"
 #include <volk/volk.h>
+#include <utility>
 
 namespace gr::ofdmidma {
+
+namespace {
+
+//! A decoder is converging while each pass changes less than this share of what the last
+//! did.
+constexpr float convergence = 0.85F;
+
+} // namespace
 
 packet_decoder::packet_decoder(const frame_format& format,
                                int user,
@@ -23,7 +32,8 @@ packet_decoder::packet_decoder(const frame_format& format,
       d_extrinsic(d_observed),
       d_symbols(d_code.known_symbols()),
       d_sum(d_decoder->size()),
-      d_bytes(format.packet_bits() / 8)
+      d_bytes(format.packet_bits() / 8),
+      d_earlier_bytes(d_bytes)
 {
     d_cells.fill(d_symbols.size());
     for (int r = 0; r < d_cells.rows(); r++)
@@ -45,14 +55,23 @@ void packet_decoder::reset()
     d_doubt = 1;
 }
 
-void packet_decoder::decode(int passes)
+void packet_decoder::decode(int passes, int most_passes)
 {
     despread();
-    for (int pass = 0; pass < passes && !d_result; pass++) {
+    int changed = 0;
+    bool converging = false;
+    for (int pass = 0; !d_result && (pass < passes || (converging && pass < most_passes));
+         pass++) {
         d_decoder->pass();
+        d_earlier_bytes.swap(d_bytes);
         d_decoder->decide(d_bytes.data());
         d_code.whiten(d_bytes);
         d_result = unpack(d_bytes);
+        const int before = std::exchange(
+            changed,
+            differing_bits(d_bytes.data(), d_earlier_bytes.data(), d_bytes.size()));
+        converging =
+            static_cast<float>(changed) < convergence * static_cast<float>(before);
     }
     if (d_result) {
         // Cancelling with soft values would leave an error floor at high SNR.
@@ -67,6 +86,14 @@ void packet_decoder::despread()
 {
     const int size = d_decoder->size();
     const llr_t* const observed = d_observed.data();
+    if (d_cells.rows() == 1) {
+        const uint32_t* const cells = d_cells.data();
+        llr_t* const channel = d_decoder->channel();
+#pragma GCC unroll 8
+        for (int i = 0; i < size; i++)
+            channel[i] = observed[cells[i]];
+        return;
+    }
     int32_t* const sum = d_sum.data();
     std::fill_n(sum, size, 0);
     for (int r = 0; r < d_cells.rows(); r++) {

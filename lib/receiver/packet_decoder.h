@@ -28,8 +28,9 @@ public:
     //! Where the demapper writes: by block and FFT bin, with 0 where there is no data.
     grid<llr_t>& observed() { return d_observed; }
 
-    //! Runs up to \p passes more, stops on a good CRC, and updates symbols().
-    void decode(int passes);
+    //! Runs \p passes more, or up to \p most_passes while it converges fast. Stops on a
+    //! good CRC.
+    void decode(int passes, int most_passes);
 
     //! Turns symbols() into decisions, until the next decode().
     void harden();
@@ -63,6 +64,7 @@ private:
     grid<float> d_symbols;
     std::vector<int32_t> d_sum;
     std::vector<uint8_t> d_bytes;
+    std::vector<uint8_t> d_earlier_bytes;
     std::optional<packet> d_result;
     float d_doubt = 1;
 };

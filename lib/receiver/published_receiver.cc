@@ -69,7 +69,7 @@ void published_receiver::run_ecm(participant& user)
     bootstrap(user);
     for (int z = 0; z < ecm_iterations && !receiver.decoder().result(); z++) {
         receiver.pool_noise();
-        receiver.decode({}, passes_per_iteration);
+        receiver.decode({}, passes_per_iteration, passes_per_iteration);
         maximize(user);
     }
     receiver.decoder().harden();

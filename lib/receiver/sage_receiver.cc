@@ -30,8 +30,7 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
                                                const detected_frame& frame)
 {
     const auto count = static_cast<int>(d_samples.size());
-    copy_finite(samples, count, d_samples.data());
-    d_rms = normalize(d_samples.data(), count, d_samples.data());
+    d_rms = normalize(samples, count, d_samples.data());
     d_scale = d_rms > 0 ? 1 / d_rms : 0;
     std::vector<user_estimate> estimates = first_estimates(frame, d_scale);
     d_participants.clear();
@@ -145,7 +144,7 @@ void sage_receiver::visit(participant& user)
 
     const user_receiver::peers& others = peers_of(user);
     receiver.measure_noise(others);
-    receiver.decode(others, passes_per_visit);
+    receiver.decode(others, passes_per_visit, 4 * passes_per_visit);
     if (receiver.decoder().result()) {
         receiver.estimate();
         receiver.measure_noise(others);

@@ -68,7 +68,7 @@ bool user_receiver::cfo_moved() const
     return std::abs(corrected_cfo() - d_removed_cfo) > 0.01;
 }
 
-void user_receiver::decode(const peers& others, int passes)
+void user_receiver::decode(const peers& others, int passes, int most_passes)
 {
     std::array<interferer, max_interferers> interferers{};
     const std::vector<segment>& runs = segments(others);
@@ -90,7 +90,7 @@ void user_receiver::decode(const peers& others, int passes)
                 d_recipe.demaps_jointly },
               d_decoder.observed()[row]);
     }
-    d_decoder.decode(passes);
+    d_decoder.decode(passes, most_passes);
 }
 
 void user_receiver::reconstruct()

@@ -40,7 +40,7 @@ public:
     void pool_noise();
 
     //! The E-step: demaps in the noise as last measured, and runs more decoder passes.
-    void decode(const peers& others, int passes);
+    void decode(const peers& others, int passes, int most_passes);
 
     //! The soft IDFT, equation (27): the waveform that the others subtract.
     void reconstruct();

@@ -1,19 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/simulator.h"
-#include <bitset>
 
 namespace gr::ofdmidma {
-namespace {
-
-int bit_errors(const std::vector<uint8_t>& a, const std::vector<uint8_t>& b)
-{
-    size_t errors = 0;
-    for (size_t i = 0; i < a.size(); i++)
-        errors += std::bitset<8>(a[i] ^ b[i]).count();
-    return static_cast<int>(errors);
-}
-
-} // namespace
 
 simulator::simulator(const scenario& setting, const receiver_options& options)
     : d_setting(setting),
@@ -81,8 +69,9 @@ bool simulator::count_errors(const simulated_frame& frame, tally& sums)
         const int errors =
             found == all.end()
                 ? format.packet_bits() / 2
-                : bit_errors(found->result.bytes,
-                             pack(frame.sent[user], format.packet_bits() / 8));
+                : differing_bits(found->result.bytes.data(),
+                                 pack(frame.sent[user], format.packet_bits() / 8).data(),
+                                 format.packet_bits() / 8);
         lost += errors > 0 ? 1 : 0;
         wrong_bits += errors;
         sums["packets"]++;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sync/channel_fit.h"
 #include "dsp/math.h"
+#include "dsp/vectorized.h"
 #include <numeric>
 
 namespace gr::ofdmidma {
@@ -40,17 +41,20 @@ channel_fit::channel_fit(const frame_format& format)
 const std::vector<channel_fit::path>&
 channel_fit::fit(const gr_complex* measured, const float* precision, gr_complex* response)
 {
-    choose_weights(precision);
-    for (size_t i = 0; i < d_carriers.size(); i++)
-        d_target[i] = measured[wrap(d_carriers[i], d_fft_size)];
-    std::copy_n(correlate(d_target.data()), d_correlation.size(), d_correlation.begin());
-    std::fill(d_energy.begin(), d_energy.end(), d_total_weight);
-    std::fill_n(response, d_fft_size, 0);
+    vectorized([&] {
+        choose_weights(precision);
+        for (size_t i = 0; i < d_carriers.size(); i++)
+            d_target[i] = measured[wrap(d_carriers[i], d_fft_size)];
+        std::copy_n(
+            correlate(d_target.data()), d_correlation.size(), d_correlation.begin());
+        std::fill(d_energy.begin(), d_energy.end(), d_total_weight);
+        std::fill_n(response, d_fft_size, 0);
 
-    d_paths.clear();
-    for (int index = best_delay(); index >= 0; index = best_delay())
-        add_path(index, response);
-    keep_remainder(measured, precision, response);
+        d_paths.clear();
+        for (int index = best_delay(); index >= 0; index = best_delay())
+            add_path(index, response);
+        keep_remainder(measured, precision, response);
+    });
     return d_paths;
 }
 

@@ -12,10 +12,15 @@ namespace {
 constexpr float idle_score = 14;
 //! Data reaches that more often. Inside a frame, look only for one that cuts it short.
 constexpr float busy_score = 24;
+constexpr float strong_score = 50;
 //! Preamble evidence, in nats, that noise never gives; and that data never gives,
 //! although a channel that favours a few carriers makes it more like a preamble.
 constexpr float certain_in_noise = 30;
 constexpr float certain_in_data = 60;
+//! Inside a frame with this much evidence, a preamble as strong shows by its two equal
+//! blocks alone. That is far cheaper to look for.
+constexpr float strong_evidence = 150;
+constexpr float repetition_of_a_slot = 0.33F;
 
 const frame_format& checked(const frame_format& format, const receiver_options& options)
 {
@@ -62,7 +67,7 @@ void frame_detector::finish()
 void frame_detector::restart()
 {
     d_history.restart();
-    d_position = d_busy_until = 0;
+    d_position = d_busy_until = d_strong_until = 0;
     d_stream_end = INT64_MAX;
     d_peak.reset();
     d_doubtful.reset();
@@ -71,6 +76,15 @@ void frame_detector::restart()
 
 std::optional<detected_frame> frame_detector::next()
 {
+    const gr_complex* samples = nullptr;
+    std::optional<detected_frame> frame = next_in_place(samples);
+    if (frame)
+        frame->samples.assign(samples, samples + d_format.frame_samples());
+    return frame;
+}
+
+std::optional<detected_frame> frame_detector::next_in_place(const gr_complex*& samples)
+{
     while (d_accepted.empty())
         if (!advance())
             return std::nullopt;
@@ -78,13 +92,12 @@ std::optional<detected_frame> frame_detector::next()
     candidate& found = d_accepted.front();
     if (found.start + d_format.frame_samples() > d_history.end())
         return std::nullopt;
-    const gr_complex* const first = d_history.at(found.start);
+    samples = d_history.at(found.start);
     detected_frame frame;
     frame.sample = std::max<int64_t>(found.start + found.location.lead, 0);
     frame.lead = static_cast<int>(static_cast<int64_t>(frame.sample) - found.start);
     frame.evidence = found.location.evidence;
     frame.users = std::move(found.location.users);
-    frame.samples.assign(first, first + d_format.frame_samples());
     d_accepted.pop_front();
     return frame;
 }
@@ -106,9 +119,10 @@ bool frame_detector::advance()
     const int64_t position = d_peak->position;
     if (position + d_locator.samples_after() > d_history.end())
         return false;
+    const bool strong = d_peak->score >= strong_score;
     d_peak.reset();
     d_position = position + d_format.block_samples();
-    if (auto location = d_locator.locate(d_history.at(position))) {
+    if (auto location = d_locator.locate(d_history.at(position), strong)) {
         const int64_t start = position + location->start;
         const int preamble = d_format.preamble_blocks() * d_format.block_samples();
         d_position = std::max(d_position, start + preamble + d_format.prefix_samples());
@@ -121,6 +135,14 @@ bool frame_detector::scan()
 {
     if (d_position + d_scanner.input_samples() > d_history.end())
         return false;
+    const int stretch = d_scanner.scored_samples();
+    if (!d_peak && d_position + stretch <= d_strong_until &&
+        repetition(d_history.at(d_position),
+                   stretch + d_format.block_samples(),
+                   d_format.block_samples()) < repetition_of_a_slot) {
+        d_position += stretch;
+        return true;
+    }
     const int64_t first = d_position;
     const std::vector<float>& scores = d_scanner.scan(d_history.at(first));
     for (int cell = 0; cell < static_cast<int>(scores.size()); cell++) {
@@ -153,6 +175,7 @@ void frame_detector::weigh(candidate found)
 void frame_detector::accept(candidate found)
 {
     d_busy_until = end_of(found);
+    d_strong_until = found.location.evidence >= strong_evidence ? d_busy_until : 0;
     d_accepted.push_back(std::move(found));
 }
 

@@ -31,6 +31,10 @@ public:
     //! The next frame, if the samples so far settle one. Call until it gives none.
     std::optional<detected_frame> next();
 
+    //! Likewise, but the frame's samples stay empty, and \p samples is good until the
+    //! next push().
+    std::optional<detected_frame> next_in_place(const gr_complex*& samples);
+
 private:
     struct peak {
         int64_t position;
@@ -57,6 +61,7 @@ private:
     int64_t d_position = 0; //!< The first sample that is not yet scanned.
     int64_t d_stream_end = INT64_MAX;
     int64_t d_busy_until = 0; //!< The end of the last accepted frame.
+    int64_t d_strong_until = 0;
     std::optional<peak> d_peak;
     //! A faint frame waits here, in case a better one overlaps it.
     std::optional<candidate> d_doubtful;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sync/frame_locator.h"
 #include "dsp/level.h"
+#include "dsp/math.h"
 #include "frame/cfo.h"
 #include "frame/training.h"
 
@@ -14,6 +15,11 @@ constexpr float line_alone = 22;
 constexpr float line_for_frame = 12;
 constexpr float total_for_frame = 36;
 
+//! The first blocks settle a frame in which slot and pilots both give every user this
+//! much.
+constexpr int first_blocks = 42;
+constexpr float beyond_doubt = 35;
+
 //! Below this share of the strongest line, a line may be that user's leakage or image.
 constexpr float ghost_share = 0.02F;
 constexpr float slot_with_ghost = 9;
@@ -24,6 +30,19 @@ float strongest(const std::vector<pilot_line>& lines)
     for (const pilot_line& line : lines)
         power = std::max(power, line.power);
     return power;
+}
+
+void move_window(user_estimate& user, int samples, float scale)
+{
+    const auto size = static_cast<int>(user.channel.size());
+    std::vector<gr_complex> turn(size);
+    fill_rotation(scale * phasor(user.cfo * samples / size),
+                  static_cast<double>(samples) / size,
+                  size,
+                  turn.data());
+    for (int bin = 0; bin < size; bin++)
+        user.channel[bin] *= turn[bin];
+    user.delay -= samples;
 }
 
 } // namespace
@@ -38,6 +57,8 @@ frame_locator::frame_locator(const frame_format& format, double max_cfo)
       d_slots(format),
       d_samples(samples_before() + samples_after())
 {
+    if (d_pilots.blocks() > 2 * first_blocks)
+        d_first_pilots.emplace(format, first_blocks, max_cfo);
 }
 
 int frame_locator::samples_before() const
@@ -51,16 +72,35 @@ int frame_locator::samples_after() const
            d_format.block_samples();
 }
 
+//! The evidence that a user's pilots need to confirm a frame.
+float frame_locator::least_line() const
+{
+    return std::min(line_for_frame, static_cast<float>(d_pilots.blocks()));
+}
+
 const gr_complex* frame_locator::window(int start, int block) const
 {
     return &d_samples[samples_before() + start + block * d_format.block_samples() +
                       d_format.prefix_samples()];
 }
 
-std::optional<frame_locator::location> frame_locator::locate(const gr_complex* peak)
+std::optional<frame_locator::location> frame_locator::locate(const gr_complex* peak,
+                                                             bool strong)
 {
-    const float rms = normalize(
-        peak - samples_before(), static_cast<int>(d_samples.size()), d_samples.data());
+    if (strong && d_first_pilots)
+        if (std::optional<location> found = locate_with(*d_first_pilots, peak);
+            found && found->least_evidence >= beyond_doubt)
+            return found;
+    return locate_with(d_pilots, peak);
+}
+
+std::optional<frame_locator::location> frame_locator::locate_with(pilot_meter& pilots,
+                                                                  const gr_complex* peak)
+{
+    const int count =
+        samples_before() +
+        (1 + d_format.preamble_blocks() + pilots.blocks()) * d_format.block_samples();
+    const float rms = normalize(peak - samples_before(), count, d_samples.data());
 
     std::vector<pilot_line> lines;
     std::vector<presence> best;
@@ -71,7 +111,12 @@ std::optional<frame_locator::location> frame_locator::locate(const gr_complex* p
         const int start =
             shift * d_format.block_samples() - d_format.prefix_samples() / 2;
         if (lines.empty() || !d_shared_pilots)
-            lines = d_pilots.measure(window(start, d_format.preamble_blocks()));
+            lines = pilots.measure(window(start, d_format.preamble_blocks()));
+        // Most peaks are noise, and end here.
+        if (std::none_of(lines.begin(), lines.end(), [&](const pilot_line& line) {
+                return line.evidence >= least_line();
+            }))
+            continue;
         const float strongest_line = strongest(lines);
 
         std::vector<presence> users;
@@ -107,9 +152,7 @@ frame_locator::weigh(const gr_complex* slot, const pilot_line& line, float stron
     user.evidence = match.evidence;
     user.present = match.evidence + line_evidence >= slot_with_line;
 
-    const float least_line =
-        std::min(line_for_frame, static_cast<float>(d_pilots.blocks()));
-    if (line_evidence >= least_line) {
+    if (line_evidence >= least_line()) {
         user.confirmed = std::min(line_evidence, match.evidence);
         // Data or Wi-Fi that happens to match leaves more than the noise on the pilots.
         const bool clean = match.noise <= 2 * line.noise + match.power / 2;
@@ -163,31 +206,37 @@ user_estimate frame_locator::estimate_of(int start, int user, double cfo, float 
 frame_locator::location
 frame_locator::align(int start, const std::vector<presence>& users, float rms)
 {
-    const auto sound = [&](int from, int user) {
-        return d_slots.sound(window(from, slot_blocks * user), users[user].cfo);
-    };
+    std::vector<user_estimate> estimates(users.size());
     double first = INFINITY;
     double last = -INFINITY;
     for (int user = 0; user < d_format.users(); user++) {
         if (users[user].present) {
-            const slot_meter::sounding sounding = sound(start, user);
+            const slot_meter::sounding sounding =
+                d_slots.sound(window(start, slot_blocks * user), users[user].cfo);
             first = std::min(first, sounding.estimate.delay);
             last = std::max(last, sounding.last_delay);
+            estimates[user] = sounding.estimate;
         }
     }
     const auto earliest = static_cast<int>(std::lround(first));
     const auto centred =
         static_cast<int>(std::lround((first + last - d_format.prefix_samples()) / 2));
 
-    location found{ start + centred, earliest - centred, 0, {} };
-    found.users.resize(users.size());
+    // If the first windows had room to spare, moving them only turns each response.
+    const bool were_clean = first >= 2 && last <= d_format.prefix_samples() - 2;
+    location found{ start + centred, earliest - centred, 0, std::move(estimates) };
     for (int user = 0; user < d_format.users(); user++) {
         if (!users[user].present)
             continue;
-        found.users[user] = estimate_of(found.start, user, users[user].cfo, rms);
+        if (were_clean)
+            move_window(found.users[user], centred, rms);
+        else
+            found.users[user] = estimate_of(found.start, user, users[user].cfo, rms);
         found.users[user].delay -= found.lead;
         found.evidence += users[user].evidence;
     }
+    for (const presence& user : users)
+        found.least_evidence = std::min(found.least_evidence, user.confirmed);
     return found;
 }
 

@@ -3,6 +3,7 @@
 
 #include "sync/pilot_meter.h"
 #include "sync/slot_meter.h"
+#include <cmath>
 #include <optional>
 
 namespace gr::ofdmidma {
@@ -21,6 +22,7 @@ public:
         int lead;
         float evidence; //!< Of the preamble alone, in nats.
         std::vector<user_estimate> users;
+        float least_evidence = INFINITY; //!< Of any user, backed by its pilots.
     };
 
     frame_locator(const frame_format& format, double max_cfo);
@@ -29,7 +31,8 @@ public:
     int samples_before() const;
     int samples_after() const;
 
-    std::optional<location> locate(const gr_complex* peak);
+    //! \param strong Whether the peak is so high that the first blocks may do.
+    std::optional<location> locate(const gr_complex* peak, bool strong);
 
     //! Every user's estimates in a frame whose start is known, present or not.
     std::vector<user_estimate> measure(const gr_complex* frame);
@@ -43,6 +46,8 @@ private:
         bool anchors = false; //!< Whether this user alone proves a frame.
     };
 
+    std::optional<location> locate_with(pilot_meter& pilots, const gr_complex* peak);
+    float least_line() const;
     const gr_complex* window(int start, int block) const;
     presence weigh(const gr_complex* slot, const pilot_line& line, float strongest_line);
     user_estimate estimate_of(int start, int user, double cfo, float rms);
@@ -53,6 +58,7 @@ private:
     //! Whether the frame is long enough that one run of blocks is data for every start.
     bool d_shared_pilots;
     pilot_meter d_pilots;
+    std::optional<pilot_meter> d_first_pilots;
     slot_meter d_slots;
     aligned_vector<gr_complex> d_samples;
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sync/pilot_meter.h"
 #include "dsp/math.h"
+#include "dsp/vectorized.h"
 #include "frame/cfo.h"
 #include <volk/volk.h>
 
@@ -38,40 +39,44 @@ std::vector<pilot_line> pilot_meter::measure(const gr_complex* window)
 //! The best line among the CFOs that are nearest to this many half carrier spacings.
 pilot_line pilot_meter::line_near(const std::vector<int>& pilots, int half_bins)
 {
-    const int bins = d_periodogram.bins();
-    const auto count = static_cast<float>(blocks());
-    std::vector<float> energy(pilots.size(), 1e-20F);
-    std::fill(d_total_share.begin(), d_total_share.end(), 0.0F);
-    for (int p = 0; p < d_share.rows(); p++) {
-        const int column = wrap(2 * pilots[p] + half_bins, d_spectra.output().columns());
-        for (int m = 0; m < blocks(); m++) {
-            d_periodogram.sequence()[m] = d_spectra.output()[m][column];
-            energy[p] += power(d_spectra.output()[m][column]);
+    return vectorized([&] {
+        const int bins = d_periodogram.bins();
+        const auto count = static_cast<float>(blocks());
+        std::vector<float> energy(pilots.size(), 1e-20F);
+        std::fill(d_total_share.begin(), d_total_share.end(), 0.0F);
+        for (int p = 0; p < d_share.rows(); p++) {
+            const int column =
+                wrap(2 * pilots[p] + half_bins, d_spectra.output().columns());
+            for (int m = 0; m < blocks(); m++) {
+                d_periodogram.sequence()[m] = d_spectra.output()[m][column];
+                energy[p] += power(d_spectra.output()[m][column]);
+            }
+            volk_32f_s32f_multiply_32f(
+                d_share[p], d_periodogram.compute(), 1 / (count * energy[p]), bins);
+            volk_32f_x2_add_32f(
+                d_total_share.data(), d_total_share.data(), d_share[p], bins);
         }
-        volk_32f_s32f_multiply_32f(
-            d_share[p], d_periodogram.compute(), 1 / (count * energy[p]), bins);
-        volk_32f_x2_add_32f(d_total_share.data(), d_total_share.data(), d_share[p], bins);
-    }
 
-    const double turns = turns_per_block(d_format);
-    const double frequency =
-        d_periodogram
-            .peak(d_total_share.data(),
-                  turns * std::max(half_bins / 2.0 - 0.25, -d_max_cfo),
-                  turns * std::min(half_bins / 2.0 + 0.25, d_max_cfo))
-            .frequency;
-    pilot_line line;
-    line.cfo = frequency / turns;
-    const int bin = wrap(static_cast<int>(std::lround(frequency * bins)), bins);
-    const auto per_value = 1 / (count * static_cast<float>(d_share.rows()) *
-                                static_cast<float>(d_format.fft_size()));
-    for (int p = 0; p < d_share.rows(); p++) {
-        const float share = std::min(d_share[p][bin], 0.9999F);
-        line.evidence -= (count - 1) * std::log1p(-share);
-        line.power += share * energy[p] * per_value;
-        line.noise += (1 - share) * energy[p] * per_value;
-    }
-    return line;
+        const double turns = turns_per_block(d_format);
+        const double frequency =
+            d_periodogram
+                .peak(d_total_share.data(),
+                      turns * std::max(half_bins / 2.0 - 0.25, -d_max_cfo),
+                      turns * std::min(half_bins / 2.0 + 0.25, d_max_cfo))
+                .frequency;
+        pilot_line line;
+        line.cfo = frequency / turns;
+        const int bin = wrap(static_cast<int>(std::lround(frequency * bins)), bins);
+        const auto per_value = 1 / (count * static_cast<float>(d_share.rows()) *
+                                    static_cast<float>(d_format.fft_size()));
+        for (int p = 0; p < d_share.rows(); p++) {
+            const float share = std::min(d_share[p][bin], 0.9999F);
+            line.evidence -= (count - 1) * std::log1p(-share);
+            line.power += share * energy[p] * per_value;
+            line.noise += (1 - share) * energy[p] * per_value;
+        }
+        return line;
+    });
 }
 
 } // namespace gr::ofdmidma

@@ -23,6 +23,9 @@ public:
     //! How many samples scan() reads.
     int input_samples() const { return d_spectrum.output().size(); }
 
+    //! How many of them it scores.
+    int scored_samples() const { return static_cast<int>(d_slot_match.size()); }
+
     //! The score of each cell that the samples cover in full.
     const std::vector<float>& scan(const gr_complex* samples);
 
@@ -34,11 +37,11 @@ private:
     batched_fft d_spectrum;
     batched_fft d_correlation;
     grid<gr_complex> d_filters;
-    grid<float> d_block_match;
+    aligned_vector<float> d_block_match;
     aligned_vector<float> d_slot_match;
-    aligned_vector<float> d_power;
     std::vector<float> d_cell_energy;
     std::vector<float> d_scores;
+    std::vector<float> d_energy; //!< Under the filter, by cell.
 };
 
 } // namespace gr::ofdmidma

@@ -2,6 +2,7 @@
 #include "sync/slot_meter.h"
 #include "dsp/math.h"
 #include "dsp/row_kernels.h"
+#include "dsp/vectorized.h"
 #include "frame/cfo.h"
 #include "frame/training.h"
 #include <volk/volk.h>
@@ -71,44 +72,49 @@ void slot_meter::combine_blocks(const gr_complex* window, double cfo)
 
 slot_match slot_meter::match(const gr_complex* window, double cfo)
 {
-    combine_blocks(window, cfo);
-    const int steps = d_to_delay.input().size();
-    const auto carriers = static_cast<float>(d_format.used_carriers().size());
-    float total = d_difference;
-    for (const int carrier : d_format.used_carriers()) {
-        const gr_complex response = d_measured[wrap(carrier, d_format.fft_size())];
-        d_to_delay.input()[0][wrap(carrier, steps)] = response;
-        total += slot_blocks * power(response);
-    }
+    return vectorized([&] {
+        combine_blocks(window, cfo);
+        const int steps = d_to_delay.input().size();
+        const auto carriers = static_cast<float>(d_format.used_carriers().size());
+        float total = d_difference;
+        for (const int carrier : d_format.used_carriers()) {
+            const gr_complex response = d_measured[wrap(carrier, d_format.fft_size())];
+            d_to_delay.input()[0][wrap(carrier, steps)] = response;
+            total += slot_blocks * power(response);
+        }
 
-    const gr_complex* profile = d_to_delay.execute().data();
-    const int delays = static_cast<int>(d_energy_before.size()) - 1;
-    const int first_delay = -d_format.prefix_samples() / 2 * steps_per_sample;
-    for (int d = 0; d < delays; d++)
-        d_energy_before[d + 1] =
-            d_energy_before[d] + slot_blocks *
-                                     power(profile[wrap(first_delay + d, steps)]) /
-                                     static_cast<float>(steps);
+        const gr_complex* profile = d_to_delay.execute().data();
+        const int delays = static_cast<int>(d_energy_before.size()) - 1;
+        const int first_delay = -d_format.prefix_samples() / 2 * steps_per_sample;
+        for (int d = 0; d < delays; d++)
+            d_energy_before[d + 1] =
+                d_energy_before[d] + slot_blocks *
+                                         power(profile[wrap(first_delay + d, steps)]) /
+                                         static_cast<float>(steps);
 
-    // Try channels from a single path up to a whole prefix of them.
-    slot_match best;
-    const float values_per_step = carriers / static_cast<float>(steps);
-    for (int width = 1; width <= delays / 2; width = width == 1 ? 8 : 2 * width) {
-        float energy = 0;
-        for (int d = 0; d + width <= delays; d++)
-            energy = std::max(energy, d_energy_before[d + width] - d_energy_before[d]);
-        const float values = width == 1 ? 1 : static_cast<float>(width) * values_per_step;
-        if (width == 1)
-            energy /= values_per_step;
-        const float size = slot_blocks * carriers;
-        const float rest = std::max(total - energy, 0.0F);
-        const float search = std::log(static_cast<float>(delays)) - std::log(values) / 2;
-        const float evidence =
-            excess_evidence(energy, values, rest, size - values) - search;
-        if (evidence > best.evidence)
-            best = { evidence, energy / size, rest / (size - values) };
-    }
-    return best;
+        // Try channels from a single path up to a whole prefix of them.
+        slot_match best;
+        const float values_per_step = carriers / static_cast<float>(steps);
+        for (int width = 1; width <= delays / 2; width = width == 1 ? 8 : 2 * width) {
+            float energy = 0;
+            for (int d = 0; d + width <= delays; d++)
+                energy =
+                    std::max(energy, d_energy_before[d + width] - d_energy_before[d]);
+            const float values =
+                width == 1 ? 1 : static_cast<float>(width) * values_per_step;
+            if (width == 1)
+                energy /= values_per_step;
+            const float size = slot_blocks * carriers;
+            const float rest = std::max(total - energy, 0.0F);
+            const float search =
+                std::log(static_cast<float>(delays)) - std::log(values) / 2;
+            const float evidence =
+                excess_evidence(energy, values, rest, size - values) - search;
+            if (evidence > best.evidence)
+                best = { evidence, energy / size, rest / (size - values) };
+        }
+        return best;
+    });
 }
 
 slot_meter::sounding slot_meter::sound(const gr_complex* window, double cfo)

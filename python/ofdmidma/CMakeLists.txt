@@ -5,6 +5,7 @@ set(installed_package ${GR_PYTHON_DIR}/gnuradio/ofdmidma)
 find_package(pybind11 REQUIRED)
 pybind11_add_module(ofdmidma_python NO_EXTRAS
     bindings/arrays.cc
+    bindings/bench.cc
     bindings/blocks.cc
     bindings/frame.cc
     bindings/link.cc

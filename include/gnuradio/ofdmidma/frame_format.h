@@ -64,6 +64,7 @@ public:
 private:
     struct recipe;
     explicit frame_format(const recipe& parts);
+    static recipe named(recipe parts);
     static recipe parse(const std::string& name);
     void place_idma_carriers();
     int chips_per_bit() const;

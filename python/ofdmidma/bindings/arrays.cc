@@ -5,15 +5,6 @@
 namespace gr::ofdmidma {
 namespace {
 
-using samples_in = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
-
-std::vector<gr_complex> to_samples(const samples_in& array)
-{
-    if (array.ndim() != 1)
-        throw py::value_error("samples must be a one-dimensional array");
-    return { array.data(), array.data() + array.size() };
-}
-
 py::dict to_dict(user_result result)
 {
     py::list visits;

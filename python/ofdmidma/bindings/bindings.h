@@ -15,6 +15,7 @@ using namespace py::literals;
 void bind_frame(py::module& module);
 void bind_blocks(py::module& module);
 void bind_arrays(py::module& module);
+void bind_bench(py::module& module);
 void bind_link(py::module& module);
 void bind_virtual_radio(py::module& module);
 
@@ -27,6 +28,15 @@ auto without_gil(Work work)
 {
     const py::gil_scoped_release unlocked;
     return work();
+}
+
+using samples_in = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
+
+inline std::vector<gr_complex> to_samples(const samples_in& array)
+{
+    if (array.ndim() != 1)
+        throw py::value_error("samples must be a one-dimensional array");
+    return { array.data(), array.data() + array.size() };
 }
 
 inline py::bytes to_bytes(const std::vector<uint8_t>& bytes)

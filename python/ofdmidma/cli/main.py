@@ -7,7 +7,7 @@ import sys
 from typing import NoReturn, Optional, Sequence
 
 from ..ofdmidma_python import __version__, set_simd_target
-from . import base_station, decode, demo, encode, experiment, link, reproduce, sim, user
+from . import base_station, bench, decode, demo, encode, experiment, link, reproduce, sim, user
 from .terminal import printable, say
 
 COMMANDS = {
@@ -16,6 +16,7 @@ COMMANDS = {
     "decode": decode,
     "sim": sim,
     "reproduce": reproduce,
+    "bench": bench,
     "link": link,
     "base-station": base_station,
     "user": user,

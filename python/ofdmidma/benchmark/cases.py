@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The inputs, and the flowgraphs that take them."""
+import time
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from ..flowgraphs.messages import payload_pdu
+from ..hierarchical import uplink_receiver
+from ..ofdmidma_python import (
+    frame_format,
+    latency_sink,
+    looping_source,
+    receiver_options,
+    run_transforms,
+    user_transmitter,
+)
+from ..recordings.datatype import Samples
+from ..simulation.point import Point
+from .meter import Reading, measure
+
+# The loop is long enough that a few lucky frames do not decide the figure.
+LOOP_FRAMES = 100
+N210_RATE = 25e6
+
+_STAGES = {"source": "source", "preamble": "synchronizer", "sage": "receiver", "sink": "sink"}
+
+CASES = {
+    "lab2-10dB": Point("lab2", "awgn", ebn0_db=10),
+    "lab2-3dB": Point("lab2", "awgn", ebn0_db=3),
+    "sim4-12dB": Point("sim4", "paper", ebn0_db=12),
+    "noise": Point("lab2", "awgn", ebn0_db=-100),
+    "too-weak": Point("lab2", "awgn", ebn0_db=0),
+}
+
+
+@lru_cache(1)
+def _frames(point: Point) -> Samples:
+    simulator = point.simulator()
+    return np.concatenate([simulator.frame(0, index)[0] for index in range(LOOP_FRAMES)])
+
+
+def receive(point: Point, threads: int, seconds: float, rate: float = 0) -> dict[str, Any]:
+    """Our whole flowgraph on frames back to back: at a radio's rate, or flat out."""
+    format = frame_format(point.profile)
+    graph = gr.top_block()
+    source = looping_source(_frames(replace(point, receiver="")), rate)
+    uplink = uplink_receiver(format, threads, receiver_options(point.receiver))
+    sink = latency_sink(source, format)
+    graph.connect(source, uplink)
+    graph.msg_connect(uplink, "packets", sink, "packets")
+    reading = measure(graph, lambda: int(source.nitems_written(0)), seconds, sink.take)
+    latencies = sink.take()
+
+    sent = format.users * source.nitems_written(0) / format.frame_samples
+    row = _row(reading) | {"decoded": round(uplink.receiver.packets_decoded() / sent, 2)}
+    for prefix, stage in _STAGES.items():
+        share = sum(part for name, part in reading.shares.items() if name.startswith(prefix))
+        row[f"{stage}_share"] = round(share, 3)
+    for percent in (50, 90, 99) if rate and latencies else ():
+        row[f"latency_{percent}_ms"] = round(1e3 * float(np.percentile(latencies, percent)), 3)
+    return row
+
+
+def _row(reading: Reading) -> dict[str, Any]:
+    return {
+        "samples_per_cpu_second": round(reading.rate),
+        "samples_per_second": round(reading.samples / reading.wall_seconds),
+        "peak_megabytes": round(reading.peak_megabytes),
+    }
+
+
+def transmit(seconds: float) -> dict[str, Any]:
+    format = frame_format()
+    transmitter = user_transmitter(format, 0)
+    pdu = payload_pdu(bytes(format.max_payload))
+    for _ in range(60_000):
+        transmitter._post(pmt.intern("payloads"), pdu)
+    graph = gr.top_block()
+    graph.connect(transmitter, blocks.null_sink(gr.sizeof_gr_complex))
+    return _row(measure(graph, lambda: int(transmitter.nitems_written(0)), seconds))
+
+
+def stock_receiver(seconds: float) -> dict[str, Any]:
+    """GNU Radio's own: one user, no code, 96-byte BPSK packets back to back."""
+    from gnuradio import digital
+
+    graph = gr.top_block()
+    sent = blocks.vector_sink_c()
+    payloads = blocks.vector_source_b(np.random.default_rng(0).integers(0, 256, 96 * 200).tolist())
+    packets = blocks.stream_to_tagged_stream(1, 1, 96, "length")
+    graph.connect(payloads, packets, digital.ofdm_tx(packet_length_tag_key="length"), sent)
+    graph.run()
+
+    graph = gr.top_block()
+    source = looping_source(np.array(sent.data(), np.complex64))
+    sink = blocks.null_sink(1)
+    graph.connect(source, digital.ofdm_rx(), sink)
+    reading = measure(graph, lambda: int(source.nitems_written(0)), seconds)
+    decoded = sink.nitems_read(0) / (96 * 200) / (source.nitems_written(0) / len(sent.data()))
+    return _row(reading) | {"decoded": round(decoded, 2)}
+
+
+def transforms_alone(seconds: float) -> dict[str, Any]:
+    format, frames = frame_format(), 0
+    start = time.thread_time()
+    while time.thread_time() < start + seconds:
+        run_transforms(format, 1000)
+        frames += 1000
+    rate = frames * format.frame_samples / (time.thread_time() - start)
+    return {"samples_per_cpu_second": round(rate)}
