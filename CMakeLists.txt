@@ -13,6 +13,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
 include(CTest)
 include(cmake/FindGnuradioPython.cmake)
 
@@ -39,6 +40,8 @@ install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/ofdmidma)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
+
+include(cmake/debian/package.cmake)
 
 configure_file(cmake/uninstall.cmake uninstall.cmake COPYONLY)
 add_custom_target(uninstall ${CMAKE_COMMAND} -P uninstall.cmake)

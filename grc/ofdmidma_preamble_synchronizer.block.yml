@@ -9,6 +9,12 @@ parameters:
     dtype: string
     default: 'lab2'
     options: [lab2, sim2, sim3, sim4]
+-   id: live
+    label: Live
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 -   id: max_cfo
     label: Max CFO
     dtype: real
@@ -36,12 +42,14 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.preamble_synchronizer(ofdmidma.frame_format(${profile}), ${window_samples}, ofdmidma.receiver_options(max_cfo=${max_cfo}))
+        ofdmidma.preamble_synchronizer(ofdmidma.frame_format(${profile}), ${window_samples}, ofdmidma.receiver_options(max_cfo=${max_cfo}, live=${live}))
 
 documentation: |-
     Finds frames in a stream, at any signal level and whichever users are silent.
 
     Profile: lab2, sim2, sim3 or sim4. For custom users, packet bits and repetition, type a name such as u3-j1024-r2. All blocks of a link need the same one.
+
+    Live: turn it on after a radio. When the receiver falls behind, it then cuts iterations and drops frames. Otherwise it holds its input back, and drops nothing.
 
     Max CFO: how far to look for a user, in carrier spacings, up to 1.6. More than 0.6 costs time.
 

@@ -14,6 +14,12 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: live
+    label: Live
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 -   id: receiver
     label: Receiver
     dtype: string
@@ -55,7 +61,7 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.sage_ecm_receiver(ofdmidma.frame_format(${profile}), ${threads}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}))
+        ofdmidma.sage_ecm_receiver(ofdmidma.frame_format(${profile}), ${threads}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}, live=${live}))
 
 documentation: |-
     Separates and decodes the users in each frame from the Preamble Synchronizer, and estimates each user's CFO, phase and channel as it goes.
@@ -63,6 +69,8 @@ documentation: |-
     Profile: lab2, sim2, sim3 or sim4. For custom users, packet bits and repetition, type a name such as u3-j1024-r2. All blocks of a link need the same one.
 
     Threads: how many frames are decoded at once. 0 means one for each core, up to four. The packets are the same for any number.
+
+    Live: turn it on after a radio. When the receiver falls behind, it then cuts iterations and drops frames. Otherwise it holds its input back, and drops nothing.
 
     Receiver: Best is the profile's default, which is sage-ecm for OFDM-IDMA. The others are there to compare it with.
 

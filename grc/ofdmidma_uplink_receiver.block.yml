@@ -14,6 +14,12 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: live
+    label: Live
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 -   id: receiver
     label: Receiver
     dtype: string
@@ -67,7 +73,7 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.uplink_receiver(ofdmidma.frame_format(${profile}), ${threads}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}, max_cfo=${max_cfo}), ${window_samples})
+        ofdmidma.uplink_receiver(ofdmidma.frame_format(${profile}), ${threads}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}, max_cfo=${max_cfo}, live=${live}), ${window_samples})
 
 documentation: |-
     Samples in, every user's packets out: a Preamble Synchronizer and a SAGE-ECM Receiver in one block.
@@ -75,6 +81,8 @@ documentation: |-
     Profile: lab2, sim2, sim3 or sim4. For custom users, packet bits and repetition, type a name such as u3-j1024-r2. All blocks of a link need the same one.
 
     Threads: how many frames are decoded at once. 0 means one for each core, up to four. The packets are the same for any number.
+
+    Live: turn it on after a radio. When the receiver falls behind, it then cuts iterations and drops frames. Otherwise it holds its input back, and drops nothing.
 
     Receiver: Best is the profile's default, which is sage-ecm for OFDM-IDMA. The others are there to compare it with.
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Signal processing, with no scheduler and no PMT. Each folder uses only those above it.
 add_library(ofdmidma-core OBJECT
+    dsp/burst_finder.cc
     dsp/fft.cc
     dsp/level.cc
     dsp/periodogram.cc
@@ -26,6 +27,7 @@ add_library(ofdmidma-core OBJECT
     sync/preamble_scanner.cc
     sync/scan_kernels.cc
     sync/slot_meter.cc
+    sync/spur_canceller.cc
     sync/window_detector.cc
     receiver/channel_tracker.cc
     receiver/demapper.cc
@@ -63,7 +65,7 @@ add_library(ofdmidma-core OBJECT
     sim/arrays.cc
     sim/simulator.cc)
 target_include_directories(ofdmidma-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_compile_definitions(ofdmidma-core PRIVATE gnuradio_ofdmidma_EXPORTS)
+target_compile_definitions(ofdmidma-core PRIVATE gnuradio_ofdmidma_EXPORTS HWY_DISABLED_TARGETS=HWY_SSSE3)
 # Without fused multiply-adds every SIMD target rounds alike.
 target_compile_options(ofdmidma-core PRIVATE
     -ffp-contract=off -fno-math-errno -fno-trapping-math
@@ -71,16 +73,19 @@ target_compile_options(ofdmidma-core PRIVATE
 target_link_libraries(ofdmidma-core PUBLIC
     gnuradio::gnuradio-fft Volk::volk PkgConfig::FFTW hwy::hwy fmt::fmt ZLIB::ZLIB Eigen3::Eigen)
 
+# What reads PDUs and tags, apart so that the tests can fuzz it.
+add_library(ofdmidma-messages OBJECT blocks/pdu.cc blocks/radio_clock.cc)
+target_link_libraries(ofdmidma-messages PRIVATE ofdmidma-core)
+
 add_library(gnuradio-ofdmidma SHARED
+    $<TARGET_OBJECTS:ofdmidma-messages>
     blocks/beacon_detector_impl.cc
     blocks/beacon_transmitter_impl.cc
     blocks/bench_rig.cc
     blocks/flow_control.cc
     blocks/link_monitor_impl.cc
     blocks/multiuser_channel_impl.cc
-    blocks/pdu.cc
     blocks/preamble_synchronizer_impl.cc
-    blocks/radio_clock.cc
     blocks/radio_port.cc
     blocks/sage_ecm_receiver_impl.cc
     blocks/triggered_transmitter_impl.cc
@@ -96,7 +101,14 @@ set_target_properties(gnuradio-ofdmidma PROPERTIES
     DEFINE_SYMBOL gnuradio_ofdmidma_EXPORTS
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR})
-install(TARGETS gnuradio-ofdmidma)
+target_compile_features(gnuradio-ofdmidma PUBLIC cxx_std_17)
+
+set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-ofdmidma)
+write_basic_package_version_file(gnuradio-ofdmidmaConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS gnuradio-ofdmidma EXPORT gnuradio-ofdmidmaTargets)
+install(EXPORT gnuradio-ofdmidmaTargets NAMESPACE gnuradio:: DESTINATION ${config_dir})
+install(FILES ../cmake/gnuradio-ofdmidmaConfig.cmake
+    ${CMAKE_CURRENT_BINARY_DIR}/gnuradio-ofdmidmaConfigVersion.cmake DESTINATION ${config_dir})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)
 
 if(BUILD_TESTING)

@@ -39,10 +39,14 @@ bool drain(const gr::block& source, gr::block& block)
     return fed;
 }
 
+block_sptr block_of(const pmt::pmt_t& subscriber)
+{
+    return cast_to_block_sptr(global_block_registry.block_lookup(pmt::car(subscriber)));
+}
+
 void wait_for(const pmt::pmt_t& subscriber, size_t limit)
 {
-    const auto block =
-        cast_to_block_sptr(global_block_registry.block_lookup(pmt::car(subscriber)));
+    const block_sptr block = block_of(subscriber);
     const auto running = [&] { return block->detail() && !block->detail()->done(); };
     // Once it must wait, it waits for room for many, to sleep less often.
     for (size_t most = limit;
@@ -65,6 +69,16 @@ void wait_for_subscribers(gr::block& block, size_t limit)
     const pmt::pmt_t ports = block.message_ports_out();
     for (size_t i = 0; i < pmt::length(ports); i++)
         wait_for_subscribers(block, pmt::vector_ref(ports, i), limit);
+}
+
+size_t backlog(gr::block& block, const pmt::pmt_t& port)
+{
+    size_t most = 0;
+    for (pmt::pmt_t rest = block.message_subscribers(port); pmt::is_pair(rest);
+         rest = pmt::cdr(rest))
+        if (const block_sptr subscriber = block_of(pmt::car(rest)))
+            most = std::max(most, subscriber->nmsgs(pmt::cdar(rest)));
+    return most;
 }
 
 pmt::pmt_t

@@ -17,6 +17,12 @@ namespace gr::ofdmidma {
 void wait_for_subscribers(gr::block& block, size_t limit);
 void wait_for_subscribers(gr::block& block, const pmt::pmt_t& port, size_t limit);
 
+//! The most messages that any subscriber of the port has queued.
+size_t backlog(gr::block& block, const pmt::pmt_t& port);
+
+//! Payloads that may wait in a transmitter. It refuses more.
+constexpr size_t max_queued_payloads = 1 << 16;
+
 //! Reports that may wait at a subscriber before their sender is held back.
 constexpr size_t max_queued_reports = 256;
 

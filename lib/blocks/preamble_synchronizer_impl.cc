@@ -26,6 +26,7 @@ public:
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(0, 0, 0)),
           d_format(format),
+          d_live(options.live && window_samples == 0),
           d_detector(format, options)
     {
         if (window_samples != 0)
@@ -47,6 +48,7 @@ public:
     }
 
     uint64_t frames_found() const override { return d_found; }
+    uint64_t frames_dropped() const override { return d_dropped; }
 
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
     {
@@ -99,18 +101,27 @@ private:
 
     void publish(const detected_frame& frame, const gr_complex* samples)
     {
-        wait_for_subscribers(*this, d_port, max_queued_frames);
         d_found += frame.evidence > 0 ? 1 : 0;
+        if (!d_live) {
+            wait_for_subscribers(*this, d_port, max_queued_frames);
+        } else if (backlog(*this, d_port) > max_queued_frames) {
+            if (d_dropped++ == 0)
+                d_logger->warn("the receiver cannot keep up, so frames are dropped; "
+                               "frames_dropped() counts them");
+            return;
+        }
         message_port_pub(d_port, to_pdu(d_format, frame, d_vectors.copy_of(samples)));
     }
 
     const pmt::pmt_t d_port = pmt::mp("frames");
     frame_format d_format;
+    bool d_live;
     frame_detector d_detector;
     std::optional<window_detector> d_windows;
     sample_vectors d_vectors{ d_format.frame_samples() };
     stream_reader d_input{ *this, 0 };
     std::atomic<uint64_t> d_found = 0;
+    std::atomic<uint64_t> d_dropped = 0;
 };
 
 } // namespace

@@ -12,6 +12,8 @@ namespace gr::ofdmidma {
 namespace {
 
 constexpr int max_threads = 256;
+constexpr size_t backlog_that_hurries = 4;
+constexpr int hurried_iterations = 3;
 constexpr int frames_between_waits = 8;
 
 int thread_count(int threads)
@@ -30,7 +32,8 @@ public:
         : gr::block("sage_ecm_receiver",
                     io_signature::make(0, 0, 0),
                     io_signature::make(0, 0, 0)),
-          d_format(format)
+          d_format(format),
+          d_live(options.live)
     {
         for (int left = thread_count(threads); left > 0; left--)
             d_receivers.push_back(make_receiver(format, options));
@@ -49,6 +52,7 @@ public:
 
     uint64_t packets_decoded() const override { return d_decoded; }
     uint64_t packets_failed() const override { return d_failures; }
+    uint64_t frames_hurried() const override { return d_hurried; }
     uint64_t frames_refused() const override { return d_refused; }
 
     bool start() override
@@ -56,6 +60,10 @@ public:
         d_pool.emplace(
             static_cast<int>(d_receivers.size()),
             [this](int thread, const frame_message& message) {
+                const bool behind = d_live && nmsgs(d_frames) > backlog_that_hurries;
+                d_hurried += behind ? 1 : 0;
+                d_receivers[thread]->limit_iterations(behind ? hurried_iterations
+                                                             : INT_MAX);
                 size_t length = 0;
                 const gr_complex* const samples =
                     pmt::c32vector_elements(message.samples, length);
@@ -118,11 +126,13 @@ private:
     const pmt::pmt_t d_failed = pmt::mp("failed");
     const pmt::pmt_t d_reports = pmt::mp("reports");
     frame_format d_format;
+    bool d_live;
     std::vector<std::unique_ptr<frame_receiver>> d_receivers;
     uint64_t d_taken = 0;
     std::atomic<uint64_t> d_decoded = 0;
     std::atomic<uint64_t> d_failures = 0;
     std::atomic<uint64_t> d_refused = 0;
+    std::atomic<uint64_t> d_hurried = 0;
     std::optional<ordered_pool<frame_message, outcome>> d_pool;
 };
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/flow_control.h"
 #include "blocks/pdu.h"
 #include "blocks/radio_port.h"
 #include "dsp/require.h"
@@ -70,6 +71,9 @@ private:
         try {
             packet next = read_payload_pdu(pdu, 0);
             require_fit(next.payload, d_settings.format.packet_bits() / 8);
+            require(d_responder.waiting() < max_queued_payloads,
+                    "{} are waiting already",
+                    max_queued_payloads);
             d_responder.queue(std::move(next.payload));
         } catch (const std::invalid_argument& cause) {
             d_counters.add("payloads_refused");

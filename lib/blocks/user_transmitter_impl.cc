@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_output.h"
+#include "blocks/flow_control.h"
 #include "blocks/pdu.h"
 #include "dsp/require.h"
 #include <gnuradio/io_signature.h>
@@ -28,8 +29,7 @@ public:
     {
         require(gap >= 0, "gap must be at least 0, not {}", gap);
         message_port_register_in(d_port);
-        set_msg_handler(d_port,
-                        [this](const pmt::pmt_t& pdu) { d_waiting.push_back(pdu); });
+        set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { queue(pdu); });
     }
 
     uint64_t bursts_sent() const override { return d_sent; }
@@ -45,11 +45,20 @@ public:
     }
 
 private:
+    void queue(const pmt::pmt_t& pdu)
+    {
+        if (d_waiting.size() < max_queued_payloads)
+            d_waiting.push_back(pdu);
+        else if (d_refused++ % max_queued_payloads == 0)
+            d_logger->error("refusing payloads: {} are waiting already",
+                            max_queued_payloads);
+    }
+
     bool start_burst()
     {
         // "done" can overtake the last PDUs, and returning 0 would then end the block.
         while (const pmt::pmt_t pdu = delete_head_nowait(d_port))
-            d_waiting.push_back(pdu);
+            queue(pdu);
         for (; !d_waiting.empty(); d_waiting.pop_front()) {
             try {
                 const packet next = read_payload_pdu(d_waiting.front(), d_seq);

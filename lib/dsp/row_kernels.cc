@@ -75,6 +75,24 @@ void correlate_rows(row_span span,
     }
 }
 
+void row_energies(row_span span,
+                  const gr_complex* first_row,
+                  ptrdiff_t stride,
+                  float* out)
+{
+    for (int m = 0; m < span.rows; m++, first_row += stride) {
+        const auto* const parts = reinterpret_cast<const float*>(first_row);
+        float squares[widest_vector];
+        for (int lane = 0; lane < widest_vector; lane += lanes) {
+            floats sum = splat(0.0F);
+            for (int k = lane; k < 2 * span.columns; k += widest_vector)
+                sum += load(parts + k) * load(parts + k);
+            store(sum, squares + lane);
+        }
+        out[m] = ordered_sum(squares);
+    }
+}
+
 void correlate_columns(row_span span,
                        const gr_complex* received,
                        const float* symbols,
@@ -109,6 +127,15 @@ HWY_EXPORT(mix_rows);
 HWY_EXPORT(apply_gains);
 HWY_EXPORT(correlate_rows);
 HWY_EXPORT(correlate_columns);
+HWY_EXPORT(row_energies);
+
+void row_energies(row_span span,
+                  const gr_complex* first_row,
+                  ptrdiff_t stride,
+                  float* out)
+{
+    HWY_DYNAMIC_DISPATCH(row_energies)(span, first_row, stride, out);
+}
 
 void mix_rows(row_span span, const weighted_rows* terms, int term_count, gr_complex* out)
 {

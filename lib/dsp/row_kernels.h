@@ -38,6 +38,12 @@ void correlate_rows(row_span span,
                     const gr_complex* weights,
                     gr_complex* out);
 
+//! out[m] = sum over k of |rows[m][k]|^2
+void row_energies(row_span span,
+                  const gr_complex* first_row,
+                  ptrdiff_t stride,
+                  float* out);
+
 //! Sums down each column k.
 struct column_sums {
     gr_complex* correlation; //!< received[m][k] symbols[m][k] conj(row_gain[m])

@@ -3,10 +3,10 @@
 
 namespace gr::ofdmidma {
 
-void sample_history::restart()
+void sample_history::restart(int64_t first)
 {
-    d_first = -d_silence;
-    d_end = 0;
+    d_first = first - d_silence;
+    d_end = first;
     std::fill_n(d_samples.begin(), d_silence, 0);
 }
 

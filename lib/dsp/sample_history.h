@@ -14,8 +14,8 @@ public:
     //! \param silence How many zeros come before sample 0.
     explicit sample_history(int silence) : d_silence(silence), d_samples(silence) {}
 
-    //! Forgets the stream, and counts from 0 again.
-    void restart();
+    //! Forgets the stream, and counts on from \p first.
+    void restart(int64_t first = 0);
 
     //! One past the newest sample.
     int64_t end() const { return d_end; }

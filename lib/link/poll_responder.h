@@ -28,6 +28,7 @@ public:
     explicit poll_responder(int user) : d_user(user) {}
 
     void queue(std::vector<uint8_t> payload) { d_waiting.push_back(std::move(payload)); }
+    size_t waiting() const { return d_waiting.size(); }
     bool idle() const { return d_waiting.empty(); }
     //! Packets that are acknowledged; in the open loop, sent.
     uint64_t completed() const { return d_completed; }

@@ -1,11 +1,17 @@
-# SPDX-License-Identifier: GPL-3.0-or-later
 pkg_check_modules(CPPUNIT REQUIRED IMPORTED_TARGET cppunit)
 
-set(suites dsp coding frame sync receiver channel link pool)
+set(suites dsp coding frame sync receiver channel link pool fuzz)
 list(TRANSFORM suites REPLACE ".+" "qa_\\0.cc" OUTPUT_VARIABLE sources)
-add_executable(qa_ofdmidma main.cc scene.cc ${sources})
+add_executable(qa_ofdmidma main.cc scene.cc ${sources} $<TARGET_OBJECTS:ofdmidma-messages>)
 target_link_libraries(qa_ofdmidma PRIVATE ofdmidma-core PkgConfig::CPPUNIT)
 foreach(suite IN LISTS suites)
     add_test(NAME qa_${suite} COMMAND qa_ofdmidma qa_${suite})
-    set_tests_properties(qa_${suite} PROPERTIES TIMEOUT 600)
+    set_tests_properties(qa_${suite} PROPERTIES TIMEOUT 600 LABELS cpp)
 endforeach()
+
+# The pool is one header, so ThreadSanitizer needs no other build of the library.
+add_executable(qa_pool_threads EXCLUDE_FROM_ALL main.cc qa_pool.cc)
+target_include_directories(qa_pool_threads PRIVATE ..)
+target_compile_options(qa_pool_threads PRIVATE -fsanitize=thread -g)
+target_link_options(qa_pool_threads PRIVATE -fsanitize=thread)
+target_link_libraries(qa_pool_threads PRIVATE PkgConfig::CPPUNIT)

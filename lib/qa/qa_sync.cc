@@ -4,6 +4,7 @@
 #include "qa/qa.h"
 #include "qa/scene.h"
 #include "sync/channel_fit.h"
+#include "sync/frame_detector.h"
 
 namespace gr::ofdmidma {
 namespace {
@@ -104,6 +105,20 @@ QA_TEST(frames_do_not_depend_on_how_the_stream_is_cut)
                                frames[i].users[user].channel);
         }
     }
+}
+
+QA_TEST(indices_stay_exact_past_32_bits)
+{
+    scene air("lab2");
+    const std::vector<detected_frame> frames = air.add_frame(777).add_frame(5).detect();
+    const int64_t first = (int64_t{ 1 } << 40) - 10'001;
+    frame_detector detector(air.format);
+    detector.restart(first);
+    detector.push(air.samples.data(), static_cast<int>(air.samples.size()));
+    detector.finish();
+    CPPUNIT_ASSERT_EQUAL(size_t{ 2 }, frames.size());
+    for (const detected_frame& frame : frames)
+        CPPUNIT_ASSERT_EQUAL(first + frame.sample, detector.next().value().sample);
 }
 
 QA_TEST(a_frame_cut_short_does_not_hide_the_next)

@@ -154,7 +154,7 @@ double channel_tracker::drift_between_pilots() const
     for (int s = 1; s < d_correlation.rows(); s++) {
         for (const int bin : { low, high }) {
             const float explained =
-                power(d_correlation[s][bin]) / d_symbol_energy[s][bin];
+                power(d_correlation[s][bin]) / (d_symbol_energy[s][bin] + 1e-20F);
             signal += explained;
             noise += std::max(d_received_energy[s][bin] - explained, 0.0F) /
                      static_cast<float>(2 * d_format.data_blocks());

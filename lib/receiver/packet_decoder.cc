@@ -46,10 +46,18 @@ packet_decoder::packet_decoder(const frame_format& format,
         [](float symbol) { return static_cast<llr_t>(symbol * 2 * llr_limit); });
 }
 
+template <typename T>
+void packet_decoder::clear_erased(grid<T>& cells) const
+{
+    for (const int block : d_erased)
+        std::fill_n(cells[block], cells.columns(), 0);
+}
+
 void packet_decoder::reset()
 {
     d_decoder->reset();
     d_symbols = d_code.known_symbols();
+    clear_erased(d_symbols);
     d_extrinsic = d_known;
     d_result.reset();
     d_doubt = 1;
@@ -57,6 +65,7 @@ void packet_decoder::reset()
 
 void packet_decoder::decode(int passes, int most_passes)
 {
+    clear_erased(d_observed);
     despread();
     int changed = 0;
     bool converging = false;
@@ -80,6 +89,7 @@ void packet_decoder::decode(int passes, int most_passes)
     } else {
         update_symbols();
     }
+    clear_erased(d_symbols);
 }
 
 void packet_decoder::despread()

@@ -24,6 +24,9 @@ public:
 
     //! Forgets the previous frame.
     void reset();
+    //! From the next reset() on, these blocks tell nothing, and their symbols() are 0.
+    void erase(const std::vector<int>& blocks) { d_erased = blocks; }
+    const std::vector<int>& erased() const { return d_erased; }
 
     //! Where the demapper writes: by block and FFT bin, with 0 where there is no data.
     grid<llr_t>& observed() { return d_observed; }
@@ -48,6 +51,8 @@ public:
     float doubt() const { return d_doubt; }
 
 private:
+    template <typename T>
+    void clear_erased(grid<T>& cells) const;
     void despread();
     void update_symbols();
 
@@ -66,6 +71,7 @@ private:
     std::vector<uint8_t> d_bytes;
     std::vector<uint8_t> d_earlier_bytes;
     std::optional<packet> d_result;
+    std::vector<int> d_erased;
     float d_doubt = 1;
 };
 

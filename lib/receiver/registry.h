@@ -19,6 +19,9 @@ public:
      */
     virtual std::vector<user_result> decode(const gr_complex* samples,
                                             const detected_frame& frame) = 0;
+
+    //! Sets receiver_options::max_iterations anew.
+    virtual void limit_iterations(int most) = 0;
 };
 
 struct receiver_kind {

@@ -18,7 +18,10 @@ constexpr float least_progress = 0.002F;
 sage_receiver::sage_receiver(const frame_format& format,
                              const receiver_options& options,
                              const recipe& parts)
-    : d_format(format), d_options(options), d_samples(format.frame_samples())
+    : d_format(format),
+      d_options(options),
+      d_most_iterations(options.max_iterations),
+      d_samples(format.frame_samples())
 {
     require_within("max_iterations", options.max_iterations, 1, 10'000);
     d_receivers.reserve(format.users());
@@ -32,6 +35,9 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
     const auto count = static_cast<int>(d_samples.size());
     d_rms = normalize(samples, count, d_samples.data());
     d_scale = d_rms > 0 ? 1 / d_rms : 0;
+    d_drowned = d_bursts.find({ d_format.frame_blocks(), d_format.fft_size() },
+                              &d_samples[d_format.prefix_samples()],
+                              d_format.block_samples());
     std::vector<user_estimate> estimates = first_estimates(frame, d_scale);
     d_participants.clear();
     for (int user = 0; user < d_format.users(); user++)
@@ -54,15 +60,16 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
     std::vector<user_result> results;
     for (const participant& user : d_participants) {
         const user_receiver& receiver = *user.receiver;
-        results.push_back({ frame.sample,
-                            receiver.user(),
-                            receiver.decoder().result(),
-                            receiver.decoder().bytes(),
-                            receiver.estimator().cfo(),
-                            to_db(receiver.signal_power() / d_noise + 1e-10),
-                            user.suspected ? user.first_estimate.delay - frame.lead
-                                           : frame.users[receiver.user()].delay,
-                            user.visits });
+        results.push_back(
+            { frame.sample,
+              receiver.user(),
+              receiver.decoder().result(),
+              receiver.decoder().bytes(),
+              receiver.estimator().cfo(),
+              to_db(std::fmin(std::fmax(receiver.signal_power() / d_noise, 1e-10), 1e10)),
+              user.suspected ? user.first_estimate.delay - frame.lead
+                             : frame.users[receiver.user()].delay,
+              user.visits });
     }
     for (size_t i = 0; d_options.diagnostics && i < results.size(); i++)
         results[i].diagnostics = diagnose(d_participants[i]);
@@ -101,7 +108,7 @@ void sage_receiver::iterate()
 
 void sage_receiver::admit(int user, user_estimate estimate, bool suspected)
 {
-    d_receivers[user].start(estimate, d_scale);
+    d_receivers[user].start(estimate, d_scale, d_drowned);
     d_participants.push_back({ &d_receivers[user], std::move(estimate), suspected });
 }
 
@@ -130,7 +137,7 @@ void sage_receiver::visit(participant& user)
     const bool starts_again = user.visits > 0 && !receiver.estimator().locked() &&
                               undecoded() < user.undecoded_at_start;
     if (starts_again)
-        receiver.start(user.first_estimate, d_scale);
+        receiver.start(user.first_estimate, d_scale, d_drowned);
     separate(user);
     if (user.visits++ == 0 || starts_again) {
         user.undecoded_at_start = undecoded();

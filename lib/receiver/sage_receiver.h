@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/burst_finder.h"
 #include "receiver/registry.h"
 #include "receiver/user_receiver.h"
 
@@ -16,6 +17,10 @@ public:
 
     std::vector<user_result> decode(const gr_complex* samples,
                                     const detected_frame& frame) override;
+    void limit_iterations(int most) override
+    {
+        d_options.max_iterations = std::min(most, d_most_iterations);
+    }
 
 protected:
     struct participant {
@@ -58,9 +63,12 @@ private:
     const user_receiver::peers& peers_of(const participant& user);
     user_diagnostics diagnose(participant& user);
 
+    int d_most_iterations;
     std::vector<user_receiver> d_receivers;
     aligned_vector<gr_complex> d_samples;
     user_receiver::peers d_peers;
+    burst_finder d_bursts;
+    std::vector<int> d_drowned;
     float d_rms = 0;
     float d_scale = 0;
     float d_noise = 0;

@@ -24,9 +24,12 @@ user_receiver::user_receiver(const frame_format& format, int user, const recipe&
 {
 }
 
-void user_receiver::start(const user_estimate& estimate, float scale)
+void user_receiver::start(const user_estimate& estimate,
+                          float scale,
+                          const std::vector<int>& drowned_blocks)
 {
     d_estimator->start(estimate, scale);
+    d_decoder.erase(drowned_blocks);
     d_decoder.reset();
 }
 
@@ -59,6 +62,8 @@ user_receiver::subtract(const gr_complex* frame, const peers& others, double cfo
              terms.data(),
              count,
              d_spectrum.input().data());
+    for (const int block : d_decoder.erased())
+        std::fill_n(d_spectrum.input()[block], size, 0);
     return d_spectrum.input();
 }
 

@@ -17,7 +17,9 @@ public:
     user_receiver(const frame_format& format, int user, const recipe& parts);
 
     //! \param scale What the frame's samples were multiplied by.
-    void start(const user_estimate& estimate, float scale);
+    void start(const user_estimate& estimate,
+               float scale,
+               const std::vector<int>& drowned_blocks);
 
     //! Subtracts the others' waveforms, equation (7), and removes this user's CFO.
     void separate(const gr_complex* frame, const peers& others);

@@ -48,14 +48,17 @@ frame_detector::frame_detector(const frame_format& format,
 
 void frame_detector::push(const gr_complex* samples, int count)
 {
-    copy_finite(samples, count, d_history.extend(count, oldest_needed()));
+    gr_complex* const kept = d_history.extend(count, oldest_needed());
+    copy_finite(samples, count, kept);
+    d_spurs.clean(kept, count);
 }
 
 void frame_detector::finish()
 {
     d_stream_end = d_history.end();
     // Padding at the stream's own DC level adds no step to a frame that was cut short.
-    const auto tail = static_cast<int>(std::min<int64_t>(d_stream_end, 1024));
+    const auto tail = static_cast<int>(
+        std::min<int64_t>(d_stream_end - d_stream_start, spur_canceller::run_samples));
     const gr_complex* const end = d_history.at(d_stream_end);
     const gr_complex dc =
         std::accumulate(end - tail, end, gr_complex()) / static_cast<float>(tail + 1);
@@ -64,10 +67,11 @@ void frame_detector::finish()
     std::fill_n(d_history.extend(padding, oldest_needed()), padding, dc);
 }
 
-void frame_detector::restart()
+void frame_detector::restart(int64_t first)
 {
-    d_history.restart();
-    d_position = d_busy_until = d_strong_until = 0;
+    d_history.restart(first);
+    d_spurs.restart();
+    d_stream_start = d_position = d_busy_until = d_strong_until = first;
     d_stream_end = INT64_MAX;
     d_peak.reset();
     d_doubtful.reset();
@@ -94,7 +98,7 @@ std::optional<detected_frame> frame_detector::next_in_place(const gr_complex*& s
         return std::nullopt;
     samples = d_history.at(found.start);
     detected_frame frame;
-    frame.sample = std::max<int64_t>(found.start + found.location.lead, 0);
+    frame.sample = std::max<int64_t>(found.start + found.location.lead, d_stream_start);
     frame.lead = static_cast<int>(static_cast<int64_t>(frame.sample) - found.start);
     frame.evidence = found.location.evidence;
     frame.users = std::move(found.location.users);
@@ -193,7 +197,7 @@ int64_t frame_detector::oldest_needed() const
         oldest = std::min(oldest, d_doubtful->start);
     if (!d_accepted.empty())
         oldest = std::min(oldest, d_accepted.front().start);
-    return std::min(oldest, d_history.end() - 1024);
+    return std::min(oldest, d_history.end() - spur_canceller::run_samples);
 }
 
 } // namespace gr::ofdmidma

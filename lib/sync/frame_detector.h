@@ -4,6 +4,7 @@
 #include "dsp/sample_history.h"
 #include "sync/frame_locator.h"
 #include "sync/preamble_scanner.h"
+#include "sync/spur_canceller.h"
 #include <gnuradio/ofdmidma/receiver_options.h>
 #include <deque>
 
@@ -25,8 +26,8 @@ public:
     //! Ends the stream, so that next() gives the frames near its end. Push no more.
     void finish();
 
-    //! Forgets the stream, and counts from 0 again.
-    void restart();
+    //! Forgets the stream, and counts on from \p first.
+    void restart(int64_t first = 0);
 
     //! The next frame, if the samples so far settle one. Call until it gives none.
     std::optional<detected_frame> next();
@@ -53,11 +54,13 @@ private:
     int64_t oldest_needed() const;
 
     frame_format d_format;
+    spur_canceller d_spurs;
     preamble_scanner d_scanner;
     frame_locator d_locator;
     sample_history d_history;
     int d_peak_reach; //!< A peak stands once no higher one follows within this distance.
 
+    int64_t d_stream_start = 0;
     int64_t d_position = 0; //!< The first sample that is not yet scanned.
     int64_t d_stream_end = INT64_MAX;
     int64_t d_busy_until = 0; //!< The end of the last accepted frame.

@@ -152,15 +152,16 @@ frame_locator::weigh(const gr_complex* slot, const pilot_line& line, float stron
     user.evidence = match.evidence;
     user.present = match.evidence + line_evidence >= slot_with_line;
 
+    // Data or Wi-Fi that happens to match leaves more than the noise on the pilots.
+    const bool clean = match.noise <= 2 * line.noise + match.power / 2;
     if (line_evidence >= least_line()) {
         user.confirmed = std::min(line_evidence, match.evidence);
-        // Data or Wi-Fi that happens to match leaves more than the noise on the pilots.
-        const bool clean = match.noise <= 2 * line.noise + match.power / 2;
         user.anchors = clean && !may_be_ghost && match.evidence >= slot_with_ghost / 2 &&
                        match.evidence + line_evidence >= total_for_frame;
     }
 
-    if (may_be_ghost || line.evidence < line_alone) {
+    // A spur beside a pilot gives a line that does not fit the slot.
+    if (may_be_ghost || line.evidence < line_alone || !clean) {
         // A stronger user may bury the pilots, but each user has its slot to itself.
         const double rough = d_slots.rough_cfo(slot);
         for (const int turns : { 0, -1, 1, -2, 2 }) {

@@ -21,6 +21,10 @@ std::vector<pilot_line> pilot_meter::measure(const gr_complex* window)
 {
     for (int m = 0; m < blocks(); m++, window += d_format.block_samples())
         std::copy_n(window, d_format.fft_size(), d_spectra.input()[m]);
+    for (const int m : d_bursts.find({ blocks(), d_format.fft_size() },
+                                     d_spectra.input().data(),
+                                     d_spectra.input().columns()))
+        std::fill_n(d_spectra.input()[m], d_format.fft_size(), 0);
     d_spectra.execute();
 
     std::vector<pilot_line> lines(d_format.users());

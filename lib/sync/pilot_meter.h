@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/burst_finder.h"
 #include "dsp/periodogram.h"
 #include <gnuradio/ofdmidma/frame_format.h>
 
@@ -33,6 +34,7 @@ private:
     frame_format d_format;
     double d_max_cfo;
     batched_fft d_spectra; //!< Padded to two bins a carrier, as the CFO is unknown.
+    burst_finder d_bursts;
     periodogram d_periodogram;
     grid<float> d_share; //!< The share of each pilot's energy at each frequency.
     aligned_vector<float> d_total_share;

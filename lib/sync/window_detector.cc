@@ -30,16 +30,16 @@ std::vector<detected_frame> window_detector::push(const gr_complex* samples, int
 detected_frame window_detector::close_window()
 {
     detected_frame best;
+    best.sample = d_window_start;
     best.users.resize(d_format.users());
     d_detector.finish();
     while (std::optional<detected_frame> frame = d_detector.next())
         if (frame->evidence > best.evidence)
             best = std::move(*frame);
     best.samples.resize(d_format.frame_samples());
-    best.sample += d_window_start;
 
-    d_detector.restart();
     d_window_start += d_window_samples;
+    d_detector.restart(d_window_start);
     d_filled = 0;
     return best;
 }

@@ -25,7 +25,7 @@ private:
     frame_format d_format;
     int d_window_samples;
     frame_detector d_detector;
-    uint64_t d_window_start = 0;
+    int64_t d_window_start = 0;
     int d_filled = 0;
 };
 

@@ -27,6 +27,8 @@ public:
                      const receiver_options& options = {});
 
     virtual uint64_t frames_found() const = 0;
+    //! Those of them that a live synchronizer had no room for.
+    virtual uint64_t frames_dropped() const = 0;
 };
 
 } // namespace gr::ofdmidma

@@ -20,6 +20,9 @@ struct receiver_options {
     bool diagnostics = false;
     //! How far the synchronizer looks, in carrier spacings: up to 1.6. More costs time.
     double max_cfo = 0.6;
+    //! For a radio's stream, which cannot wait. When the receiver falls behind, it first
+    //! cuts iterations, and then the synchronizer drops frames.
+    bool live = false;
 };
 
 } // namespace gr::ofdmidma

@@ -27,6 +27,8 @@ public:
 
     virtual uint64_t packets_decoded() const = 0;
     virtual uint64_t packets_failed() const = 0;
+    //! Frames that a live receiver gave fewer iterations, because it was behind.
+    virtual uint64_t frames_hurried() const = 0;
     //! Messages that were no frame PDU of this format.
     virtual uint64_t frames_refused() const = 0;
 };

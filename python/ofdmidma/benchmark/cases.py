@@ -53,7 +53,7 @@ def receive(point: Point, threads: int, seconds: float, rate: float = 0) -> dict
     sink = latency_sink(source, format)
     graph.connect(source, uplink)
     graph.msg_connect(uplink, "packets", sink, "packets")
-    reading = measure(graph, lambda: int(source.nitems_written(0)), seconds, sink.take)
+    reading = measure(graph, lambda: int(source.nitems_written(0)), seconds, threads, sink.take)
     latencies = sink.take()
 
     sent = format.users * source.nitems_written(0) / format.frame_samples

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The CPU time that a running flowgraph takes, thread by thread."""
+import os
 import re
 import time
 from collections import Counter
@@ -45,12 +46,17 @@ def measure(
     graph: gr.top_block,
     samples: Callable[[], int],
     seconds: float,
+    cores: int = 1,
     begin: Callable[[], object] = lambda: None,
 ) -> Reading:
-    """Runs the flowgraph, and counts the whole process's CPU time once it has warmed up."""
+    """Runs the flowgraph on this many cores, and counts the whole process's CPU time."""
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")
+    # The blocks' threads inherit this.
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(allowed)[:cores])
     graph.start()
+    os.sched_setaffinity(0, allowed)
     try:
         time.sleep(WARM_UP_SECONDS)
         begin()

@@ -12,16 +12,18 @@ void bind_blocks(py::module& module)
     const receiver_options defaults;
     py::class_<receiver_options>(
         module, "receiver_options", "Which receiver to run, and how.")
-        .def(py::init<std::string, int, bool, double>(),
+        .def(py::init<std::string, int, bool, double, bool>(),
              "receiver"_a = defaults.receiver,
              py::kw_only(),
              "max_iterations"_a = defaults.max_iterations,
              "diagnostics"_a = defaults.diagnostics,
-             "max_cfo"_a = defaults.max_cfo)
+             "max_cfo"_a = defaults.max_cfo,
+             "live"_a = defaults.live)
         .def_readonly("receiver", &receiver_options::receiver)
         .def_readonly("max_iterations", &receiver_options::max_iterations)
         .def_readonly("diagnostics", &receiver_options::diagnostics)
-        .def_readonly("max_cfo", &receiver_options::max_cfo);
+        .def_readonly("max_cfo", &receiver_options::max_cfo)
+        .def_readonly("live", &receiver_options::live);
     module.def("receivers",
                py::overload_cast<>(&receivers),
                "The names of the receivers that work on real samples.");
@@ -51,7 +53,8 @@ void bind_blocks(py::module& module)
              "format"_a,
              "window_samples"_a = 0,
              "options"_a = defaults)
-        .def("frames_found", &preamble_synchronizer::frames_found);
+        .def("frames_found", &preamble_synchronizer::frames_found)
+        .def("frames_dropped", &preamble_synchronizer::frames_dropped);
 
     block_class<sage_ecm_receiver>(module,
                                    "sage_ecm_receiver",
@@ -63,6 +66,7 @@ void bind_blocks(py::module& module)
              "options"_a = defaults)
         .def("packets_decoded", &sage_ecm_receiver::packets_decoded)
         .def("packets_failed", &sage_ecm_receiver::packets_failed)
+        .def("frames_hurried", &sage_ecm_receiver::frames_hurried)
         .def("frames_refused", &sage_ecm_receiver::frames_refused);
 
     block_class<multiuser_channel>(

@@ -6,9 +6,12 @@ from pathlib import Path
 from typing import Optional
 
 from ..flowgraphs import payloads
+from ..flowgraphs.diagnosis import Attempt, diagnose
+from ..flowgraphs.front_end import FrontEnd
 from ..flowgraphs.messages import Packet
 from ..flowgraphs.replay import Replay
 from ..ofdmidma_python import frame_format
+from ..recordings.excerpt import Excerpt
 from ..recordings.reader import open_recording
 from ..recordings.recording import Recording
 from . import options, report
@@ -19,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="SigMF (either file, the base name or an archive), raw IQ, or - for standard input",
+        help="SigMF, raw IQ, WAV, NumPy, a GNU Radio metadata file, or - for standard input",
     )
     options.add_profile(parser, None, "the recording's, else lab2")
     options.add_format(parser)
@@ -33,11 +36,46 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="write each user's payloads to DIR/user0.bin, DIR/user1.bin and so on",
     )
+    parser.add_argument(
+        "--live",
+        action="store_true",
+        help="for a pipe from a radio: drop frames when behind, and never hold the pipe up",
+    )
+    group = parser.add_argument_group("a recording that is not at the signal's rate and centre")
+    rate = options.within(1.0, 1e12)
+    group.add_argument("--sample-rate", type=rate, metavar="HZ", help="default: the file's own")
+    group.add_argument("--signal-rate", type=rate, metavar="HZ", help="the transmitters' rate")
+    group.add_argument(
+        "--offset",
+        type=options.within(-1e12, 1e12),
+        default=0.0,
+        metavar="HZ",
+        help="how far the signal is above the recording's centre; --offset=-1e6 for below",
+    )
+    group.add_argument("--swap-iq", action="store_true", help="undo swapped I and Q")
+
+
+def _front_end(arguments: argparse.Namespace, rate: Optional[float]) -> FrontEnd:
+    if not arguments.signal_rate and not arguments.offset:
+        return FrontEnd(arguments.swap_iq)
+    if rate is None:
+        raise ValueError("the recording does not tell its sample rate: give --sample-rate")
+    ratio = rate / (arguments.signal_rate or rate)
+    if not 0.9 <= ratio <= 1000:
+        raise ValueError(
+            f"the sample rate is {ratio:.4g} times the signal's, not 0.9 to 1000 times"
+        )
+    if abs(arguments.offset) > rate / 2:
+        raise ValueError(f"the offset lies outside the recording's {rate:.6g} Hz")
+    return FrontEnd(arguments.swap_iq, arguments.offset / rate, ratio)
 
 
 def run(arguments: argparse.Namespace) -> None:
     recording = open_recording(arguments.file, arguments.format)
     format = arguments.profile or _recorded_format(arguments.file, recording)
+    rate = arguments.sample_rate or recording.sample_rate
+    front_end = _front_end(arguments, rate)
+    excerpt = recording.excerpt = Excerpt(recording.datatype.sample_bytes)
     summaries = [report.UserSummary() for _ in range(format.users)]
 
     with ExitStack() as stack:
@@ -48,15 +86,16 @@ def run(arguments: argparse.Namespace) -> None:
         def show(packet: Packet) -> None:
             summaries[packet.user].add(packet)
             if packet.crc_ok:
+                recording.excerpt = None
                 deliver(packet)
             listing.show(packet)
 
-        chosen = options.receiver_from(arguments)
-        replay = Replay(recording, format, arguments.threads, show, chosen)
+        chosen = options.receiver_from(arguments, live=arguments.live)
+        replay = Replay(recording, format, arguments.threads, show, chosen, front_end)
         replay.run_to_end(lambda: progress.show(replay.source.samples_read))
 
     samples = replay.source.samples_read
-    duration = f" ({samples / recording.sample_rate:.3g} s)" if recording.sample_rate else ""
+    duration = f" ({samples / rate:.3g} s)" if rate else ""
     frames = plural(replay.uplink.synchronizer.frames_found(), f"{format.name} frame")
     say(f"{frames} in {plural(samples, 'sample')}{duration}")
     for user, summary in enumerate(summaries):
@@ -65,6 +104,13 @@ def run(arguments: argparse.Namespace) -> None:
         raise KeyboardInterrupt
     if recording.leftover:
         say(f"The input ends {plural(len(recording.leftover), 'byte')} into a sample.")
+    if dropped := replay.uplink.synchronizer.frames_dropped():
+        say(f"{plural(dropped, 'frame')} dropped, as the receiver could not keep up.")
+    if not any(summary.good for summary in summaries):
+        tried = Attempt(bytes(excerpt.data), recording.datatype, format, front_end, chosen.max_cfo)
+        say(
+            f"No good packet. {diagnose(tried, samples, replay.uplink.synchronizer.frames_found())}"
+        )
 
 
 def _recorded_format(name: str, recording: Recording) -> frame_format:

@@ -96,8 +96,8 @@ def add_max_cfo(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def receiver_from(arguments: argparse.Namespace) -> receiver_options:
-    return receiver_options(arguments.receiver or "", max_cfo=arguments.max_cfo)
+def receiver_from(arguments: argparse.Namespace, **more: Any) -> receiver_options:
+    return receiver_options(arguments.receiver or "", max_cfo=arguments.max_cfo, **more)
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

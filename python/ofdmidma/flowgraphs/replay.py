@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A recording through the receiver."""
-from typing import Callable
+from dataclasses import replace
+from typing import Any, Callable
 
 from ..hierarchical import uplink_receiver
 from ..ofdmidma_python import frame_format, receiver_options
 from ..recording_source import recording_source
 from ..recordings.recording import Recording
 from .flowgraph import Flowgraph
+from .front_end import FrontEnd
 from .messages import Packet
 
 
@@ -18,14 +20,22 @@ class Replay(Flowgraph):
         threads: int,
         on_packet: Callable[[Packet], object],
         options: receiver_options = receiver_options(),
+        front_end: FrontEnd = FrontEnd(),
     ) -> None:
         super().__init__()
         self.source = recording_source(recording)
-        self.uplink = uplink_receiver(format, threads, options, recording.window_samples)
-        self.connect(self.source, self.uplink)
-        self.on_messages(
-            self.uplink, ["packets", "failed"], lambda pdu: on_packet(Packet.from_pdu(pdu))
-        )
+        # Windows are of use only if a whole frame fits one.
+        windowed = front_end.ratio == 1 and recording.window_samples >= format.frame_samples
+        self.uplink = uplink_receiver(format, threads, options, recording.window_samples * windowed)
+        chain = front_end.blocks()
+        self.connect(self.source, *chain, self.uplink)
+
+        def deliver(pdu: Any) -> None:
+            packet = Packet.from_pdu(pdu)
+            sample = front_end.place_in_recording(packet.sample, chain)
+            on_packet(packet if sample == packet.sample else replace(packet, sample=sample))
+
+        self.on_messages(self.uplink, ["packets", "failed"], deliver)
 
     def supervise(self) -> None:
         if self.source.error():

@@ -6,6 +6,18 @@ import sys
 from gnuradio import gr_unittest
 from support import BUILD, CommandTest
 
+PROJECT = """cmake_minimum_required(VERSION 3.20)
+project(user C CXX)
+find_package(gnuradio-ofdmidma 0.1 REQUIRED)
+add_executable(main main.cc)
+target_link_libraries(main gnuradio::gnuradio-ofdmidma)
+"""
+PROGRAM = """#include <gnuradio/ofdmidma/modulator.h>
+#include <cstdio>
+using namespace gr::ofdmidma;
+int main() { std::printf("%zu", modulator(frame_format("sim2"), 0).burst({}, 0).size()); }
+"""
+
 
 class qa_install(CommandTest):
     def test_an_installed_copy_stands_alone(self):
@@ -32,6 +44,14 @@ class qa_install(CommandTest):
         environment["GRC_BLOCKS_PATH"] = str(prefix / "share/gnuradio/grc/blocks")
         run("grcc", "-o", ".", prefix / "share/gnuradio/examples/ofdmidma/loopback.grc")
         run(sys.executable, "-c", "import loopback; loopback.loopback()")
+        self.assertIn("\\-\\-swap\\-iq", (prefix / "share/man/man1/ofdmidma.1").read_text())
+
+        (self.folder / "CMakeLists.txt").write_text(PROJECT)
+        (self.folder / "main.cc").write_text(PROGRAM)
+        generator = "Ninja" if (BUILD / "build.ninja").exists() else "Unix Makefiles"
+        run("cmake", "-B", "user", "-G", generator, f"-DCMAKE_PREFIX_PATH={prefix}")
+        run("cmake", "--build", "user")
+        self.assertEqual(run("user/main"), "24320")
 
 
 if __name__ == "__main__":

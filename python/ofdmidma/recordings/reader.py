@@ -7,14 +7,17 @@ import sys
 import tarfile
 import zlib
 from collections import deque
+from itertools import islice
 from pathlib import Path
 from typing import IO, Optional
 
-from . import sigmf
+from . import containers, sigmf
 from .datatype import Datatype
 from .recording import Extent, Recording
 
 GNU_RADIO_DEFAULT = Datatype.named("cf32")
+
+MOST_ARCHIVED_FILES = 10_000
 
 # What a damaged archive raises, on opening or in the middle of a read.
 ARCHIVE_ERRORS = (tarfile.TarError, EOFError, zlib.error, lzma.LZMAError)
@@ -74,6 +77,9 @@ def _open_raw(path: Path, datatype: Optional[Datatype]) -> Recording:
     stream = path.open("rb")
     status = os.fstat(stream.fileno())
     if stat.S_ISREG(status.st_mode):
+        if layout := containers.read_layout(path, stream, status.st_size):
+            chosen = datatype or layout.datatype
+            return Recording(stream, chosen, layout.extents, [path], layout.sample_rate)
         extents = deque([Extent(0, status.st_size)])
         return Recording(stream, datatype or raw_datatype(path), extents, [path])
     datatype = datatype or (raw_datatype(path) if path.suffix else GNU_RADIO_DEFAULT)
@@ -97,7 +103,7 @@ def _open_archive(path: Path, datatype: Optional[Datatype]) -> Recording:
     # macOS adds a hidden "._" twin for each file that it archives.
     members = {
         Path(member.name): member
-        for member in archive
+        for member in islice(archive, MOST_ARCHIVED_FILES)
         if member.isfile() and not Path(member.name).name.startswith("._")
     }
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, Optional
 
 from .datatype import Datatype, Samples
+from .excerpt import Excerpt
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Recording:
     window_samples: int = 0
     # The start of a sample whose end has not come yet.
     leftover: bytes = b""
+    excerpt: Optional[Excerpt] = None
 
     def samples_left(self) -> Optional[int]:
         if self.extents is None:
@@ -49,8 +51,10 @@ class Recording:
             return None
         data = self.leftover + fresh
         count = len(data) // size
-        self.leftover = data[count * size:]
+        self.leftover = data[count * size :]
         self.datatype.decode(data, out[:count])
+        if (excerpt := self.excerpt) and count:
+            excerpt.offer(data[: count * size], out[:count])
         return count
 
     def _read_bytes(self, most: int) -> bytes:
