@@ -20,7 +20,7 @@ public:
     ordered_pool(int threads,
                  std::function<Result(int, const Job&)> work,
                  std::function<void(const Result&)> deliver)
-        : d_work(std::move(work)), d_deliver(std::move(deliver)), d_capacity(4L * threads)
+        : d_work(std::move(work)), d_deliver(std::move(deliver)), d_capacity(8L * threads)
     {
         for (int thread = 0; threads > 1 && thread < threads; thread++)
             d_threads.emplace_back([this, thread] { run(thread); });

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The inputs, and the flowgraphs that take them."""
+import os
 import time
 from dataclasses import replace
 from functools import lru_cache
@@ -96,13 +97,17 @@ def stock_receiver(seconds: float) -> dict[str, Any]:
     graph.connect(payloads, packets, digital.ofdm_tx(packet_length_tag_key="length"), sent)
     graph.run()
 
-    graph = gr.top_block()
-    source = looping_source(np.array(sent.data(), np.complex64))
-    sink = blocks.null_sink(1)
-    graph.connect(source, digital.ofdm_rx(), sink)
-    reading = measure(graph, lambda: int(source.nitems_written(0)), seconds)
-    decoded = sink.nitems_read(0) / (96 * 200) / (source.nitems_written(0) / len(sent.data()))
-    return _row(reading) | {"decoded": round(decoded, 2)}
+    rows = []
+    # It gets whichever suits it better: one core, or all.
+    for cores in (1, os.cpu_count() or 1):
+        graph = gr.top_block()
+        source = looping_source(np.array(sent.data(), np.complex64))
+        sink = blocks.null_sink(1)
+        graph.connect(source, digital.ofdm_rx(), sink)
+        reading = measure(graph, lambda: int(source.nitems_written(0)), seconds, cores)
+        decoded = sink.nitems_read(0) / (96 * 200) / (source.nitems_written(0) / len(sent.data()))
+        rows.append(_row(reading) | {"decoded": round(decoded, 2)})
+    return max(rows, key=lambda row: int(row["samples_per_cpu_second"]))
 
 
 def transforms_alone(seconds: float) -> dict[str, Any]:

@@ -42,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _rows(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
     seconds, usual = arguments.seconds, cases.CASES["lab2-10dB"]
     best = {"simd": simd_target(), "threads": 1}
-    yield {"case": "ofdm_rx"} | cases.stock_receiver(2 * seconds)
+    yield {"case": "ofdm_rx"} | cases.stock_receiver(seconds)
     yield {"case": "fftw-alone"} | cases.transforms_alone(seconds / 2)
     yield {"case": "transmitter"} | cases.transmit(min(seconds, 1))
     published = replace(usual, receiver="sage-ecm-paper")
