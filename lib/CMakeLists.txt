@@ -14,7 +14,10 @@ add_library(ofdmidma-core OBJECT
     coding/interleaver.cc
     coding/ra_code.cc
     coding/ra_decoder.cc
+    frame/carriers.cc
     frame/cfo.cc
+    frame/profiles.cc
+    frame/symbol_grid.cc
     frame/frame_format.cc
     frame/modulator.cc
     frame/packet.cc
@@ -27,10 +30,22 @@ add_library(ofdmidma-core OBJECT
     sync/preamble_scanner.cc
     sync/scan_kernels.cc
     sync/slot_meter.cc
+    sync/slot_search.cc
+    sync/tap_basis.cc
+    sync/training_fit.cc
+    sync/training_search.cc
     sync/spur_canceller.cc
     sync/window_detector.cc
+    receiver/carrier_solver.cc
     receiver/channel_tracker.cc
     receiver/demapper.cc
+    receiver/embr_estimator.cc
+    receiver/embr_receiver.cc
+    receiver/ofdma_demapper.cc
+    receiver/ofdma_receiver.cc
+    receiver/qam_demapper.cc
+    receiver/ramp_estimator.cc
+    receiver/tap_estimator.cc
     receiver/noise_profile.cc
     receiver/one_shot_estimator.cc
     receiver/packet_decoder.cc
@@ -48,6 +63,7 @@ add_library(ofdmidma-core OBJECT
     receiver/user_estimator.cc
     receiver/user_receiver.cc
     channel/interpolator.cc
+    channel/jakes_fader.cc
     channel/link_model.cc
     channel/uplink_channel.cc
     radio/ether.cc

@@ -16,6 +16,7 @@ user_link checked(const frame_format& format, user_link link)
     require_within("delay", link.delay, 0, max_delay);
     require_within("cfo", link.cfo, -format.fft_size() / 2.0, format.fft_size() / 2.0);
     require_within("clock_ppm", link.clock_ppm, -1000, 1000);
+    require_within("doppler", link.doppler, 0, 1);
     require_within("phase_noise", link.phase_noise, 0, 10);
     require_within(
         "the number of taps", static_cast<double>(link.taps.size()), 1, max_taps);
@@ -38,6 +39,16 @@ link_model::link_model(const frame_format& format, const user_link& link, uint64
       d_input(static_cast<int>(link.delay * d_clock_rate) + 2 * interpolator_reach)
 {
     fill_rotation(1, d_turns_per_sample, run_samples, d_ramp.data());
+    splitmix random(~seed);
+    for (size_t t = 0; link.doppler > 0 && t < link.taps.size(); t++)
+        d_fading.emplace_back(link.doppler / format.fft_size(), random);
+}
+
+gr_complex link_model::tap_at(size_t tap, double time) const
+{
+    const bool fades = !d_fading.empty() && d_link.taps[tap] != gr_complex();
+    return fades ? d_link.taps[tap] * d_fading[tap].fader().at(time - d_link.delay)
+                 : d_link.taps[tap];
 }
 
 void link_model::push(const gr_complex* samples, int count)
@@ -57,6 +68,10 @@ void link_model::push(const gr_complex* samples, int count)
         if (tap == gr_complex())
             continue;
         const gr_complex* const delayed = d_raw.at(first - t);
+        if (!d_fading.empty()) {
+            d_fading[t].add_to(out, delayed, tap, first, count);
+            continue;
+        }
         for (int n = 0; n < count; n++)
             out[n] += tap * delayed[n];
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "channel/gaussian_noise.h"
+#include "channel/jakes_fader.h"
 #include "dsp/sample_history.h"
 #include <gnuradio/ofdmidma/frame_format.h>
 #include <gnuradio/ofdmidma/user_link.h>
@@ -44,6 +45,9 @@ public:
 
     void add_to(gr_complex* out, int count);
 
+    //! A tap with its gain and fading, as this output sample sees it.
+    gr_complex tap_at(size_t tap, double time) const;
+
     //! Appends the carrier's phasor at each output sample to \p trace, from now on.
     void trace_carrier(std::vector<gr_complex>* trace) { d_trace = trace; }
 
@@ -63,6 +67,7 @@ private:
     double d_turns_per_sample;
     double d_phase_step; //!< In turns rms a sample.
     gaussian_noise d_random;
+    std::vector<fading_tap> d_fading;
     double d_phase = 0;
     run d_ramp;
     run d_carrier;

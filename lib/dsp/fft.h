@@ -20,6 +20,7 @@ public:
     //! Starts as zeros, and keeps its content through execute().
     grid<gr_complex>& input() { return d_input; }
     const grid<gr_complex>& output() const { return d_output; }
+    grid<gr_complex>& output() { return d_output; }
     const grid<gr_complex>& execute();
 
 private:

@@ -80,6 +80,15 @@ HWY_INLINE complexes times(const complexes& a, const complexes& b)
     return { a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re };
 }
 
+HWY_INLINE complexes times_conjugate(const complexes& a, floats b) { return times(a, b); }
+
+HWY_INLINE complexes times_conjugate(const complexes& a, const complexes& b)
+{
+    return { a.re * b.re + a.im * b.im, a.im * b.re - a.re * b.im };
+}
+
+HWY_INLINE floats dot(floats a, floats b) { return a * b; }
+
 //! The real part of a times the conjugate of b.
 HWY_INLINE floats dot(const complexes& a, const complexes& b)
 {

@@ -74,10 +74,8 @@ float repetition(const gr_complex* samples, int count, int lag)
         for (int lane = 0; lane < widest_vector; lane += lanes) {
             complexes sum = splat(gr_complex());
             for (int n = first + lane; n < first + cell; n += widest_vector) {
-                const complexes early = load(samples + n);
-                sum = add(sum,
-                          times(load(samples + n + lag),
-                                complexes{ early.re, hn::Neg(early.im) }));
+                sum =
+                    add(sum, times_conjugate(load(samples + n + lag), load(samples + n)));
             }
             store(sum.re, re + lane);
             store(sum.im, im + lane);
@@ -125,13 +123,15 @@ void copy_finite(const gr_complex* in, int count, gr_complex* out)
     (reinterpret_cast<const float*>(in), 2 * count, reinterpret_cast<float*>(out));
 }
 
-float normalize(const gr_complex* in, int count, gr_complex* out)
+float normalize(const gr_complex* in, int count, gr_complex* out, bool keep_mean)
 {
     level found = measure(in, count);
     if (!(found.power < 1e18F)) {
         copy_finite(in, count, out);
         found = measure(in = out, count);
     }
+    if (keep_mean)
+        found.mean = 0;
     // Beside so large a mean, the rest of the power is lost in rounding.
     if (power(found.mean) > 0.9F * found.power) {
         HWY_DYNAMIC_DISPATCH(shift_and_scale)(in, count, found.mean, 1, out);

@@ -12,7 +12,7 @@ void copy_finite(const gr_complex* in, int count, gr_complex* out);
  * \brief Copies samples less their mean, at unit power, with the care of copy_finite().
  * \return The rms that they had.
  */
-float normalize(const gr_complex* in, int count, gr_complex* out);
+float normalize(const gr_complex* in, int count, gr_complex* out, bool keep_mean = false);
 
 /*!
  * \brief How nearly the samples repeat after \p lag, from 0 to about 1, where they do so

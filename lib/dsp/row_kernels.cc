@@ -10,6 +10,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdmidma::HWY_NAMESPACE {
 
+template <bool real>
+HWY_INLINE auto load_symbols(symbol_rows symbols, int index)
+{
+    if constexpr (real)
+        return load(symbols.re + index);
+    else
+        return complexes{ load(symbols.re + index), load(symbols.im + index) };
+}
+
 template <int term_count>
 void mix_terms(row_span span,
                const weighted_rows* terms,
@@ -38,24 +47,27 @@ void mix_rows(row_span span, const weighted_rows* terms, int term_count, gr_comp
     }
 }
 
-void apply_gains(row_span span,
-                 const float* symbols,
-                 const gr_complex* row_gain,
-                 const gr_complex* column_gain,
-                 gr_complex* out)
+template <bool real>
+void apply_gains_of(row_span span,
+                    symbol_rows symbols,
+                    const gr_complex* row_gain,
+                    const gr_complex* column_gain,
+                    gr_complex* out)
 {
     for (int k = 0; k < span.columns; k += lanes) {
         const complexes gain = load(column_gain + k);
         for (int m = 0, i = k; m < span.rows; m++, i += span.columns)
-            store(times(times(gain, splat(row_gain[m])), load(symbols + i)), out + i);
+            store(times(times(gain, splat(row_gain[m])), load_symbols<real>(symbols, i)),
+                  out + i);
     }
 }
 
-void correlate_rows(row_span span,
-                    const gr_complex* received,
-                    const float* symbols,
-                    const gr_complex* weights,
-                    gr_complex* out)
+template <bool real>
+void correlate_rows_of(row_span span,
+                       const gr_complex* received,
+                       symbol_rows symbols,
+                       const gr_complex* weights,
+                       gr_complex* out)
 {
     for (int m = 0; m < span.rows; m++) {
         float re[widest_vector];
@@ -63,7 +75,9 @@ void correlate_rows(row_span span,
         for (int lane = 0; lane < widest_vector; lane += lanes) {
             complexes sum = splat(gr_complex());
             for (int k = lane; k < span.columns; k += widest_vector) {
-                const complexes stripped = times(load(received + k), load(symbols + k));
+                const complexes stripped =
+                    times_conjugate(load(received + k),
+                                    load_symbols<real>(symbols, m * span.columns + k));
                 sum = add(sum, times(stripped, load(weights + k)));
             }
             store(sum.re, re + lane);
@@ -71,7 +85,6 @@ void correlate_rows(row_span span,
         }
         out[m] = { ordered_sum(re), ordered_sum(im) };
         received += span.columns;
-        symbols += span.columns;
     }
 }
 
@@ -93,11 +106,12 @@ void row_energies(row_span span,
     }
 }
 
-void correlate_columns(row_span span,
-                       const gr_complex* received,
-                       const float* symbols,
-                       const gr_complex* row_gain,
-                       const column_sums& out)
+template <bool real>
+void correlate_columns_of(row_span span,
+                          const gr_complex* received,
+                          symbol_rows symbols,
+                          const gr_complex* row_gain,
+                          const column_sums& out)
 {
     for (int k = 0; k < span.columns; k += lanes) {
         complexes correlation = splat(gr_complex());
@@ -105,16 +119,49 @@ void correlate_columns(row_span span,
         floats received_energy = splat(0.0F);
         for (int m = 0, i = k; m < span.rows; m++, i += span.columns) {
             const complexes z = load(received + i);
-            const floats x = load(symbols + i);
-            correlation =
-                add(correlation, times(times(z, x), splat(std::conj(row_gain[m]))));
-            symbol_energy += x * x;
+            const auto x = load_symbols<real>(symbols, i);
+            correlation = add(
+                correlation, times(times_conjugate(z, x), splat(std::conj(row_gain[m]))));
+            symbol_energy += dot(x, x);
             received_energy += dot(z, z);
         }
         store(correlation, out.correlation + k);
         store(symbol_energy, out.symbol_energy + k);
         store(received_energy, out.received_energy + k);
     }
+}
+
+void apply_gains(row_span span,
+                 symbol_rows symbols,
+                 const gr_complex* row_gain,
+                 const gr_complex* column_gain,
+                 gr_complex* out)
+{
+    (symbols.im == nullptr
+         ? apply_gains_of<true>
+         : apply_gains_of<false>)(span, symbols, row_gain, column_gain, out);
+}
+
+void correlate_rows(row_span span,
+                    const gr_complex* received,
+                    symbol_rows symbols,
+                    const gr_complex* weights,
+                    gr_complex* out)
+{
+    (symbols.im == nullptr
+         ? correlate_rows_of<true>
+         : correlate_rows_of<false>)(span, received, symbols, weights, out);
+}
+
+void correlate_columns(row_span span,
+                       const gr_complex* received,
+                       symbol_rows symbols,
+                       const gr_complex* row_gain,
+                       const column_sums& out)
+{
+    (symbols.im == nullptr
+         ? correlate_columns_of<true>
+         : correlate_columns_of<false>)(span, received, symbols, row_gain, out);
 }
 
 } // namespace gr::ofdmidma::HWY_NAMESPACE
@@ -143,7 +190,7 @@ void mix_rows(row_span span, const weighted_rows* terms, int term_count, gr_comp
 }
 
 void apply_gains(row_span span,
-                 const float* symbols,
+                 symbol_rows symbols,
                  const gr_complex* row_gain,
                  const gr_complex* column_gain,
                  gr_complex* out)
@@ -153,7 +200,7 @@ void apply_gains(row_span span,
 
 void correlate_rows(row_span span,
                     const gr_complex* received,
-                    const float* symbols,
+                    symbol_rows symbols,
                     const gr_complex* weights,
                     gr_complex* out)
 {
@@ -162,7 +209,7 @@ void correlate_rows(row_span span,
 
 void correlate_columns(row_span span,
                        const gr_complex* received,
-                       const float* symbols,
+                       symbol_rows symbols,
                        const gr_complex* row_gain,
                        const column_sums& out)
 {

@@ -21,20 +21,26 @@ struct weighted_rows {
     const gr_complex* weights;
 };
 
+//! Rows of symbols, whose imaginary parts are null if all are real.
+struct symbol_rows {
+    const float* re;
+    const float* im = nullptr;
+};
+
 //! out[m][k] = sum over the terms of rows[m][k] weights[k]
 void mix_rows(row_span span, const weighted_rows* terms, int term_count, gr_complex* out);
 
 //! out[m][k] = symbols[m][k] row_gain[m] column_gain[k]
 void apply_gains(row_span span,
-                 const float* symbols,
+                 symbol_rows symbols,
                  const gr_complex* row_gain,
                  const gr_complex* column_gain,
                  gr_complex* out);
 
-//! out[m] = sum over k of received[m][k] symbols[m][k] weights[k]
+//! out[m] = sum over k of received[m][k] conj(symbols[m][k]) weights[k]
 void correlate_rows(row_span span,
                     const gr_complex* received,
-                    const float* symbols,
+                    symbol_rows symbols,
                     const gr_complex* weights,
                     gr_complex* out);
 
@@ -46,14 +52,14 @@ void row_energies(row_span span,
 
 //! Sums down each column k.
 struct column_sums {
-    gr_complex* correlation; //!< received[m][k] symbols[m][k] conj(row_gain[m])
-    float* symbol_energy;    //!< symbols[m][k]^2
+    gr_complex* correlation; //!< received[m][k] conj(symbols[m][k]) conj(row_gain[m])
+    float* symbol_energy;    //!< |symbols[m][k]|^2
     float* received_energy;  //!< |received[m][k]|^2
 };
 
 void correlate_columns(row_span span,
                        const gr_complex* received,
-                       const float* symbols,
+                       symbol_rows symbols,
                        const gr_complex* row_gain,
                        const column_sums& out);
 

@@ -27,4 +27,10 @@ float cfo_coupling(double cfo, int fft_size)
                                     fft_size);
 }
 
+gr_complex cfo_leakage(double cfo, int above, int fft_size)
+{
+    return cfo_coupling(cfo + above, fft_size) *
+           phasor(above * (fft_size - 1.0) / fft_size / 2);
+}
+
 } // namespace gr::ofdmidma

@@ -20,4 +20,7 @@ void cfo_ramp(double cfo, float scale, aligned_vector<gr_complex>& ramp);
 //! What is left of a carrier in its own bin at this CFO. The rest leaks to the others.
 float cfo_coupling(double cfo, int fft_size);
 
+//! What a carrier at this CFO leaves in the bin that it is so many carriers above.
+gr_complex cfo_leakage(double cfo, int above, int fft_size);
+
 } // namespace gr::ofdmidma

@@ -13,7 +13,7 @@ struct modulator::impl {
         : format(format),
           code(format, user),
           scale(amplitude / std::sqrt(static_cast<float>(format.fft_size()))),
-          symbols(code.known_symbols()),
+          symbols(format, user),
           ifft(format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse)
     {
     }
@@ -21,7 +21,10 @@ struct modulator::impl {
     frame_format format;
     user_code code;
     float scale;
-    grid<float> symbols;
+    symbol_grid symbols;
+    std::vector<gr_complex> row_gains = std::vector<gr_complex>(format.frame_blocks(), 1);
+    std::vector<gr_complex> column_gains =
+        std::vector<gr_complex>(format.fft_size(), scale);
     batched_fft ifft;
 };
 
@@ -38,12 +41,13 @@ modulator::~modulator() = default;
 std::vector<gr_complex> modulator::burst(const std::vector<uint8_t>& payload,
                                          uint16_t seq)
 {
-    auto& [format, code, scale, symbols, ifft] = *d_impl;
+    auto& [format, code, scale, symbols, row_gains, column_gains, ifft] = *d_impl;
     code.write_chips(pack({ seq, payload }, format.packet_bits() / 8), symbols);
-    std::transform(symbols.data(),
-                   symbols.data() + symbols.size(),
-                   ifft.input().data(),
-                   [scale = scale](float symbol) { return scale * symbol; });
+    apply_gains({ format.frame_blocks(), format.fft_size() },
+                symbols[0],
+                row_gains.data(),
+                column_gains.data(),
+                ifft.input().data());
     const grid<gr_complex>& blocks = ifft.execute();
 
     std::vector<gr_complex> samples;

@@ -6,11 +6,19 @@
 
 namespace gr::ofdmidma {
 
-//! Each user sends the training symbol in this many blocks of its own, its slot.
+//! In the uplink frame, each user trains in this many blocks of its own, its slot.
 constexpr int slot_blocks = 2;
 
-//! The training symbol by FFT bin: +1 or -1 on the carriers in use, else 0.
-aligned_vector<float> training_symbol(const frame_format& format, int user = 0);
+inline bool has_slots(const frame_format& format)
+{
+    return format.style() == frame_style::uplink;
+}
+
+//! Whether a carrier lies on DC, so that a frame's mean is part of its signal.
+inline bool uses_dc(const frame_format& format)
+{
+    return static_cast<int>(format.used_carriers().size()) == format.fft_size();
+}
 
 struct block_range {
     int first;
@@ -20,8 +28,18 @@ struct block_range {
 //! Where a user sends its training symbol.
 inline block_range training_blocks(const frame_format& format, int user)
 {
-    return format.shares_preamble() ? block_range{ 0, 1 }
-                                    : block_range{ slot_blocks * user, slot_blocks };
+    return has_slots(format) ? block_range{ slot_blocks * user, slot_blocks }
+                             : block_range{ 0, 1 };
 }
+
+//! The carriers on which it does, lowest first.
+std::vector<int> training_carriers(const frame_format& format, int user);
+
+//! The training symbol by FFT bin: +1 or -1 on those carriers, else 0.
+aligned_vector<float> training_symbol(const frame_format& format, int user = 0);
+
+//! A user's training symbols and pilots, by block and FFT bin, with 0 in every other
+//! cell.
+grid<float> training_and_pilots(const frame_format& format, int user);
 
 } // namespace gr::ofdmidma

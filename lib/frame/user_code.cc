@@ -3,8 +3,8 @@
 #include "coding/identity_code.h"
 #include "coding/ra_code.h"
 #include "dsp/math.h"
-#include "frame/training.h"
 #include <functional>
+#include <numeric>
 
 namespace gr::ofdmidma {
 namespace {
@@ -13,19 +13,6 @@ namespace {
 constexpr uint64_t whitening_seed = 0x100;
 constexpr uint64_t code_seed = 0x200;
 constexpr uint64_t chip_seed = 0x300;
-
-grid<float> training_and_pilots(const frame_format& format, int user)
-{
-    grid<float> symbols(format.frame_blocks(), format.fft_size());
-    for (const int carrier : format.pilot_carriers(user))
-        for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++)
-            symbols[m][wrap(carrier, format.fft_size())] = 1;
-    const aligned_vector<float> training = training_symbol(format, user);
-    const block_range slot = training_blocks(format, user);
-    for (int m = slot.first; m < slot.first + slot.count; m++)
-        std::copy(training.begin(), training.end(), symbols[m]);
-    return symbols;
-}
 
 std::unique_ptr<block_code> code_of(const frame_format& format, int user)
 {
@@ -37,8 +24,7 @@ std::unique_ptr<block_code> code_of(const frame_format& format, int user)
 } // namespace
 
 user_code::user_code(const frame_format& format, int user)
-    : d_known_symbols(training_and_pilots(format, user)),
-      d_code(code_of(format, user)),
+    : d_code(code_of(format, user)),
       d_whitening(format.packet_bits() / 8),
       d_chip_cells(format.repetition(), d_code->code_bits()),
       d_bits(format.packet_bits()),
@@ -48,15 +34,18 @@ user_code::user_code(const frame_format& format, int user)
         d_whitening.begin(), d_whitening.end(), splitmix(whitening_seed + user));
 
     splitmix random(chip_seed + user);
-    const permutation chips = shuffle(d_chip_cells.size(), random);
+    permutation chips(d_chip_cells.size());
+    if (format.code() == channel_code::none && format.repetition() == 1)
+        std::iota(chips.begin(), chips.end(), 0);
+    else
+        chips = shuffle(d_chip_cells.size(), random);
     auto chip = chips.begin();
-    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++) {
-        for (const int carrier : format.data_carriers()) {
-            d_chip_cells[*chip % format.repetition()][*chip / format.repetition()] =
-                m * format.fft_size() + wrap(carrier, format.fft_size());
-            ++chip;
-        }
-    }
+    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++)
+        for (const int carrier : format.data_carriers(user))
+            for (int plane = 0; plane < format.bits_per_symbol(); plane++, ++chip)
+                d_chip_cells[*chip % format.repetition()][*chip / format.repetition()] =
+                    (plane * format.frame_blocks() + m) * format.fft_size() +
+                    wrap(carrier, format.fft_size());
 }
 
 void user_code::whiten(std::vector<uint8_t>& bytes) const
@@ -65,14 +54,14 @@ void user_code::whiten(std::vector<uint8_t>& bytes) const
         bytes.begin(), bytes.end(), d_whitening.begin(), bytes.begin(), std::bit_xor<>());
 }
 
-void user_code::write_chips(std::vector<uint8_t> packet_bytes, grid<float>& symbols)
+void user_code::write_chips(std::vector<uint8_t> packet_bytes, symbol_grid& symbols)
 {
     whiten(packet_bytes);
     unpack_bits(packet_bytes.data(), static_cast<int>(d_bits.size()), d_bits.data());
     d_code->encode(d_bits.data(), d_codeword.data());
 
     static constexpr float bpsk[] = { 1, -1, 1 };
-    float* const cells = symbols.data();
+    float* const cells = symbols.chips().data();
     for (int r = 0; r < d_chip_cells.rows(); r++) {
         const float* const chip = bpsk + r % 2;
         const uint32_t* cell = d_chip_cells[r];
@@ -80,6 +69,7 @@ void user_code::write_chips(std::vector<uint8_t> packet_bytes, grid<float>& symb
         for (const uint8_t bit : d_codeword)
             cells[*cell++] = chip[bit];
     }
+    symbols.map();
 }
 
 } // namespace gr::ofdmidma

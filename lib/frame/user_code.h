@@ -2,7 +2,7 @@
 #pragma once
 
 #include "coding/block_code.h"
-#include "dsp/grid.h"
+#include "frame/symbol_grid.h"
 #include <gnuradio/ofdmidma/frame_format.h>
 
 namespace gr::ofdmidma {
@@ -22,18 +22,14 @@ public:
     //! Whitens packet bytes, or undoes it.
     void whiten(std::vector<uint8_t>& bytes) const;
 
-    //! chip_cells()[r][i] is the grid cell of chip r of code bit i. Odd chips are
-    //! negated.
+    //! chip_cells()[r][i] is the cell in symbol_grid::chips() of chip r of code bit i.
+    //! Odd chips are negated.
     const grid<uint32_t>& chip_cells() const { return d_chip_cells; }
 
-    //! The training symbols and pilots, with 0 in every other cell.
-    const grid<float>& known_symbols() const { return d_known_symbols; }
-
     //! Writes a packet's chips into \p symbols, and leaves the other cells alone.
-    void write_chips(std::vector<uint8_t> packet_bytes, grid<float>& symbols);
+    void write_chips(std::vector<uint8_t> packet_bytes, symbol_grid& symbols);
 
 private:
-    grid<float> d_known_symbols;
     std::unique_ptr<block_code> d_code;
     std::vector<uint8_t> d_whitening;
     grid<uint32_t> d_chip_cells;

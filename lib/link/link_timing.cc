@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/link_timing.h"
 #include "dsp/require.h"
+#include "frame/training.h"
 #include "link/beacon.h"
 #include "radio/n210.h"
 #include <cmath>
@@ -24,6 +25,9 @@ link_timing::link_timing(const link_settings& settings)
     : hops(settings.plan == frequency_plan::hop)
 {
     const double rate = settings.sample_rate;
+    require(has_slots(settings.format),
+            "the live link cannot carry profile {}: use an IDMA profile or ofdma2",
+            settings.format.name());
     require_within("sample_rate", rate, 1e4, 1e9);
     require_within("beacon_freq", settings.beacon_freq, 1e6, 1e11);
     require_within("uplink_freq", settings.uplink_freq, 1e6, 1e11);

@@ -100,11 +100,11 @@ QA_TEST(row_kernels_follow_their_formulas_on_every_target)
                                      { z[3], 0, z[2] },
                                      { z[0], 1, z[4] } };
         mix_rows({ rows, columns }, terms, 3, mixed.data());
-        apply_gains({ rows, columns }, x.data(), by_row, by_column, applied.data());
-        correlate_rows({ rows, columns }, z.data(), x.data(), by_column, row_sums);
+        apply_gains({ rows, columns }, { x.data() }, by_row, by_column, applied.data());
+        correlate_rows({ rows, columns }, z.data(), { x.data() }, by_column, row_sums);
         correlate_columns({ rows, columns },
                           z.data(),
-                          x.data(),
+                          { x.data() },
                           by_row,
                           { correlation, symbol_energy, received_energy });
 

@@ -135,8 +135,12 @@ void channel_tracker::update(const observation& seen, const gr_complex* block_ph
         // Too large a gain makes the symbols too sure, and those make the next gain too
         // small. Going half the way ends the swing.
         if (seen.doubt > 0 && seen.doubt < 1) {
+            // The means of a larger constellation tell its size only once they are nearly
+            // sure.
+            const bool holds = d_format.bits_per_symbol() > 1 && seen.doubt > 0.3F;
             const float damping =
-                std::pow((before + 1e-10F) / (energy_of(d_response) + 1e-10F), 0.25F);
+                std::pow((before + 1e-10F) / (energy_of(d_response) + 1e-10F),
+                         holds ? 0.5F : 0.25F);
             for (gr_complex& value : d_response)
                 value *= damping;
         }

@@ -5,7 +5,7 @@
 #define HWY_TARGET_INCLUDE "receiver/demapper.cc"
 #include <hwy/foreach_target.h>
 
-#include "dsp/lanes-inl.h"
+#include "receiver/likelihood-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdmidma::HWY_NAMESPACE {
@@ -14,10 +14,7 @@ namespace gr::ofdmidma::HWY_NAMESPACE {
 HWY_INLINE floats log_cosh(floats x)
 {
     const floats magnitude = hn::Abs(x);
-    const floats shortfall =
-        hn::ZeroIfNegative(splat(1.0F) - magnitude * splat(1.0F / llr_correction_reach));
-    const floats square = shortfall * shortfall;
-    return magnitude * splat(0.5F) + square * square * splat(llr_correction_reach / 8.0F);
+    return magnitude * splat(0.5F) + log_correction(magnitude);
 }
 
 void demap_jointly(const demapper_input& in, llr_t* llrs)
@@ -32,7 +29,7 @@ void demap_jointly(const demapper_input& in, llr_t* llrs)
             const complexes own = times(response, splat(in.gain.block_phase[m]));
             const complexes its = times(other_response, splat(other.gain.block_phase[m]));
             const complexes both =
-                add(load(in.received + i), times(its, load(other.symbols + i)));
+                add(load(in.received + i), times(its, load(other.symbols.re + i)));
             const floats its_llr = scale * dot(both, its) + load(other.extrinsic + i);
             const floats overlap = scale * dot(own, its);
             store(scale * dot(both, own) + log_cosh(its_llr - overlap) -
@@ -64,7 +61,7 @@ void demap_in_noise(const demapper_input& in, llr_t* llrs)
                 const interferer& other = in.interferers[v];
                 const floats overlap =
                     dot(own, times(other_responses[v], splat(other.gain.block_phase[m])));
-                const floats mean = load(other.symbols + i);
+                const floats mean = load(other.symbols.re + i);
                 doubt += (splat(1.0F) - mean * mean) * overlap * overlap;
             }
             if (count > 0)

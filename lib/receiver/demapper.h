@@ -4,7 +4,7 @@
 #include "coding/llr.h"
 #include "dsp/row_kernels.h"
 
-// SIMD conversions between received carriers, LLRs and soft BPSK symbols.
+// SIMD conversions between received carriers, LLRs and soft chips.
 
 namespace gr::ofdmidma {
 
@@ -21,7 +21,8 @@ struct user_gain {
 struct interferer {
     user_gain gain;
     float coupling; //!< See cfo_coupling().
-    const float* symbols;
+    symbol_rows symbols;
+    const float* variance; //!< See symbol_grid.
     const llr_t* extrinsic;
 };
 
@@ -33,15 +34,28 @@ struct demapper_input {
     const interferer* interferers;
     int interferer_count;
     bool jointly = true; //!< Without it, even one interferer counts as noise.
+    int bits_per_symbol = 1;
+    ptrdiff_t plane = 0;           //!< From one bit's LLRs to the next one's.
+    const llr_t* priors = nullptr; //!< The decoder's extrinsic LLRs, if it has any.
+    //! Takes the likeliest symbols for the sum over them, in a third of the time.
+    bool rough = false;
 };
 
 /*!
- * \brief The LLR of each symbol: equation (22).
+ * \brief The LLR of each BPSK symbol: equation (22).
  *
  * One interferer's two values are summed over exactly. More than one count as Gaussian
  * noise, each as far as it lies along this user's phase.
  */
 void demap(const demapper_input& in, llr_t* llrs);
+
+/*!
+ * \brief Likewise for QPSK and 16-QAM, each bit given the priors of the others.
+ *
+ * The first interferer's symbols are summed over exactly, and the rest count as Gaussian
+ * noise.
+ */
+void demap_qam(const demapper_input& in, llr_t* llrs);
 
 /*!
  * \brief The mean of each symbol, equation (26), given all but its own observation.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/ese_receiver.h"
 #include "frame/cfo.h"
+#include "frame/training.h"
 #include "receiver/one_shot_estimator.h"
 #include "receiver/sigma_point_filter.h"
 
@@ -75,7 +76,7 @@ std::vector<user_estimate> ese_receiver::first_estimates(const detected_frame& f
                 truth.responses.data()[i] *= kept;
             users[user].truth = &truth;
         }
-    } else if (d_format.shares_preamble()) {
+    } else if (!has_slots(d_format)) {
         filter(present, scale, users);
     } else {
         // With a slot for each user, the joint filter falls apart into one for each.

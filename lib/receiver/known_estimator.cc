@@ -6,8 +6,9 @@ namespace gr::ofdmidma {
 void known_estimator::start(const user_estimate& estimate, float scale)
 {
     d_truth = *estimate.truth;
-    for (int i = 0; i < d_truth.responses.size(); i++)
-        d_truth.responses.data()[i] *= scale;
+    for (grid<gr_complex>* gains : { &d_truth.responses, &d_truth.slopes })
+        for (int i = 0; i < gains->size(); i++)
+            gains->data()[i] *= scale;
     d_truth.noise *= scale * scale;
 }
 

@@ -11,6 +11,9 @@ struct user_truth {
     std::vector<gr_complex> block_phases;
     //! By block and FFT bin, or one row for all blocks.
     grid<gr_complex> responses{ 0, 0 };
+    //! How far each response moves from the start of its FFT window to the end, if it
+    //! fades.
+    grid<gr_complex> slopes{ 0, 0 };
     float noise = 0;
 
     const gr_complex* response(int block) const

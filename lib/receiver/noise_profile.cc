@@ -20,12 +20,20 @@ float shrink(float value, float by)
 
 noise_profile::noise_profile(const frame_format& format, int user)
     : d_relative_error(1 / std::sqrt(static_cast<float>(format.data_blocks()))),
+      d_unleaked(format.fft_size()),
       d_precision(format.fft_size())
 {
-    for (const int carrier : format.data_carriers())
+    for (const int carrier : format.data_carriers(user))
         d_bins.push_back(wrap(carrier, format.fft_size()));
     for (const int carrier : format.pilot_carriers(user))
         d_pilot_bins.push_back(wrap(carrier, format.fft_size()));
+}
+
+void noise_profile::set(float noise, const float* leaked)
+{
+    d_mean = noise;
+    for (const int bin : d_bins)
+        d_precision[bin] = 1 / (noise + leaked[bin]);
 }
 
 void noise_profile::set_white(float noise)
@@ -35,8 +43,13 @@ void noise_profile::set_white(float noise)
         d_precision[bin] = 1 / noise;
 }
 
-void noise_profile::update(const float* residual, const float* doubtful)
+void noise_profile::update(const float* measured,
+                           const float* doubtful,
+                           const float* leaked)
 {
+    float* const residual = d_unleaked.data();
+    for (size_t bin = 0; bin < d_unleaked.size(); bin++)
+        residual[bin] = std::max(measured[bin] - leaked[bin], model_error * leaked[bin]);
     const int count = static_cast<int>(d_bins.size());
     const auto mean_of = [&](const float* values, int first, int last) {
         float sum = 0;
@@ -46,12 +59,16 @@ void noise_profile::update(const float* residual, const float* doubtful)
     };
     const float mean_doubtful = mean_of(doubtful, 0, count - 1);
     const float mean_residual = mean_of(residual, 0, count - 1);
-    // A rough channel can seem to explain the noise away, but not on the pilots.
+    // No symbol is in doubt on the pilots, so a rough channel cannot mislead there.
     float on_pilots = d_pilot_bins.empty() ? 0 : mean_residual;
     for (const int bin : d_pilot_bins)
         on_pilots = std::min(on_pilots, residual[bin]);
-    d_mean = std::max(
-        { mean_residual - mean_doubtful, model_error * mean_doubtful, on_pilots });
+    const float beyond_pilots = mean_residual - mean_doubtful - on_pilots;
+    d_mean =
+        d_pilot_bins.empty()
+            ? std::max(beyond_pilots, model_error * mean_doubtful)
+            : on_pilots + std::max(beyond_pilots - model_error * mean_doubtful, 0.0F);
+    const float least_share = d_pilot_bins.empty() ? model_error : model_error / 4;
 
     for (int i = 0; i < count; i++) {
         const int first = std::max(i - neighbours, 0);
@@ -65,10 +82,11 @@ void noise_profile::update(const float* residual, const float* doubtful)
         const int bin = d_bins[i];
         const float error = d_relative_error * noise + model_error * doubtful[bin];
         noise += std::max(residual[bin] - doubtful[bin] - noise - 5 * error, 0.0F);
-        d_precision[bin] = 1 / std::max({ noise,
+        d_precision[bin] =
+            1 / (leaked[bin] + std::max({ noise,
                                           std::min(on_pilots, near_residual),
-                                          model_error * doubtful[bin],
-                                          0.01F * residual[bin] });
+                                          least_share * doubtful[bin],
+                                          0.01F * residual[bin] }));
     }
 }
 

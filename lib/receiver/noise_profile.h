@@ -18,9 +18,11 @@ class noise_profile
 public:
     noise_profile(const frame_format& format, int user);
 
-    //! Both arrays are by FFT bin.
-    void update(const float* residual, const float* doubtful);
+    //! All by FFT bin. \p leaked is the part of the noise that other users' CFOs should
+    //! cause.
+    void update(const float* residual, const float* doubtful, const float* leaked);
 
+    void set(float noise, const float* leaked);
     void set_white(float noise);
 
     float mean() const { return d_mean; }
@@ -32,6 +34,7 @@ private:
     std::vector<int> d_pilot_bins;
     float d_relative_error; //!< Of one carrier's residual.
     float d_mean = 0;
+    std::vector<float> d_unleaked;
     std::vector<float> d_precision;
 };
 

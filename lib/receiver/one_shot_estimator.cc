@@ -36,7 +36,7 @@ void one_shot_estimator::update(const observation& seen)
         d_response[bin] = 0;
         for (int m = d_slot; m < d_slot + slot_blocks; m++)
             d_response[bin] += seen.spectrum[m][bin] * std::conj(d_phases[m]) *
-                               (seen.symbols[m][bin] / slot_blocks);
+                               (seen.symbols.known()[m][bin] / slot_blocks);
     }
     follow_pilots(seen);
     d_residual.update(seen, *this);

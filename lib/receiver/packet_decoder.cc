@@ -2,7 +2,6 @@
 #include "receiver/packet_decoder.h"
 #include "dsp/splitmix.h"
 #include "receiver/demapper.h"
-#include <volk/volk.h>
 #include <utility>
 
 namespace gr::ofdmidma {
@@ -20,54 +19,54 @@ packet_decoder::packet_decoder(const frame_format& format,
                                decoding_rule rule,
                                feedback kind)
     : d_first_data_row(format.preamble_blocks()),
-      d_chips(format.data_blocks() * static_cast<int>(format.data_carriers().size())),
-      d_pilot_energy(
-          static_cast<float>(format.data_blocks() * format.pilot_carriers(user).size())),
+      d_plane_rows(format.frame_blocks()),
       d_code(format, user),
       d_decoder(d_code.code().make_decoder(rule)),
       d_feedback(kind),
       d_cells(format.repetition(), d_decoder->size()),
-      d_observed(format.frame_blocks() + 1, format.fft_size()),
+      d_observed(format.bits_per_symbol() * format.frame_blocks() + 1, format.fft_size()),
       d_known(d_observed),
       d_extrinsic(d_observed),
-      d_symbols(d_code.known_symbols()),
+      d_symbols(format, user),
       d_sum(d_decoder->size()),
       d_bytes(format.packet_bits() / 8),
       d_earlier_bytes(d_bytes)
 {
-    d_cells.fill(d_symbols.size());
+    d_cells.fill(d_symbols.chips().size());
     for (int r = 0; r < d_cells.rows(); r++)
         for (int i = 0; i < d_code.code().code_bits(); i++)
             d_cells[r][d_decoder->position(i)] = d_code.chip_cells()[r][i];
     std::transform(
-        d_symbols.data(),
-        d_symbols.data() + d_symbols.size(),
+        d_symbols.chips().data(),
+        d_symbols.chips().data() + d_symbols.chips().size(),
         d_known.data(),
         [](float symbol) { return static_cast<llr_t>(symbol * 2 * llr_limit); });
 }
 
-template <typename T>
-void packet_decoder::clear_erased(grid<T>& cells) const
+void packet_decoder::clear_erased_symbols()
 {
     for (const int block : d_erased)
-        std::fill_n(cells[block], cells.columns(), 0);
+        d_symbols.clear_block(block);
 }
 
 void packet_decoder::reset()
 {
     d_decoder->reset();
-    d_symbols = d_code.known_symbols();
-    clear_erased(d_symbols);
+    d_symbols.reset();
+    clear_erased_symbols();
     d_extrinsic = d_known;
     d_result.reset();
+    std::fill(d_bytes.begin(), d_bytes.end(), 0);
     d_doubt = 1;
 }
 
 void packet_decoder::decode(int passes, int most_passes)
 {
-    clear_erased(d_observed);
+    for (const int block : d_erased)
+        for (int row = block; row < d_symbols.chips().rows(); row += d_plane_rows)
+            std::fill_n(d_observed[row], d_observed.columns(), 0);
     despread();
-    int changed = 0;
+    d_changed_bits = 0;
     bool converging = false;
     for (int pass = 0; !d_result && (pass < passes || (converging && pass < most_passes));
          pass++) {
@@ -77,10 +76,10 @@ void packet_decoder::decode(int passes, int most_passes)
         d_code.whiten(d_bytes);
         d_result = unpack(d_bytes);
         const int before = std::exchange(
-            changed,
+            d_changed_bits,
             differing_bits(d_bytes.data(), d_earlier_bytes.data(), d_bytes.size()));
         converging =
-            static_cast<float>(changed) < convergence * static_cast<float>(before);
+            static_cast<float>(d_changed_bits) < convergence * static_cast<float>(before);
     }
     if (d_result) {
         // Cancelling with soft values would leave an error floor at high SNR.
@@ -89,7 +88,7 @@ void packet_decoder::decode(int passes, int most_passes)
     } else {
         update_symbols();
     }
-    clear_erased(d_symbols);
+    clear_erased_symbols();
 }
 
 void packet_decoder::despread()
@@ -131,15 +130,15 @@ void packet_decoder::update_symbols()
             beliefs[cells[i]] = static_cast<llr_t>(sign * posterior[i]);
     }
 
-    const int row = d_first_data_row;
-    const int count = d_symbols.size() - row * d_symbols.columns();
     if (d_feedback != feedback::extrinsic)
         d_observed.fill(0);
-    soft_symbols(count, d_observed[row], d_extrinsic[row], d_symbols[row]);
-
-    float energy = 0;
-    volk_32f_x2_dot_prod_32f(&energy, d_symbols[row], d_symbols[row], count);
-    d_doubt = std::max(1 - (energy - d_pilot_energy) / static_cast<float>(d_chips), 0.0F);
+    grid<float>& chips = d_symbols.chips();
+    const int count = (d_plane_rows - d_first_data_row) * chips.columns();
+    for (int row = d_first_data_row; row < chips.rows(); row += d_plane_rows)
+        soft_symbols(count, d_observed[row], d_extrinsic[row], chips[row]);
+    d_symbols.map();
+    // Exactly 1 means that nothing has been decoded yet.
+    d_doubt = std::min(d_symbols.doubt(), 0.9999F);
     if (d_feedback == feedback::decision)
         harden();
 }
@@ -148,9 +147,11 @@ void packet_decoder::harden()
 {
     const grid<uint32_t>& cells = d_code.chip_cells();
     for (int i = 0; i < cells.size(); i++) {
-        float& symbol = d_symbols.data()[cells.data()[i]];
-        symbol = std::copysign(1.0F, symbol);
+        float& chip = d_symbols.chips().data()[cells.data()[i]];
+        chip = std::copysign(1.0F, chip);
     }
+    d_symbols.map();
+    clear_erased_symbols();
 }
 
 void packet_decoder::guess()

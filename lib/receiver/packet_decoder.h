@@ -28,7 +28,7 @@ public:
     void erase(const std::vector<int>& blocks) { d_erased = blocks; }
     const std::vector<int>& erased() const { return d_erased; }
 
-    //! Where the demapper writes: by block and FFT bin, with 0 where there is no data.
+    //! Where the demapper writes: as symbol_grid::chips(), with 0 where there is no data.
     grid<llr_t>& observed() { return d_observed; }
 
     //! Runs \p passes more, or up to \p most_passes while it converges fast. Stops on a
@@ -44,21 +44,22 @@ public:
     //! The whole packet as it stands, right or wrong.
     const std::vector<uint8_t>& bytes() const { return d_bytes; }
 
+    //! How many of its bits the last pass changed.
+    int changed_bits() const { return d_changed_bits; }
+
     //! The feedback on each symbol; the exact symbols once there is a result.
-    const grid<float>& symbols() const { return d_symbols; }
+    const symbol_grid& symbols() const { return d_symbols; }
     const grid<llr_t>& extrinsic() const { return d_extrinsic; }
     //! The mean variance of the data symbols: 1 at first, 0 once there is a result.
     float doubt() const { return d_doubt; }
 
 private:
-    template <typename T>
-    void clear_erased(grid<T>& cells) const;
+    void clear_erased_symbols();
     void despread();
     void update_symbols();
 
     int d_first_data_row;
-    int d_chips;
-    float d_pilot_energy;
+    int d_plane_rows;
     user_code d_code;
     std::unique_ptr<soft_decoder> d_decoder;
     feedback d_feedback;
@@ -66,12 +67,13 @@ private:
     grid<llr_t> d_observed; //!< One spare row takes the decoder's padding, in all three.
     grid<llr_t> d_known;
     grid<llr_t> d_extrinsic;
-    grid<float> d_symbols;
+    symbol_grid d_symbols;
     std::vector<int32_t> d_sum;
     std::vector<uint8_t> d_bytes;
     std::vector<uint8_t> d_earlier_bytes;
     std::optional<packet> d_result;
     std::vector<int> d_erased;
+    int d_changed_bits = 0;
     float d_doubt = 1;
 };
 

@@ -25,6 +25,12 @@ public:
      */
     float update(const gr_complex* correlations);
 
+    //! The CFO alone.
+    double steady_cfo(const gr_complex* correlations)
+    {
+        return find_line(correlations, 1).cfo;
+    }
+
     //! Starts again from the line in squared correlations, if it has this much evidence.
     bool start_from_squares(const gr_complex* squares, float least_evidence);
 

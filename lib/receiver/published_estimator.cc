@@ -5,13 +5,34 @@
 namespace gr::ofdmidma {
 namespace {
 
-//! Equation (35) divides by each symbol's mean, so it leaves out those below this.
+//! Equation (35) divides by each symbol's mean, so it leaves out those below this share
+//! of the smallest symbol.
 constexpr float least_mean = 0.5F;
 
 //! Equation (30) is a Newton step, which is only good near a maximum.
 constexpr double largest_cfo_step = 0.05;
 
 } // namespace
+
+double cfo_step(const grid<gr_complex>& samples, const grid<gr_complex>& expected)
+{
+    const int size = samples.columns();
+    std::vector<gr_complex> match(size);
+    for (int m = 0; m < expected.rows(); m++)
+        for (int n = 0; n < size; n++)
+            match[n] += samples[m][n] * std::conj(expected[m][n]);
+
+    double slope = 0;
+    double curvature = 0;
+    for (int n = 0; n < size; n++) {
+        const double lever = two_pi * (n - (size - 1) / 2.0) / size;
+        slope += lever * match[n].imag();
+        curvature += lever * lever * match[n].real();
+    }
+    return curvature > 0
+               ? std::clamp(slope / curvature, -largest_cfo_step, largest_cfo_step)
+               : 0;
+}
 
 published_estimator::published_estimator(const frame_format& format, int user)
     : one_shot_estimator(format, user),
@@ -44,31 +65,15 @@ void published_estimator::update(const observation& seen)
     update_channel(seen);
 }
 
-//! Equation (30), with time counted from the middle of the block.
 void published_estimator::update_cfo(const observation& seen)
 {
     const int size = d_format.fft_size();
     apply_gains({ d_format.frame_blocks(), size },
-                seen.symbols.data(),
+                seen.symbols[0],
                 d_phases.data(),
                 d_response.data(),
                 d_soft_idft.input().data());
-    const grid<gr_complex>& expected = d_soft_idft.execute();
-    std::vector<gr_complex> match(size);
-    for (int m = 0; m < expected.rows(); m++)
-        for (int n = 0; n < size; n++)
-            match[n] += seen.samples[m][n] * std::conj(expected[m][n]);
-
-    double slope = 0;
-    double curvature = 0;
-    for (int n = 0; n < size; n++) {
-        const double lever = two_pi * (n - (size - 1) / 2.0) / size;
-        slope += lever * match[n].imag();
-        curvature += lever * lever * match[n].real();
-    }
-    if (curvature > 0)
-        d_cfo = seen.removed_cfo +
-                std::clamp(slope / curvature, -largest_cfo_step, largest_cfo_step);
+    d_cfo = seen.removed_cfo + cfo_step(seen.samples, d_soft_idft.execute());
 }
 
 //! Equation (33).
@@ -81,7 +86,7 @@ void published_estimator::update_phases(const observation& seen)
                    [](gr_complex z) { return std::conj(z); });
     correlate_rows({ d_format.frame_blocks(), d_format.fft_size() },
                    seen.spectrum.data(),
-                   seen.symbols.data(),
+                   seen.symbols[0],
                    weights.data(),
                    d_phases.data());
     std::transform(d_phases.begin(), d_phases.end(), d_phases.begin(), unit);
@@ -92,15 +97,17 @@ void published_estimator::update_channel(const observation& seen)
 {
     const int size = d_format.fft_size();
     std::vector<float> counts(size);
+    const auto least_power = static_cast<float>(
+        std::pow(least_mean * (d_format.bits_per_symbol() == 4 ? 0.45 : 1), 2));
     std::fill(d_response.begin(), d_response.end(), 0);
     for (int m = 0; m < d_format.frame_blocks(); m++) {
         const gr_complex turn_back = std::conj(d_phases[m]);
-        const float* const means = seen.symbols[m];
         const gr_complex* const received = seen.spectrum[m];
         for (int bin = 0; bin < size; bin++) {
-            const float used = std::abs(means[bin]) >= least_mean ? 1 : 0;
-            d_response[bin] +=
-                received[bin] * turn_back * (used / (means[bin] + 2 - 2 * used));
+            const gr_complex mean = seen.symbols.at(m, bin);
+            const float used = power(mean) >= least_power ? 1 : 0;
+            d_response[bin] += received[bin] * turn_back * std::conj(mean) *
+                               (used / (power(mean) + 1 - used));
             counts[bin] += used;
         }
     }

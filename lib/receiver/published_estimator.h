@@ -6,6 +6,9 @@
 
 namespace gr::ofdmidma {
 
+//! Equation (30), with time counted from the middle of each block.
+double cfo_step(const grid<gr_complex>& samples, const grid<gr_complex>& expected);
+
 //! The M-step as Wang and Liew give it, started from the one-shot estimates.
 class published_estimator : public one_shot_estimator
 {

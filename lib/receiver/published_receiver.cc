@@ -64,10 +64,12 @@ void published_receiver::bootstrap(participant& user)
 void published_receiver::run_ecm(participant& user)
 {
     user_receiver& receiver = *user.receiver;
+    const int steps =
+        d_options.ecm_iterations > 0 ? d_options.ecm_iterations : ecm_iterations;
     user.visits++;
     receiver.decoder().reset();
     bootstrap(user);
-    for (int z = 0; z < ecm_iterations && !receiver.decoder().result(); z++) {
+    for (int z = 0; z < steps && !receiver.decoder().result(); z++) {
         receiver.pool_noise();
         receiver.decode({}, passes_per_iteration, passes_per_iteration);
         maximize(user);

@@ -14,7 +14,9 @@ std::unique_ptr<user_estimator> make_estimator(const frame_format& format, int u
 
 //! The parts that tell one receiver in the SAGE loop from another.
 struct recipe {
-    std::unique_ptr<user_estimator> (*estimator)(const frame_format&, int user);
+    using maker = std::unique_ptr<user_estimator> (*)(const frame_format&, int user);
+
+    maker estimator;
     decoding_rule rule = decoding_rule::sum_product;
     feedback symbols = feedback::extrinsic;
     //! Without it, the FFTs leave the CFO in, and what it leaks counts as noise.

@@ -1,9 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/registry.h"
 #include "dsp/require.h"
+#include "frame/training.h"
+#include "receiver/embr_estimator.h"
+#include "receiver/embr_receiver.h"
 #include "receiver/ese_receiver.h"
 #include "receiver/known_estimator.h"
+#include "receiver/ofdma_receiver.h"
 #include "receiver/published_receiver.h"
+#include "receiver/ramp_estimator.h"
 #include "receiver/tracking_receiver.h"
 #include <fmt/ranges.h>
 
@@ -25,27 +30,41 @@ made make(const frame_format& format, const receiver_options& options)
     return std::make_unique<Receiver>(format, options, variant...);
 }
 
-bool any(const frame_format& /*format*/) { return true; }
-bool has_slots(const frame_format& format) { return !format.shares_preamble(); }
+bool is_idma(const frame_format& format)
+{
+    return has_slots(format) || format.style() == frame_style::spkf;
+}
+bool is_ofdma(const frame_format& format) { return format.style() == frame_style::ofdma; }
+
+constexpr recipe::maker told = make_estimator<known_estimator>;
+constexpr recipe::maker by_block = make_estimator<embr_estimator>;
+using embr = embr_receiver::method;
+using role = receiver_kind::role;
 
 //! The first that fits a format is its default.
 const std::vector<receiver_kind>& kinds()
 {
+    // clang-format off
     static const std::vector<receiver_kind> all{
-        { "sage-ecm", false, has_slots, make<tracking_receiver> },
-        { "sage-ecm-paper",
-          false,
-          has_slots,
-          make<published_receiver, decoding_rule::sum_product> },
-        { "sage-min-sum",
-          false,
-          has_slots,
-          make<published_receiver, decoding_rule::min_sum> },
-        { "one-shot", false, has_slots, make_sage<one_shot_estimator> },
-        { "spkf-ese", false, any, make<ese_receiver, ese_receiver::source::filter> },
-        { "full-csi", true, any, make_sage<known_estimator> },
-        { "ese-full-csi", true, any, make<ese_receiver, ese_receiver::source::truth> },
+        { "sage-ecm", role::real, has_slots, make<tracking_receiver> },
+        { "sage-ecm-paper", role::real, has_slots, make<published_receiver, decoding_rule::sum_product> },
+        { "sage-min-sum", role::real, has_slots, make<published_receiver, decoding_rule::min_sum> },
+        { "one-shot", role::real, has_slots, make_sage<one_shot_estimator> },
+        { "spkf-ese", role::real, is_idma, make<ese_receiver, ese_receiver::source::filter> },
+        { "full-csi", role::bound, is_idma, make_sage<known_estimator> },
+        { "ese-full-csi", role::bound, is_idma, make<ese_receiver, ese_receiver::source::truth> },
+
+        { "sage-ecm", role::real, is_ofdma, make<ofdma_receiver, make_estimator<ramp_estimator>> },
+        { "embr", role::real, is_ofdma, make<embr_receiver, embr::embr, by_block> },
+        { "ctyh", role::real, is_ofdma, make<embr_receiver, embr::ctyh, by_block> },
+        { "hl", role::real, is_ofdma, make<embr_receiver, embr::hl, by_block> },
+        { "ideal", role::bound_without_cfo, is_ofdma, make<ofdma_receiver, told> },
+        { "full-csi", role::bound, is_ofdma, make<ofdma_receiver, told> },
+        { "embr-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::embr, told> },
+        { "ctyh-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::ctyh, told> },
+        { "hl-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::hl, told> },
     };
+    // clang-format on
     return all;
 }
 
@@ -54,7 +73,7 @@ std::vector<std::string> names_where(Condition holds)
 {
     std::vector<std::string> names;
     for (const receiver_kind& kind : kinds())
-        if (holds(kind))
+        if (holds(kind) && std::count(names.begin(), names.end(), kind.name) == 0)
             names.push_back(kind.name);
     return names;
 }
@@ -63,29 +82,29 @@ std::vector<std::string> names_where(Condition holds)
 
 std::vector<std::string> receivers()
 {
-    return names_where([](const receiver_kind& kind) { return !kind.is_bound; });
+    return names_where([](const receiver_kind& kind) { return !kind.is_bound(); });
 }
 
 std::vector<std::string> receivers(const frame_format& format)
 {
     return names_where(
-        [&](const receiver_kind& kind) { return !kind.is_bound && kind.fits(format); });
+        [&](const receiver_kind& kind) { return !kind.is_bound() && kind.fits(format); });
 }
 
 const receiver_kind&
 find_receiver(const frame_format& format, const std::string& name, bool allow_bounds)
 {
     const auto usable = [&](const receiver_kind& kind) {
-        return kind.fits(format) && (allow_bounds || !kind.is_bound);
+        return kind.fits(format) && (allow_bounds || !kind.is_bound());
     };
     std::string fault = "there is no receiver '" + name + "'";
     for (const receiver_kind& kind : kinds()) {
         if (usable(kind) && (name.empty() || kind.name == name))
             return kind;
-        if (kind.name == name)
-            fault = kind.fits(format)
-                        ? name + " needs the true channel, so it runs only in sim"
-                        : "receiver " + name + " does not fit profile " + format.name();
+        if (kind.name == name && kind.fits(format))
+            fault = name + " needs the true channel, so it runs only in sim";
+        else if (kind.name == name && fault.rfind("there", 0) == 0)
+            fault = "receiver " + name + " does not fit profile " + format.name();
     }
     throw std::invalid_argument(
         fmt::format("{}: use {}", fault, fmt::join(names_where(usable), ", ")));

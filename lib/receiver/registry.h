@@ -25,9 +25,12 @@ public:
 };
 
 struct receiver_kind {
-    std::string name;
     //! A bound is told the truth, and so runs only in the simulator.
-    bool is_bound;
+    enum class role { real, bound, bound_without_cfo };
+    bool is_bound() const { return part != role::real; }
+
+    std::string name;
+    role part;
     bool (*fits)(const frame_format&);
     std::unique_ptr<frame_receiver> (*make)(const frame_format&, const receiver_options&);
 };

@@ -3,6 +3,7 @@
 #include "dsp/level.h"
 #include "dsp/math.h"
 #include "dsp/require.h"
+#include "frame/training.h"
 
 namespace gr::ofdmidma {
 namespace {
@@ -24,6 +25,7 @@ sage_receiver::sage_receiver(const frame_format& format,
       d_samples(format.frame_samples())
 {
     require_within("max_iterations", options.max_iterations, 1, 10'000);
+    require_within("ecm_iterations", options.ecm_iterations, 0, 1000);
     d_receivers.reserve(format.users());
     for (int user = 0; user < format.users(); user++)
         d_receivers.emplace_back(format, user, parts);
@@ -33,7 +35,7 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
                                                const detected_frame& frame)
 {
     const auto count = static_cast<int>(d_samples.size());
-    d_rms = normalize(samples, count, d_samples.data());
+    d_rms = normalize(samples, count, d_samples.data(), uses_dc(d_format));
     d_scale = d_rms > 0 ? 1 / d_rms : 0;
     d_drowned = d_bursts.find({ d_format.frame_blocks(), d_format.fft_size() },
                               &d_samples[d_format.prefix_samples()],
@@ -87,6 +89,21 @@ std::vector<user_estimate> sage_receiver::first_estimates(const detected_frame& 
 
 void sage_receiver::iterate()
 {
+    // Larger constellations decode only jointly, which needs every user's channel from
+    // the start.
+    const bool surveys = d_format.bits_per_symbol() > 1 && !d_format.disjoint();
+    for (size_t i = 1; surveys && i < d_participants.size(); i++) {
+        participant& user = d_participants[i];
+        if (user.has_waveform || user.visits > 0)
+            continue;
+        separate(user);
+        user.receiver->acquire();
+        user.receiver->estimate();
+        user.receiver->reconstruct();
+        user.has_waveform = true;
+        user.separated = false;
+    }
+
     float least_doubt = INFINITY;
     int stalled = 0;
     for (int k = 0; k < d_options.max_iterations && stalled < patience && undecoded() > 0;
@@ -141,7 +158,8 @@ void sage_receiver::visit(participant& user)
     separate(user);
     if (user.visits++ == 0 || starts_again) {
         user.undecoded_at_start = undecoded();
-        receiver.acquire();
+        if (starts_again || !user.has_waveform)
+            receiver.acquire();
     }
     receiver.estimate();
     if (receiver.cfo_moved()) {
@@ -218,6 +236,16 @@ user_diagnostics sage_receiver::diagnose(participant& user)
     seen.after = receiver.constellation();
     seen.visits = std::move(user.records);
     return seen;
+}
+
+std::vector<user_receiver*> sage_receiver::receivers_in_use() const
+{
+    std::vector<user_receiver*> all(d_participants.size());
+    std::transform(d_participants.begin(),
+                   d_participants.end(),
+                   all.begin(),
+                   [](const participant& user) { return user.receiver; });
+    return all;
 }
 
 int sage_receiver::undecoded() const

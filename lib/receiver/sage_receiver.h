@@ -47,6 +47,8 @@ protected:
     //! Ends a visit: gives the others this user's waveform, if any still needs it.
     void leave(participant& user);
     int undecoded() const;
+    std::vector<user_receiver*> receivers_in_use() const;
+    const user_receiver::peers& peers_of(const participant& user);
 
     //! The frame less everyone's waveform, in the FFT windows alone and at the input's
     //! level.
@@ -60,7 +62,6 @@ protected:
     std::vector<participant> d_participants; //!< Strongest first.
 
 private:
-    const user_receiver::peers& peers_of(const participant& user);
     user_diagnostics diagnose(participant& user);
 
     int d_most_iterations;

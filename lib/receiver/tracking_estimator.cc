@@ -27,7 +27,7 @@ void tracking_estimator::update(const observation& seen)
     // While no data symbol is known, two faded pilots may hide the CFO.
     if (seen.doubt == 1) {
         d_locked = evidence >= evidence_for_lock;
-        if (!d_locked) {
+        if (!d_locked && seen.symbols.variance(0) == nullptr) {
             d_channel.square_blocks(seen, d_correlations.data());
             d_locked =
                 d_phase.start_from_squares(d_correlations.data(), evidence_for_lock);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/grid.h"
-#include "dsp/row_kernels.h"
+#include "frame/symbol_grid.h"
 #include "sync/detected_frame.h"
 #include <gnuradio/ofdmidma/frame_format.h>
 #include <optional>
@@ -25,9 +25,10 @@ cut_into_segments(const frame_format& format, int user, int blocks = segment_blo
 struct observation {
     const grid<gr_complex>& samples; //!< What the spectrum is the FFT of.
     const grid<gr_complex>& spectrum;
-    const grid<float>& symbols; //!< What the decoder takes them to be.
+    const symbol_grid& symbols; //!< What the decoder takes them to be.
     float doubt;                //!< See packet_decoder.
     double removed_cfo;
+    const grid<float>* precision; //!< Of each cell, where an ofdma_demapper gives it.
 };
 
 /*!

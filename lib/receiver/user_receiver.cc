@@ -6,6 +6,15 @@
 
 namespace gr::ofdmidma {
 
+namespace {
+
+constexpr int leakage_reach = 12;
+
+//! A strong frame needs no more than this many, and a weak one goes on exactly.
+constexpr int rough_decodes = 2;
+
+} // namespace
+
 user_receiver::user_receiver(const frame_format& format, int user, const recipe& parts)
     : d_format(format),
       d_user(user),
@@ -20,8 +29,11 @@ user_receiver::user_receiver(const frame_format& format, int user, const recipe&
       d_waveform(
           format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse),
       d_ramps(format.users(), aligned_vector<gr_complex>(format.fft_size())),
-      d_doubtful(format.fft_size())
+      d_doubtful(format.fft_size()),
+      d_leaked(format.fft_size())
 {
+    if (format.style() == frame_style::ofdma)
+        d_ofdma.emplace(format, user);
 }
 
 void user_receiver::start(const user_estimate& estimate,
@@ -31,6 +43,7 @@ void user_receiver::start(const user_estimate& estimate,
     d_estimator->start(estimate, scale);
     d_decoder.erase(drowned_blocks);
     d_decoder.reset();
+    d_decodes = 0;
 }
 
 void user_receiver::separate(const gr_complex* frame, const peers& others)
@@ -75,27 +88,62 @@ bool user_receiver::cfo_moved() const
 
 void user_receiver::decode(const peers& others, int passes, int most_passes)
 {
+    if (d_ofdma)
+        d_ofdma->demap(seen(), *d_estimator, d_decoder.observed());
+    else
+        demap_shared(others);
+    d_decoder.decode(passes, most_passes);
+    d_decodes++;
+}
+
+void user_receiver::demap_shared(const peers& others)
+{
+    peers doubtful;
+    for (const user_receiver* other : others)
+        if (!other->d_decoder.result() && !d_format.disjoint())
+            doubtful.push_back(other);
+    // The demapper can take the most care of the first.
+    std::stable_sort(doubtful.begin(),
+                     doubtful.end(),
+                     [](const user_receiver* a, const user_receiver* b) {
+                         return a->signal_power() * a->d_decoder.doubt() >
+                                b->signal_power() * b->d_decoder.doubt();
+                     });
+
     std::array<interferer, max_interferers> interferers{};
+    std::transform(
+        doubtful.begin(),
+        doubtful.end(),
+        interferers.begin(),
+        [&](const user_receiver* other) {
+            return interferer{ {}, coupling_with(*other), {}, nullptr, nullptr };
+        });
     const std::vector<segment>& runs = segments(others);
     for (size_t s = 1; s < runs.size(); s++) {
         const int row = runs[s].first_row;
-        int count = 0;
-        for (const user_receiver* other : others)
-            if (!other->d_decoder.result())
-                interferers.at(count++) = { other->gain_from(row),
-                                            coupling_with(*other),
-                                            other->d_decoder.symbols()[row],
-                                            other->d_decoder.extrinsic()[row] };
-        demap({ runs[s].span,
-                d_spectrum.output()[row],
-                d_noise.precision(),
-                gain_from(row),
-                interferers.data(),
-                count,
-                d_recipe.demaps_jointly },
-              d_decoder.observed()[row]);
+        for (size_t v = 0; v < doubtful.size(); v++) {
+            const packet_decoder& its = doubtful[v]->d_decoder;
+            interferers.at(v) = { doubtful[v]->gain_from(row),
+                                  interferers.at(v).coupling,
+                                  its.symbols()[row],
+                                  its.symbols().variance(row),
+                                  its.extrinsic()[row] };
+        }
+        const demapper_input in{ runs[s].span,
+                                 d_spectrum.output()[row],
+                                 d_noise.precision(),
+                                 gain_from(row),
+                                 interferers.data(),
+                                 static_cast<int>(doubtful.size()),
+                                 d_recipe.demaps_jointly,
+                                 d_format.bits_per_symbol(),
+                                 d_spectrum.output().size(),
+                                 d_recipe.symbols == feedback::extrinsic
+                                     ? d_decoder.extrinsic()[row]
+                                     : nullptr,
+                                 d_decodes < rough_decodes };
+        (in.bits_per_symbol == 1 ? demap : demap_qam)(in, d_decoder.observed()[row]);
     }
-    d_decoder.decode(passes, most_passes);
 }
 
 void user_receiver::reconstruct()
@@ -114,9 +162,10 @@ void user_receiver::reconstruct()
 float user_receiver::signal_power() const
 {
     float sum = 0;
-    for (const int carrier : d_format.data_carriers())
-        sum += power(response()[wrap(carrier, d_format.fft_size())]);
-    return sum / static_cast<float>(d_format.data_carriers().size());
+    const gr_complex* const middle = response();
+    for (const int carrier : d_format.data_carriers(d_user))
+        sum += power(middle[wrap(carrier, d_format.fft_size())]);
+    return sum / static_cast<float>(d_format.data_carriers(d_user).size());
 }
 
 void user_receiver::measure_noise(const peers& others)
@@ -131,17 +180,59 @@ void user_receiver::measure_noise(const peers& others)
     };
     add(*this);
     for (const user_receiver* other : others)
-        add(*other);
-    d_noise.update(d_estimator->residual(), d_doubtful.data());
+        if (!d_format.disjoint())
+            add(*other);
 
-    // Once the others are decoded, nothing leaks and the true noise is all there is.
+    std::fill(d_leaked.begin(), d_leaked.end(), 0.0F);
+    for (const user_receiver* other : others)
+        if (!other->d_decoder.result() && d_recipe.corrects_cfo)
+            other->add_leakage(corrected_cfo(), d_leaked);
+    // A noise that is known is all that is left once everyone is cancelled.
     const std::optional<float> known = d_estimator->known_noise();
-    const auto decoded = [](const user_receiver* other) {
-        return other->d_decoder.result().has_value();
-    };
     if (known && d_recipe.corrects_cfo &&
-        std::count_if(others.begin(), others.end(), decoded) == d_format.users() - 1)
-        d_noise.set_white(*known + 1e-5F);
+        static_cast<int>(others.size()) == d_format.users() - 1)
+        d_noise.set(*known + 1e-5F, d_leaked.data());
+    else
+        d_noise.update(d_estimator->residual(), d_doubtful.data(), d_leaked.data());
+}
+
+//! What this user's doubt puts on other carriers than its own, when \p cfo is removed.
+void user_receiver::add_leakage(double cfo, std::vector<float>& noise) const
+{
+    const int size = d_format.fft_size();
+    const gr_complex* const middle = response();
+    // Twice over, so that a shifted read needs no wrapping.
+    std::vector<float> doubtful(2L * size);
+    for (const int carrier : d_format.data_carriers(d_user))
+        doubtful[wrap(carrier, size)] = doubtful[size + wrap(carrier, size)] =
+            d_decoder.doubt() * power(middle[wrap(carrier, size)]);
+    for (int above = -leakage_reach; above <= leakage_reach; above++) {
+        const float coupling =
+            above == 0 ? 0 : cfo_coupling(corrected_cfo() - cfo + above, size);
+        const float* const source = &doubtful[wrap(above, size)];
+        for (int bin = 0; bin < size; bin++)
+            noise[bin] += coupling * coupling * source[bin];
+    }
+}
+
+void user_receiver::measure_leakage(const peers& others)
+{
+    const float noise = d_estimator->known_noise().value() + 1e-5F;
+    d_noise.set_white(noise);
+    std::vector<ofdma_demapper::party> doubtful;
+    for (const user_receiver* other : others)
+        if (!other->d_decoder.result())
+            doubtful.push_back({ other->d_user,
+                                 other->d_estimator.get(),
+                                 &other->d_decoder.symbols(),
+                                 other->signal_power() * other->d_decoder.doubt() });
+    d_ofdma.value().measure(noise, corrected_cfo(), doubtful);
+}
+
+void user_receiver::transform(const gr_complex* frame)
+{
+    subtract(frame, {}, 0);
+    d_spectrum.execute();
 }
 
 void user_receiver::pool_noise()
@@ -150,10 +241,11 @@ void user_receiver::pool_noise()
     constexpr float least_share = 0.02F;
     float energy = 0;
     for (int m = d_format.preamble_blocks(); m < d_format.frame_blocks(); m++)
-        for (const int carrier : d_format.data_carriers())
+        for (const int carrier : d_format.data_carriers(d_user))
             energy += power(d_spectrum.output()[m][wrap(carrier, d_format.fft_size())]);
-    const float received = energy / static_cast<float>(d_format.data_blocks() *
-                                                       d_format.data_carriers().size());
+    const float received =
+        energy / static_cast<float>(d_format.data_blocks() *
+                                    d_format.data_carriers(d_user).size());
     d_noise.set_white(
         std::max(received - signal_power(), least_share * received + 1e-10F));
 }
@@ -164,7 +256,7 @@ std::vector<gr_complex> user_receiver::constellation() const
     std::vector<gr_complex> symbols;
     for (size_t s = 1; s < d_segments.size(); s++) {
         const user_gain gain = gain_from(d_segments[s].first_row);
-        for (const int carrier : d_format.data_carriers()) {
+        for (const int carrier : d_format.data_carriers(d_user)) {
             const int bin = wrap(carrier, d_format.fft_size());
             const gr_complex expected = gain.block_phase[0] * gain.response[bin];
             symbols.push_back(d_spectrum.output()[d_segments[s].first_row][bin] *

@@ -4,6 +4,7 @@
 #include "dsp/fft.h"
 #include "receiver/demapper.h"
 #include "receiver/noise_profile.h"
+#include "receiver/ofdma_demapper.h"
 #include "receiver/recipe.h"
 
 namespace gr::ofdmidma {
@@ -28,6 +29,11 @@ public:
     const grid<gr_complex>&
     subtract(const gr_complex* frame, const peers& others, double cfo);
 
+    //! Transforms the frame as it is, for a method that parts the users in spectrum()
+    //! itself.
+    void transform(const gr_complex* frame);
+    grid<gr_complex>& spectrum() { return d_spectrum.output(); }
+
     //! Estimates from the preamble and the pilots, before any estimate().
     void acquire() { d_estimator->acquire(seen()); }
 
@@ -38,6 +44,8 @@ public:
     bool cfo_moved() const;
 
     void measure_noise(const peers& others);
+    //! In place of that for a short OFDMA frame, whose noise is known.
+    void measure_leakage(const peers& others);
     //! Takes all that is not this user for white noise: equation (23).
     void pool_noise();
 
@@ -65,17 +73,17 @@ public:
 private:
     observation seen()
     {
-        return { d_spectrum.input(),
-                 d_spectrum.output(),
-                 d_decoder.symbols(),
-                 d_decoder.doubt(),
-                 d_removed_cfo };
+        return { d_spectrum.input(),  d_spectrum.output(),
+                 d_decoder.symbols(), d_decoder.doubt(),
+                 d_removed_cfo,       d_ofdma ? &d_ofdma->precision() : nullptr };
     }
     double corrected_cfo() const
     {
         return d_recipe.corrects_cfo ? d_estimator->cfo() : 0;
     }
     const std::vector<segment>& segments(const peers& others) const;
+    void add_leakage(double cfo, std::vector<float>& noise) const;
+    void demap_shared(const peers& others);
     user_gain gain_from(int block) const;
     float coupling_with(const user_receiver& other) const;
 
@@ -86,13 +94,16 @@ private:
     std::vector<segment> d_blocks; //!< Segments of one block, for a channel that moves.
     std::unique_ptr<user_estimator> d_estimator;
     noise_profile d_noise;
+    std::optional<ofdma_demapper> d_ofdma;
     packet_decoder d_decoder;
 
+    int d_decodes = 0;
     double d_removed_cfo = 0;
     batched_fft d_spectrum;
     batched_fft d_waveform; //!< Without the CFO's ramp inside each block.
     std::vector<aligned_vector<gr_complex>> d_ramps;
     std::vector<float> d_doubtful;
+    std::vector<float> d_leaked;
 };
 
 } // namespace gr::ofdmidma

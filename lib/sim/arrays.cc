@@ -34,27 +34,30 @@ array_receiver::array_receiver(const frame_format& format,
 
 array_receiver::~array_receiver() = default;
 
+frame_detector& array_receiver::detector()
+{
+    return d_detector ? *d_detector : d_detector.emplace(d_format, d_options);
+}
+
 std::vector<array_receiver::heard> array_receiver::search(const gr_complex* samples,
                                                           int64_t count)
 {
-    if (!d_detector)
-        d_detector.emplace(d_format, d_options);
     std::vector<heard> all;
     const auto decode_found = [&] {
-        while (const std::optional<detected_frame> frame = d_detector->next())
+        while (const std::optional<detected_frame> frame = detector().next())
             for (user_result& result : d_receiver->decode(frame->samples.data(), *frame))
                 all.push_back({ std::move(result),
                                 static_cast<int64_t>(frame->sample) - frame->lead });
     };
     constexpr int64_t piece = 1 << 16;
     for (int64_t first = 0; first < count; first += piece) {
-        d_detector->push(samples + first,
-                         static_cast<int>(std::min(piece, count - first)));
+        detector().push(samples + first,
+                        static_cast<int>(std::min(piece, count - first)));
         decode_found();
     }
-    d_detector->finish();
+    detector().finish();
     decode_found();
-    d_detector->restart();
+    detector().restart();
     return all;
 }
 
@@ -70,13 +73,9 @@ array_receiver::receive_at(const gr_complex* samples, int64_t count, int64_t sta
     frame.sample = start;
     frame.samples.resize(d_format.frame_samples());
     copy_finite(samples + start, d_format.frame_samples(), frame.samples.data());
-    if (d_format.shares_preamble()) {
-        frame.users.resize(d_format.users());
-    } else {
-        if (!d_locator)
-            d_locator.emplace(d_format, d_options.max_cfo);
-        frame.users = d_locator->measure(frame.samples.data());
-    }
+    frame.users = d_format.style() == frame_style::spkf
+                      ? std::vector<user_estimate>(d_format.users())
+                      : detector().measure(frame.samples.data());
     for (user_estimate& user : frame.users)
         user.present = true;
     std::vector<heard> all;

@@ -36,11 +36,12 @@ public:
     receive_at(const gr_complex* samples, int64_t count, int64_t start);
 
 private:
+    frame_detector& detector();
+
     frame_format d_format;
     receiver_options d_options;
     std::unique_ptr<frame_receiver> d_receiver;
     std::optional<frame_detector> d_detector;
-    std::optional<frame_locator> d_locator;
 };
 
 } // namespace gr::ofdmidma

@@ -5,6 +5,28 @@
 #include "frame/training.h"
 
 namespace gr::ofdmidma {
+namespace {
+
+//! In the middle block, phase included.
+double moving_channel_error(const frame_format& format,
+                            int user,
+                            const user_truth& truth,
+                            const visit_record& estimate,
+                            int shift)
+{
+    const int size = format.fft_size();
+    const int m = format.preamble_blocks() + format.data_blocks() / 2;
+    double error = 0;
+    for (const int carrier : format.data_carriers(user)) {
+        const int bin = wrap(carrier, size);
+        error += power(estimate.block_phases[m] * estimate.channel[bin] -
+                       truth.block_phases[m] * truth.response(m)[bin] *
+                           phasor((carrier + truth.cfo) * shift / size));
+    }
+    return error / static_cast<double>(format.data_carriers(user).size());
+}
+
+} // namespace
 
 void add_estimate_errors(const frame_format& format,
                          const simulated_frame& frame,
@@ -18,20 +40,27 @@ void add_estimate_errors(const frame_format& format,
     const gr_complex* const response =
         truth.response(format.preamble_blocks() + format.data_blocks() / 2);
 
+    sums["estimates"]++;
+    sums["cfo_mse"] += std::pow(estimate.cfo - truth.cfo, 2);
+    if (frame.links[user].doppler > 0) {
+        sums["channel_mse"] += moving_channel_error(format, user, truth, estimate, shift);
+        return;
+    }
+
     // A phase can be moved from the channel to all the blocks, so that one is taken out.
     gr_complex overlap = 0;
     double true_energy = 0;
-    for (const int carrier : format.data_carriers()) {
+    for (const int carrier : format.data_carriers(user)) {
         const int bin = wrap(carrier, size);
         overlap += estimate.channel[bin] *
                    std::conj(response[bin] *
                              phasor(static_cast<double>(carrier) * shift / size));
         true_energy += power(response[bin]);
     }
-    const auto carriers = static_cast<double>(format.data_carriers().size());
+    const auto carriers = static_cast<double>(format.data_carriers(user).size());
     const gr_complex common = unit(overlap) * phasor(-truth.cfo * shift / size);
     double channel_error = 0;
-    for (const int carrier : format.data_carriers()) {
+    for (const int carrier : format.data_carriers(user)) {
         const int bin = wrap(carrier, size);
         channel_error += power(estimate.channel[bin] -
                                response[bin] * unit(overlap) *
@@ -43,13 +72,11 @@ void add_estimate_errors(const frame_format& format,
                                          std::conj(truth.block_phases[m])),
                                 2);
 
-    sums["estimates"]++;
-    sums["cfo_mse"] += std::pow(estimate.cfo - truth.cfo, 2);
     sums["channel_mse"] += channel_error / carriers;
     sums["phase_mse"] += phase_error / format.data_blocks();
 
     // With no phase from block to block, only the turn inside the preamble tells the CFO.
-    const bool one_block = format.pilot_carriers(user).empty();
+    const bool one_block = format.style() == frame_style::spkf;
     const double blocks =
         one_block ? 1 : format.data_blocks() + training_blocks(format, user).count;
     const double carriers_sent =

@@ -13,7 +13,8 @@ using tally = std::map<std::string, double>;
 /*!
  * \brief Adds the squared errors of one user's estimates, and their Cramér-Rao bounds.
  *
- * The bounds are for known data, known tap delays and a steady oscillator.
+ * The bounds are for known data, known tap delays and a steady oscillator. A channel that
+ * moves has no bounds here, and no phase apart from it.
  * \param shift How many samples after the frame's start the receiver's copy began.
  */
 void add_estimate_errors(const frame_format& format,

@@ -49,7 +49,7 @@ simulated_frame frame_source::frame(uint64_t seed, uint64_t index, bool with_tru
         const packet& content = made.sent.emplace_back(packet{
             static_cast<uint16_t>(index), random_bytes(format.max_payload(), random) });
         bursts.push_back(d_modulators[user].burst(content.payload, content.seq));
-        if (format.pilot_carriers(user).empty())
+        if (format.style() == frame_style::spkf)
             turn_each_block(format, std::exchange(applied[user].cfo, 0), bursts.back());
     }
 
@@ -70,13 +70,16 @@ simulated_frame frame_source::frame(uint64_t seed, uint64_t index, bool with_tru
         made.samples.insert(made.samples.begin(), noise.begin(), noise.end());
     }
     for (int user = 0; with_truth && user < format.users(); user++) {
-        made.truth.push_back(truth_of(applied[user], carriers[user].data()));
+        made.truth.push_back(
+            truth_of(applied[user], channel.links()[user], carriers[user].data()));
         made.truth.back().cfo = made.links[user].cfo;
     }
     return made;
 }
 
-user_truth frame_source::truth_of(const user_link& link, const gr_complex* carrier) const
+user_truth frame_source::truth_of(const user_link& link,
+                                  const link_model& model,
+                                  const gr_complex* carrier) const
 {
     const frame_format& format = d_setting.format;
     const int size = format.fft_size();
@@ -90,20 +93,31 @@ user_truth frame_source::truth_of(const user_link& link, const gr_complex* carri
         truth.block_phases.push_back(unit(std::inner_product(
             ramp.begin(), ramp.end(), carrier + format.prefix_samples(), gr_complex())));
 
-    std::vector<gr_complex> response(size);
-    const auto gain = static_cast<float>(std::sqrt(from_db(link.gain_db)));
-    for (const int k : format.used_carriers())
-        for (size_t t = 0; t < link.taps.size(); t++)
-            response[wrap(k, size)] +=
-                gain * link.taps[t] * phasor(-k * static_cast<double>(t) / size);
-
-    truth.responses = { link.clock_ppm == 0 ? 1 : format.frame_blocks(), size };
+    truth.responses = { link.clock_ppm == 0 && link.doppler == 0 ? 1
+                                                                 : format.frame_blocks(),
+                        size };
+    truth.slopes = { link.doppler == 0 ? 0 : format.frame_blocks(), size };
+    std::vector<gr_complex> turn(size);
     for (int m = 0; m < truth.responses.rows(); m++) {
         const double middle = (m + 1) * format.block_samples() - (size + 1) / 2.0;
         const double delay = link.delay - (middle - link.delay) * link.clock_ppm * 1e-6;
-        for (const int k : format.used_carriers())
-            truth.responses[m][wrap(k, size)] =
-                response[wrap(k, size)] * phasor(-k * delay / size);
+        for (size_t t = 0; t < link.taps.size(); t++) {
+            if (link.taps[t] == gr_complex())
+                continue;
+            // Gauss's two points give the line that fits the window best.
+            const double reach = size / std::sqrt(12.0);
+            const gr_complex early = model.tap_at(t, middle - reach);
+            const gr_complex late = model.tap_at(t, middle + reach);
+            const double turns = -(delay + static_cast<double>(t)) / size;
+            fill_rotation(phasor(-turns * size / 2), turns, size, turn.data());
+            for (const int k : format.used_carriers()) {
+                truth.responses[m][wrap(k, size)] +=
+                    (early + late) / 2.0F * turn[k + size / 2];
+                if (link.doppler > 0)
+                    truth.slopes[m][wrap(k, size)] +=
+                        (late - early) * std::sqrt(3.0F) * turn[k + size / 2];
+            }
+        }
     }
     return truth;
 }

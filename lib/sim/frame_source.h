@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "channel/link_model.h"
 #include "frame/packet.h"
 #include "receiver/known_estimator.h"
 #include "sim/scenario.h"
@@ -27,7 +28,9 @@ public:
     simulated_frame frame(uint64_t seed, uint64_t index, bool with_truth);
 
 private:
-    user_truth truth_of(const user_link& link, const gr_complex* carrier) const;
+    user_truth truth_of(const user_link& link,
+                        const link_model& model,
+                        const gr_complex* carrier) const;
 
     scenario d_setting;
     std::deque<modulator> d_modulators;

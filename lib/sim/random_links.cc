@@ -4,6 +4,7 @@
 #include "dsp/math.h"
 #include "dsp/require.h"
 #include <array>
+#include <numeric>
 
 namespace gr::ofdmidma {
 namespace {
@@ -15,30 +16,43 @@ constexpr std::array<double, 4> lab_cfos{ 0.06, 0.11, -0.08, -0.16 };
 constexpr double room_for_drift = 2;
 
 struct channel_model {
-    int taps = 1;
-    double decay = 0; //!< Tap l has a power that goes as exp(-decay l).
+    std::vector<double> powers{ 1 }; //!< Of the taps, in any unit.
     int latest_delay = 0;
+    bool first_user_on_time = true;
+    double doppler = 0;
 };
+
+std::vector<double> decaying(int taps, double decay)
+{
+    require_within("the number of taps", taps, 1, 1000);
+    std::vector<double> powers(taps);
+    for (int l = 0; l < taps; l++)
+        powers[l] = std::exp(-decay * l);
+    return powers;
+}
 
 channel_model model_of(const scenario& setting)
 {
     if (setting.channel != "paper")
         return {};
-    if (setting.format.shares_preamble())
-        return { setting.taps.value_or(3), 0, 0 };
+    if (setting.format.style() == frame_style::spkf)
+        return { decaying(setting.taps.value_or(3), 0) };
+    // 60 km/h at 2 GHz.
+    if (setting.format.style() == frame_style::ofdma)
+        return { decaying(setting.taps.value_or(5), 1), 3, false, 0.01 };
     const int taps = setting.taps.value_or(4);
-    return { taps, 1.0 / taps, 9 };
+    return { decaying(taps, 1.0 / taps), 9 };
 }
 
-std::vector<gr_complex> rayleigh_taps(const channel_model& model, gaussian_noise& normal)
+//! Taps that are to fade get their mean size, and the others are drawn.
+std::vector<gr_complex>
+rayleigh_taps(const std::vector<double>& powers, bool fading, gaussian_noise& normal)
 {
-    double total = 0;
-    for (int l = 0; l < model.taps; l++)
-        total += std::exp(-model.decay * l);
-    std::vector<gr_complex> taps(model.taps);
-    for (int l = 0; l < model.taps; l++)
-        taps[l] = static_cast<float>(std::sqrt(std::exp(-model.decay * l) / total)) *
-                  normal.complex();
+    const double total = std::accumulate(powers.begin(), powers.end(), 0.0);
+    std::vector<gr_complex> taps(powers.size());
+    for (size_t l = 0; l < taps.size(); l++)
+        taps[l] = static_cast<float>(std::sqrt(powers[l] / total)) *
+                  (fading ? 1 : normal.complex());
     return taps;
 }
 
@@ -49,11 +63,15 @@ double either_sign(double value, splitmix& random)
 
 double draw_cfo(const scenario& setting, int user, splitmix random)
 {
+    if (setting.user1_cfo && user == 1)
+        return *setting.user1_cfo;
     if (setting.cfo_spread)
         return *setting.cfo_spread * (2 * uniform(random) - 1);
+    if (setting.format.style() == frame_style::ofdma)
+        return setting.cfo.value_or(0.3) * (user % 2 == 0 ? 1 : -1);
     if (setting.cfo)
         return either_sign(*setting.cfo, random);
-    if (setting.format.shares_preamble())
+    if (setting.format.style() == frame_style::spkf)
         return std::sqrt(0.1) * gaussian_noise(random()).real();
     return setting.channel == "paper" ? either_sign(0.2, random) : lab_cfos.at(user);
 }
@@ -80,9 +98,14 @@ void check_scenario(const scenario& setting)
             "only the channel paper has several taps");
     const channel_model model = model_of(setting);
     require_within("the number of taps",
-                   model.taps,
+                   static_cast<double>(model.powers.size()),
                    1,
                    format.prefix_samples() - model.latest_delay);
+    require_within("user 1's CFO", setting.user1_cfo.value_or(0), -8, 8);
+    require_within("the user", setting.user.value_or(0), 0, format.users() - 1);
+    require_within("the Doppler", setting.doppler.value_or(0), 0, 0.5);
+    require(setting.doppler.value_or(0) == 0 || setting.channel != "awgn",
+            "the channel awgn does not fade, so it has no Doppler");
 }
 
 std::vector<user_link> draw_links(const scenario& setting, splitmix& random)
@@ -94,12 +117,13 @@ std::vector<user_link> draw_links(const scenario& setting, splitmix& random)
     for (int user = 0; user < setting.format.users(); user++) {
         user_link& link = links[user];
         gaussian_noise normal(random());
-        link.taps = rayleigh_taps(model, normal);
+        link.doppler = setting.doppler.value_or(model.doppler);
+        link.taps = rayleigh_taps(model.powers, link.doppler > 0, normal);
         if (setting.channel == "awgn")
             link.taps[0] = unit(link.taps[0]);
         const auto delay = static_cast<double>(random() % (model.latest_delay + 1));
-        link.delay =
-            (user == 0 ? 0 : delay) + (setting.clock_ppm > 0 ? room_for_drift : 0);
+        link.delay = (user == 0 && model.first_user_on_time ? 0 : delay) +
+                     (setting.clock_ppm > 0 ? room_for_drift : 0);
         link.cfo = draw_cfo(setting, user, splitmix(random()));
         link.clock_ppm = either_sign(setting.clock_ppm, random);
         link.phase_noise = setting.phase_noise;

@@ -22,10 +22,19 @@ struct scenario {
     //! With either sign.
     double clock_ppm = 0;
     double phase_noise = 0;
+    //! In carrier spacings, in place of the channel's own.
+    std::optional<double> doppler;
+    //! User 1's CFO, whatever the others have.
+    std::optional<double> user1_cfo;
+    //! Counts this user's errors alone.
+    std::optional<int> user;
     //! Whether the receiver must find each frame, or is given its start.
     bool detect = false;
 
-    bool counts(int user) const { return near_far_db == 0 || user != 1; }
+    bool counts(int sender) const
+    {
+        return user ? sender == *user : near_far_db == 0 || sender != 1;
+    }
 };
 
 } // namespace gr::ofdmidma

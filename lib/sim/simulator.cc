@@ -3,13 +3,26 @@
 
 namespace gr::ofdmidma {
 
+namespace {
+
+scenario as_needed_by(const receiver_kind& kind, scenario setting)
+{
+    if (kind.part == receiver_kind::role::bound_without_cfo) {
+        setting.cfo = 0;
+        setting.cfo_spread = setting.user1_cfo = std::nullopt;
+    }
+    return setting;
+}
+
+} // namespace
+
 simulator::simulator(const scenario& setting, const receiver_options& options)
     : d_setting(setting),
       d_kind(find_receiver(setting.format, options.receiver, true)),
-      d_measures_estimates(options.diagnostics && !d_kind.is_bound),
-      d_source(setting)
+      d_measures_estimates(options.diagnostics && !d_kind.is_bound()),
+      d_source(as_needed_by(d_kind, setting))
 {
-    if (d_kind.is_bound)
+    if (d_kind.is_bound())
         d_bound = d_kind.make(setting.format, options);
     else
         d_receiver.emplace(setting.format, options);

@@ -1,12 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/sample_history.h"
-#include "sync/frame_locator.h"
-#include "sync/preamble_scanner.h"
+#include "sync/frame_search.h"
 #include "sync/spur_canceller.h"
 #include <gnuradio/ofdmidma/receiver_options.h>
-#include <deque>
 
 namespace gr::ofdmidma {
 
@@ -36,39 +33,22 @@ public:
     //! next push().
     std::optional<detected_frame> next_in_place(const gr_complex*& samples);
 
-private:
-    struct peak {
-        int64_t position;
-        float score;
-    };
-    struct candidate {
-        int64_t start;
-        frame_locator::location location;
-    };
+    //! See frame_search.
+    std::vector<user_estimate> measure(const gr_complex* frame)
+    {
+        return d_search->measure(frame);
+    }
 
-    bool advance();
-    bool scan();
-    void weigh(candidate found);
-    void accept(candidate found);
-    int64_t end_of(const candidate& found) const;
+private:
     int64_t oldest_needed() const;
 
     frame_format d_format;
     spur_canceller d_spurs;
-    preamble_scanner d_scanner;
-    frame_locator d_locator;
+    std::unique_ptr<frame_search> d_search;
     sample_history d_history;
-    int d_peak_reach; //!< A peak stands once no higher one follows within this distance.
-
     int64_t d_stream_start = 0;
-    int64_t d_position = 0; //!< The first sample that is not yet scanned.
     int64_t d_stream_end = INT64_MAX;
-    int64_t d_busy_until = 0; //!< The end of the last accepted frame.
-    int64_t d_strong_until = 0;
-    std::optional<peak> d_peak;
-    //! A faint frame waits here, in case a better one overlaps it.
-    std::optional<candidate> d_doubtful;
-    std::deque<candidate> d_accepted;
+    std::optional<frame_search::find> d_found; //!< Waits here for its last sample.
 };
 
 } // namespace gr::ofdmidma

@@ -29,7 +29,7 @@ std::vector<pilot_line> pilot_meter::measure(const gr_complex* window)
 
     std::vector<pilot_line> lines(d_format.users());
     for (int user = 0; user < d_format.users(); user++) {
-        const std::vector<int> pilots = d_format.pilot_carriers(user);
+        const std::vector<int>& pilots = d_format.pilot_carriers(user);
         const auto reach = static_cast<int>(std::lround(2 * d_max_cfo));
         for (int half_bins = -reach; half_bins <= reach; half_bins++) {
             const pilot_line line = line_near(pilots, half_bins);

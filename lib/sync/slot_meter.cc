@@ -15,8 +15,8 @@ constexpr int steps_per_sample = 2;
 //! Filter tails from a neighbouring slot lie below this, however little noise there is.
 constexpr float noise_floor = 1e-4F;
 
-//! The log-likelihood ratio that a few of the values hold more than the noise in the
-//! rest.
+} // namespace
+
 float excess_evidence(float part, float part_size, float rest, float rest_size)
 {
     const float part_mean = part / part_size;
@@ -28,8 +28,6 @@ float excess_evidence(float part, float part_size, float rest, float rest_size)
     return size * std::log(mean / rest_mean) -
            part_size * std::log(part_mean / rest_mean);
 }
-
-} // namespace
 
 slot_meter::slot_meter(const frame_format& format)
     : d_format(format),

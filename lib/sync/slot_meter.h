@@ -6,6 +6,10 @@
 
 namespace gr::ofdmidma {
 
+//! The log-likelihood ratio that a few of the values hold more than the noise in the
+//! rest.
+float excess_evidence(float part, float part_size, float rest, float rest_size);
+
 //! How well two blocks match the training symbol through some channel.
 struct slot_match {
     //! The log-likelihood ratio against noise, in nats, less the cost of the search.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/ofdmidma/api.h>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -9,8 +10,16 @@ namespace gr::ofdmidma {
 
 enum class channel_code { repeat_accumulate, none };
 
+//! Which paper's frame a format follows.
+enum class frame_style {
+    uplink, //!< A slot of two training blocks for each user. The others have one block
+            //!< for all.
+    spkf,
+    ofdma,
+};
+
 /*!
- * \brief The layout of an uplink frame. Validated on construction, then immutable.
+ * \brief The layout of a frame. Validated on construction, then immutable.
  *
  * Transmitters and receivers must agree on it. Carriers are signed, with 0 at DC, and
  * users count from 0. Unusable arguments throw std::invalid_argument.
@@ -18,8 +27,13 @@ enum class channel_code { repeat_accumulate, none };
 class OFDMIDMA_API frame_format
 {
 public:
-    //! \param profile One of profiles(), or a custom name such as "u3-j1024-r2".
-    explicit frame_format(const std::string& profile = "lab2");
+    /*!
+     * \param profile    One of profiles(), or a custom name such as "u3-j1024-r2". A
+     * modulation and carrier sets may follow, as in "ofdma4-16qam@subband". \param
+     * modulation "bpsk", "qpsk" or "16qam", in place of the name's.
+     */
+    explicit frame_format(const std::string& profile = "lab2",
+                          const std::string& modulation = "");
 
     /*!
      * \param users       U, from 1 to 4.
@@ -32,54 +46,52 @@ public:
     static std::vector<std::string> profiles();
 
     //! A name that the constructor turns back into this format.
-    const std::string& name() const { return d_name; }
+    const std::string& name() const;
 
+    frame_style style() const;
+    //! Whether each user has its data carriers to itself.
+    bool disjoint() const;
     int users() const { return d_users; }
-    int packet_bits() const { return d_packet_bits; }
-    channel_code code() const { return d_code; }
-    int repetition() const { return d_repetition; }
+    int packet_bits() const;
+    channel_code code() const;
+    int repetition() const;
+    std::string modulation() const;
+    int bits_per_symbol() const;
     //! The most payload bytes that one packet holds.
     int max_payload() const;
 
     int fft_size() const { return d_fft_size; }
     int prefix_samples() const { return d_prefix_samples; }
     int block_samples() const { return d_fft_size + d_prefix_samples; }
-    //! Whether all users train at once in one block, or each in a slot of two.
-    bool shares_preamble() const { return d_shares_preamble; }
-    int preamble_blocks() const { return d_shares_preamble ? 1 : 2 * d_users; }
-    int data_blocks() const;
+    int preamble_blocks() const { return d_preamble_blocks; }
+    int data_blocks() const { return d_data_blocks; }
     int frame_blocks() const { return preamble_blocks() + data_blocks(); }
     int frame_samples() const { return frame_blocks() * block_samples(); }
 
-    //! Data and pilot carriers together, lowest first.
-    const std::vector<int>& used_carriers() const { return d_used_carriers; }
-    const std::vector<int>& data_carriers() const { return d_data_carriers; }
-    std::vector<int> pilot_carriers(int user) const;
+    //! All users' data and pilot carriers together. Each list starts at its lowest.
+    const std::vector<int>& used_carriers() const;
+    const std::vector<int>& data_carriers(int user = 0) const;
+    const std::vector<int>& pilot_carriers(int user) const;
 
     //! Eb/N0 minus Es/N0, in dB.
     double ebn0_over_esn0_db() const;
 
     bool operator==(const frame_format& other) const { return name() == other.name(); }
 
-private:
-    struct recipe;
-    explicit frame_format(const recipe& parts);
-    static recipe named(recipe parts);
-    static recipe parse(const std::string& name);
-    void place_idma_carriers();
-    int chips_per_bit() const;
+    struct layout;
 
-    std::string d_name;
+private:
+    explicit frame_format(layout parts);
+    int chips_per_bit() const;
+    int checked(int user) const;
+
+    // These are copied out of the layout for the inner loops.
     int d_users;
-    int d_packet_bits;
-    int d_repetition;
-    channel_code d_code;
     int d_fft_size;
     int d_prefix_samples;
-    bool d_shares_preamble;
-    std::vector<int> d_used_carriers;
-    std::vector<int> d_data_carriers;
-    std::vector<std::vector<int>> d_pilot_carriers;
+    int d_preamble_blocks;
+    int d_data_blocks;
+    std::shared_ptr<const layout> d_layout;
 };
 
 } // namespace gr::ofdmidma

@@ -23,6 +23,9 @@ struct receiver_options {
     //! For a radio's stream, which cannot wait. When the receiver falls behind, it first
     //! cuts iterations, and then the synchronizer drops frames.
     bool live = false;
+    //! The steps in each visit of the receivers that have an inner loop. 0 means as
+    //! published.
+    int ecm_iterations = 0;
 };
 
 } // namespace gr::ofdmidma

@@ -19,6 +19,9 @@ struct user_link {
     double phase_noise = 0;
     //! Multipath, one tap a sample.
     std::vector<gr_complex> taps{ 1.0F };
+    //! The largest Doppler shift, in carrier spacings. Above 0 each tap fades by itself,
+    //! with Jakes's spectrum and its own mean power.
+    double doppler = 0;
 };
 
 } // namespace gr::ofdmidma

@@ -36,6 +36,10 @@ CASES = {
     "sim4-12dB": Point("sim4", "paper", ebn0_db=12),
     "noise": Point("lab2", "awgn", ebn0_db=-100),
     "too-weak": Point("lab2", "awgn", ebn0_db=0),
+    # These two are 6 dB above the point where 1% is lost.
+    "lab2-qpsk": Point("lab2-qpsk", "awgn", ebn0_db=7.6),
+    "lab2-16qam": Point("lab2-16qam", "awgn", ebn0_db=12.2),
+    "ofdma4": Point("ofdma4", "paper", ebn0_db=30),
 }
 
 

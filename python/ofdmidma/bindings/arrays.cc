@@ -74,6 +74,9 @@ void bind_simulator(py::module& module)
         .def_readwrite("near_far_db", &scenario::near_far_db)
         .def_readwrite("clock_ppm", &scenario::clock_ppm)
         .def_readwrite("phase_noise", &scenario::phase_noise)
+        .def_readwrite("doppler", &scenario::doppler)
+        .def_readwrite("user1_cfo", &scenario::user1_cfo)
+        .def_readwrite("user", &scenario::user)
         .def_readwrite("detect", &scenario::detect);
 
     py::class_<simulator>(module, "simulator")

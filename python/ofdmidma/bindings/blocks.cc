@@ -12,18 +12,20 @@ void bind_blocks(py::module& module)
     const receiver_options defaults;
     py::class_<receiver_options>(
         module, "receiver_options", "Which receiver to run, and how.")
-        .def(py::init<std::string, int, bool, double, bool>(),
+        .def(py::init<std::string, int, bool, double, bool, int>(),
              "receiver"_a = defaults.receiver,
              py::kw_only(),
              "max_iterations"_a = defaults.max_iterations,
              "diagnostics"_a = defaults.diagnostics,
              "max_cfo"_a = defaults.max_cfo,
-             "live"_a = defaults.live)
+             "live"_a = defaults.live,
+             "ecm_iterations"_a = defaults.ecm_iterations)
         .def_readonly("receiver", &receiver_options::receiver)
         .def_readonly("max_iterations", &receiver_options::max_iterations)
         .def_readonly("diagnostics", &receiver_options::diagnostics)
         .def_readonly("max_cfo", &receiver_options::max_cfo)
-        .def_readonly("live", &receiver_options::live);
+        .def_readonly("live", &receiver_options::live)
+        .def_readonly("ecm_iterations", &receiver_options::ecm_iterations);
     module.def("receivers",
                py::overload_cast<>(&receivers),
                "The names of the receivers that work on real samples.");

@@ -13,7 +13,9 @@ void bind_format(py::module& module)
         module,
         "frame_format",
         "The layout of an uplink frame: a profile's name, or U, J and R.")
-        .def(py::init<const std::string&>(), "profile"_a = "lab2")
+        .def(py::init<const std::string&, const std::string&>(),
+             "profile"_a = "lab2",
+             "modulation"_a = "")
         .def(py::init<int, int, int>(), "users"_a, "packet_bits"_a, "repetition"_a)
         .def_static("profiles", &frame_format::profiles)
         .def_property_readonly("name", &frame_format::name)
@@ -29,7 +31,8 @@ void bind_format(py::module& module)
         .def_property_readonly("frame_blocks", &frame_format::frame_blocks)
         .def_property_readonly("frame_samples", &frame_format::frame_samples)
         .def_property_readonly("used_carriers", &frame_format::used_carriers)
-        .def_property_readonly("data_carriers", &frame_format::data_carriers)
+        .def("data_carriers", &frame_format::data_carriers, "user"_a = 0)
+        .def_property_readonly("modulation", &frame_format::modulation)
         .def_property_readonly("ebn0_over_esn0_db", &frame_format::ebn0_over_esn0_db)
         .def("pilot_carriers", &frame_format::pilot_carriers, "user"_a)
         .def("__eq__", &frame_format::operator==, py::is_operator())
@@ -83,25 +86,34 @@ void bind_modulator(py::module& module)
 void bind_user_link(py::module& module)
 {
     const user_link ideal;
-    py::class_<user_link>(module,
-                          "user_link",
-                          "What happens to one user's signal on its way. The delay is in "
-                          "samples, the CFO in carrier spacings, and the phase noise in "
-                          "radians rms a block.")
-        .def(py::init<double, double, double, double, double, std::vector<gr_complex>>(),
+    py::class_<user_link>(
+        module,
+        "user_link",
+        "What happens to one user's signal on its way. The delay is in "
+        "samples, the CFO and the Doppler in carrier spacings, and the phase noise in "
+        "radians rms a block.")
+        .def(py::init<double,
+                      double,
+                      double,
+                      double,
+                      double,
+                      std::vector<gr_complex>,
+                      double>(),
              py::kw_only(),
              "gain_db"_a = ideal.gain_db,
              "delay"_a = ideal.delay,
              "cfo"_a = ideal.cfo,
              "clock_ppm"_a = ideal.clock_ppm,
              "phase_noise"_a = ideal.phase_noise,
-             "taps"_a = ideal.taps)
+             "taps"_a = ideal.taps,
+             "doppler"_a = ideal.doppler)
         .def_readwrite("gain_db", &user_link::gain_db)
         .def_readwrite("delay", &user_link::delay)
         .def_readwrite("cfo", &user_link::cfo)
         .def_readwrite("clock_ppm", &user_link::clock_ppm)
         .def_readwrite("phase_noise", &user_link::phase_noise)
-        .def_readwrite("taps", &user_link::taps);
+        .def_readwrite("taps", &user_link::taps)
+        .def_readwrite("doppler", &user_link::doppler);
 }
 
 } // namespace

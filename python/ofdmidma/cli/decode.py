@@ -72,7 +72,8 @@ def _front_end(arguments: argparse.Namespace, rate: Optional[float]) -> FrontEnd
 
 def run(arguments: argparse.Namespace) -> None:
     recording = open_recording(arguments.file, arguments.format)
-    format = arguments.profile or _recorded_format(arguments.file, recording)
+    named = arguments.profile or _recorded_format(arguments.file, recording)
+    format = options.modulated(named, arguments)
     rate = arguments.sample_rate or recording.sample_rate
     front_end = _front_end(arguments, rate)
     excerpt = recording.excerpt = Excerpt(recording.datatype.sample_bytes)

@@ -6,14 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ..ofdmidma_python import modulator
+from ..ofdmidma_python import frame_format, modulator
 from ..recordings.writer import files_of, write_recording
 from . import options
 from .report import SEQUENCE_NUMBERS
 from .terminal import plural, say
 
-# No sample can then leave the range of an integer format, or of a radio's converter.
-AMPLITUDE = 1 / 8
+
+def _amplitude(format: frame_format) -> float:
+    """No sample can then leave the range of an integer format, or of a radio's converter."""
+    return float(format.fft_size**-0.5 / (1.25 if format.modulation == "16qam" else 1))
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -53,8 +55,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    format = arguments.profile
-    user = modulator(format, arguments.user, AMPLITUDE)
+    format = options.modulated(arguments.profile, arguments)
+    user = modulator(format, arguments.user, _amplitude(format))
     silence = np.zeros(min(arguments.gap, 1 << 16), np.complex64)
     from_pipe = arguments.input == "-"
     packets = size = 0

@@ -50,7 +50,7 @@ def _add_number(group: Any, name: str, default: float, metavar: str, text: str) 
 def settings_from(arguments: argparse.Namespace) -> link_settings:
     names = ["plan", "sample_rate", "beacon_freq", "uplink_freq", "amplitude", *_TIMES]
     return link_settings(
-        arguments.profile,
+        options.modulated(arguments.profile, arguments),
         equalize_droop=not arguments.no_equalizer,
         **{name: getattr(arguments, name) for name in names},
     )

@@ -56,6 +56,16 @@ def add_profile(parser: Any, default: Optional[str], fallback: str, **more: Any)
         f"repetition as in u3-j1024-r2 (default: {fallback})",
         **more,
     )
+    parser.add_argument(
+        "--modulation",
+        choices=["bpsk", "qpsk", "16qam"],
+        type=str.lower,
+        help="in place of the profile's; a predefined one keeps its length and carries more",
+    )
+
+
+def modulated(format: frame_format, arguments: argparse.Namespace) -> frame_format:
+    return frame_format(format.name, arguments.modulation or "")
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:

@@ -3,6 +3,7 @@
 import argparse
 import itertools
 import json
+import re
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,10 @@ _SWEPT: list[tuple[str, str, Any, str, str]] = [
     ("near_far_db", "--near-far", float, "DB", "user 1 is this much stronger, and is not counted"),
     ("clock_ppm", "--clock-ppm", float, "PPM", "each sample clock is this fast or slow"),
     ("phase_noise", "--phase-noise", float, "RAD", "the rms step of each phase in a block"),
+    ("doppler", "--doppler", float, "X", "Jakes fading up to X carrier spacings"),
+    ("user1_cfo", "--user1-cfo", float, "X", "user 1's CFO, whatever the others have"),
+    ("user", "--user", options.within(0, 7), "U", "count this user's errors alone"),
+    ("ecm_iterations", "--ecm-iterations", options.within(1, 1000), "Z", "default: as published"),
     ("max_iterations", "--iterations", options.within(1, 10_000), "K", "at most (default: 40)"),
 ]
 
@@ -99,16 +104,15 @@ def _stop(arguments: argparse.Namespace) -> Stop:
 def _with_users(format: frame_format, users: int) -> str:
     if users == format.users:
         return str(format.name)
-    if format.name in ("sim2", "sim3", "sim4"):
-        return str(frame_format(users, format.packet_bits, users).name)
-    if frame_format(format.users, format.packet_bits, format.repetition) != format:
+    if not re.match(r"lab2|sim\d|u\d", format.name):
         raise ValueError(f"profile {format.name} has {format.users} users, and no other number")
-    return str(frame_format(users, format.packet_bits, format.repetition).name)
+    repetition = users if format.name.startswith("sim") else format.repetition
+    return str(frame_format(f"u{users}-j{format.packet_bits}-r{repetition}", format.modulation).name)
 
 
 def _points(arguments: argparse.Namespace) -> list[Point]:
     profiles = [
-        _with_users(format, users)
+        _with_users(options.modulated(format, arguments), users)
         for format in arguments.profile or [frame_format()]
         for users in arguments.users or [format.users]
     ]

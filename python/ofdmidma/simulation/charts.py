@@ -15,6 +15,9 @@ LABELS = {
     "clock_ppm": "Clock error (ppm)",
     "phase_noise": "Phase noise (rad a block)",
     "max_iterations": "Iterations",
+    "ecm_iterations": "ECM iterations",
+    "doppler": "Doppler (carrier spacings)",
+    "user1_cfo": "User 1's CFO (carrier spacings)",
     "users": "Users",
     "ber": "BER",
     "per": "Packet error rate",
@@ -37,6 +40,6 @@ def panel(
         intervals = [(row[f"{y}_low"], row[f"{y}_high"]) for row in own if f"{y}_low" in row]
         places = [row[x] for row in own]
         curves.append(Curve(label, places, [row[y] for row in own], styles.index(label), intervals))
-        if bound != y and len(curves) == 1:
+        if bound != y and all(bound in row for row in own) and len(curves) == 1:
             curves.append(Curve("Cramér–Rao bound", places, [row[bound] for row in own], None))
     return Panel(title, LABELS[x], LABELS[y], curves)

@@ -27,9 +27,13 @@ class Point:
     near_far_db: float = 0.0
     clock_ppm: float = 0.0
     phase_noise: float = 0.0
+    doppler: Optional[float] = None
+    user1_cfo: Optional[float] = None
+    user: Optional[int] = None
     sync: str = "ideal"
     max_cfo: float = 0.6
     max_iterations: int = 40
+    ecm_iterations: int = 0
     mse: bool = False
     seed: int = 0
 

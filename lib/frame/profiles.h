@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ofdmidma/frame_format.h>
+
+// From a format's name to its numbers and carriers. docs/air-interface.md has the rules.
+
+namespace gr::ofdmidma {
+
+struct frame_format::layout {
+    std::string name;
+    int users;
+    int packet_bits;
+    int repetition = 1;
+    frame_style style = frame_style::uplink;
+    channel_code code = channel_code::repeat_accumulate;
+    int fft_size = 64;
+    int prefix_samples = 16;
+    int bits_per_symbol = 1;
+    bool disjoint = false;
+    std::vector<int> used_carriers = {};
+    std::vector<std::vector<int>> data_carriers = {};
+    std::vector<std::vector<int>> pilot_carriers = {};
+
+    //! Both throw std::invalid_argument with the cause.
+    static layout named(const std::string& name, const std::string& modulation);
+    static layout custom(int users, int packet_bits, int repetition, int bits_per_symbol);
+
+    static const std::vector<layout>& predefined();
+};
+
+const char* modulation_name(int bits_per_symbol);
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/carrier_solver.h"
+#include "dsp/math.h"
+#include "frame/cfo.h"
+#include "frame/training.h"
+#include <Eigen/Cholesky>
+
+namespace gr::ofdmidma {
+namespace {
+
+//! Both have a column for each block. The answer has a row for each user's carriers in
+//! turn.
+Eigen::MatrixXcf
+solve_ctyh(const Eigen::MatrixXcf& leakage, const Eigen::MatrixXcf& spectra, float noise)
+{
+    Eigen::MatrixXcf normal =
+        Eigen::MatrixXcf::Identity(leakage.cols(), leakage.cols()) * noise;
+    normal.selfadjointView<Eigen::Lower>().rankUpdate(leakage.adjoint());
+    return normal.llt().solve(leakage.adjoint() * spectra);
+}
+
+//! Here the rows of both are in that order too.
+Eigen::MatrixXcf solve_hl(const Eigen::MatrixXcf& leakage,
+                          const Eigen::MatrixXcf& spectra,
+                          Eigen::Index each,
+                          int iterations)
+{
+    Eigen::MatrixXcf within = Eigen::MatrixXcf::Zero(leakage.rows(), leakage.cols());
+    for (Eigen::Index first = 0; first < leakage.cols(); first += each)
+        within.block(first, first, each, each) = leakage.block(first, first, each, each);
+    const Eigen::MatrixXcf between = leakage - within;
+    Eigen::MatrixXcf restored = within.adjoint() * spectra;
+    for (int k = 0; k < iterations; k++)
+        restored = within.adjoint() * (spectra - between * restored).eval();
+    return restored;
+}
+
+//! By FFT bin, what each of a user's carriers leaves there.
+Eigen::MatrixXcf leakage_of(const std::vector<int>& carriers, double cfo, int size)
+{
+    std::vector<gr_complex> spread(size);
+    for (int above = 0; above < size; above++)
+        spread[above] = cfo_leakage(cfo, above, size);
+    Eigen::MatrixXcf leakage(size, carriers.size());
+    for (Eigen::Index i = 0; i < leakage.cols(); i++)
+        for (int bin = 0; bin < size; bin++)
+            leakage(bin, i) = spread[wrap(carriers[i] - bin, size)];
+    return leakage;
+}
+
+} // namespace
+
+void restore_orthogonality(const frame_format& format,
+                           const gr_complex* frame,
+                           const std::vector<user_receiver*>& users,
+                           std::optional<int> hl_iterations)
+{
+    const int size = format.fft_size();
+    const auto each = static_cast<Eigen::Index>(training_carriers(format, 0).size());
+    Eigen::MatrixXcf leakage(size, each * users.size());
+    std::vector<int> bins;
+    for (const user_receiver* user : users) {
+        const std::vector<int> carriers = training_carriers(format, user->user());
+        leakage.middleCols(static_cast<Eigen::Index>(bins.size()), each) =
+            leakage_of(carriers, user->estimator().cfo(), size);
+        for (const int carrier : carriers)
+            bins.push_back(wrap(carrier, size));
+    }
+
+    user_receiver& first = *users.front();
+    first.transform(frame);
+    const Eigen::MatrixXcf spectra = Eigen::Map<Eigen::MatrixXcf>(
+        first.spectrum().data(), size, format.frame_blocks());
+    const Eigen::MatrixXcf restored =
+        hl_iterations ? solve_hl(leakage(bins, Eigen::all),
+                                 spectra(bins, Eigen::all),
+                                 each,
+                                 *hl_iterations)
+                      : solve_ctyh(leakage,
+                                   spectra,
+                                   first.estimator().known_noise().value_or(0) + 1e-4F);
+    for (Eigen::Index row = 0; row < restored.rows(); row++)
+        for (int m = 0; m < format.frame_blocks(); m++)
+            users[row / each]->spectrum()[m][bins[row]] = restored(row, m);
+}
+
+} // namespace gr::ofdmidma
