@@ -14,6 +14,8 @@ add_library(ofdmidma-core OBJECT
     coding/interleaver.cc
     coding/ra_code.cc
     coding/ra_decoder.cc
+    coding/convolutional_code.cc
+    coding/trellis.cc
     frame/carriers.cc
     frame/cfo.cc
     frame/profiles.cc
@@ -46,6 +48,8 @@ add_library(ofdmidma-core OBJECT
     receiver/qam_demapper.cc
     receiver/ramp_estimator.cc
     receiver/tap_estimator.cc
+    receiver/fading_estimator.cc
+    receiver/tap_smoother.cc
     receiver/noise_profile.cc
     receiver/one_shot_estimator.cc
     receiver/packet_decoder.cc
@@ -62,6 +66,11 @@ add_library(ofdmidma-core OBJECT
     receiver/tracking_receiver.cc
     receiver/user_estimator.cc
     receiver/user_receiver.cc
+    mobile/em_receiver.cc
+    mobile/group_detector.cc
+    mobile/ici_operator.cc
+    mobile/path_model.cc
+    channel/delay_profile.cc
     channel/interpolator.cc
     channel/jakes_fader.cc
     channel/link_model.cc

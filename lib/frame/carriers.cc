@@ -101,6 +101,20 @@ std::vector<int> place_uplink_pilots(layout& parts)
     return free;
 }
 
+//! Those of 802.16's OFDM.
+std::vector<int> place_mobile_pilots(layout& parts)
+{
+    std::vector<int> free;
+    for (int carrier = -100; carrier <= 100; carrier++) {
+        if (carrier == 0)
+            continue;
+        parts.used_carriers.push_back(carrier);
+        (std::abs(carrier) % 25 == 13 ? parts.pilot_carriers[0] : free)
+            .push_back(carrier);
+    }
+    return free;
+}
+
 std::vector<int> use_all_carriers(layout& parts)
 {
     parts.used_carriers.resize(parts.fft_size);
@@ -137,9 +151,10 @@ void place_carriers(layout& parts, const std::string& sets)
     }
     parts.used_carriers.clear();
     parts.pilot_carriers.assign(parts.users, {});
-    const std::vector<int> free = parts.style == frame_style::uplink
-                                      ? place_uplink_pilots(parts)
-                                      : use_all_carriers(parts);
+    const std::vector<int> free =
+        parts.style == frame_style::uplink   ? place_uplink_pilots(parts)
+        : parts.style == frame_style::mobile ? place_mobile_pilots(parts)
+                                             : use_all_carriers(parts);
 
     if (given)
         check_sets(parts.data_carriers, free);

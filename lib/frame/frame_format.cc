@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/convolutional_code.h"
 #include "coding/ra_code.h"
 #include "dsp/math.h"
 #include "dsp/require.h"
@@ -24,7 +25,9 @@ frame_format::frame_format(layout parts)
       d_preamble_blocks(parts.style == frame_style::uplink ? 2 * parts.users : 1),
       d_layout(std::make_shared<const layout>(std::move(parts)))
 {
-    d_data_blocks = chips_per_bit() * packet_bits() / bits_per_symbol() /
+    const int tail =
+        code() == channel_code::convolutional ? convolutional_code::tail_bits : 0;
+    d_data_blocks = chips_per_bit() * (packet_bits() + tail) / bits_per_symbol() /
                     static_cast<int>(data_carriers().size());
 }
 
@@ -68,7 +71,9 @@ double frame_format::ebn0_over_esn0_db() const
 
 int frame_format::chips_per_bit() const
 {
-    return (code() == channel_code::repeat_accumulate ? ra_code::copies : 1) *
+    return (code() == channel_code::repeat_accumulate ? ra_code::copies
+            : code() == channel_code::convolutional   ? 2
+                                                      : 1) *
            repetition();
 }
 

@@ -75,6 +75,8 @@ const std::vector<layout>& layout::predefined()
         { "sim4", 4, 2400, 4 },
         { "ofdma2", 2, 4032, 1, style::uplink, code::repeat_accumulate, 64, 16, 2, true },
         { "ofdma4", 4, 480, 1, style::ofdma, code::none, 128, 8, 2, true },
+        { "mobile", 1, 7680, 1, style::mobile, code::none, 256, 64 },
+        { "mobile-coded", 1, 3832, 1, style::mobile, code::convolutional, 256, 64 },
         { "spkf4", 4, 128, 64, style::spkf, code::none, 1024, 4 },
     };
     return all;

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/user_code.h"
+#include "coding/convolutional_code.h"
 #include "coding/identity_code.h"
 #include "coding/ra_code.h"
 #include "dsp/math.h"
+#include "frame/training.h"
 #include <functional>
-#include <numeric>
 
 namespace gr::ofdmidma {
 namespace {
@@ -18,7 +19,22 @@ std::unique_ptr<block_code> code_of(const frame_format& format, int user)
 {
     if (format.code() == channel_code::none)
         return std::make_unique<identity_code>(format.packet_bits());
+    if (format.code() == channel_code::convolutional)
+        return std::make_unique<convolutional_code>(format.packet_bits());
     return std::make_unique<ra_code>(format.packet_bits(), code_seed + user);
+}
+
+permutation chip_order(const frame_format& format, int user, int count)
+{
+    splitmix random(chip_seed + user);
+    if (has_slots(format) || format.repetition() > 1)
+        return shuffle(count, random);
+    // The mobile link's code is written into 96 rows, and read out by columns.
+    const int rows = format.code() == channel_code::convolutional ? 96 : 1;
+    permutation order(count);
+    for (int i = 0; i < count; i++)
+        order[i] = i % rows * (count / rows) + i / rows;
+    return order;
 }
 
 } // namespace
@@ -33,12 +49,7 @@ user_code::user_code(const frame_format& format, int user)
     std::generate(
         d_whitening.begin(), d_whitening.end(), splitmix(whitening_seed + user));
 
-    splitmix random(chip_seed + user);
-    permutation chips(d_chip_cells.size());
-    if (format.code() == channel_code::none && format.repetition() == 1)
-        std::iota(chips.begin(), chips.end(), 0);
-    else
-        chips = shuffle(d_chip_cells.size(), random);
+    const permutation chips = chip_order(format, user, d_chip_cells.size());
     auto chip = chips.begin();
     for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++)
         for (const int carrier : format.data_carriers(user))

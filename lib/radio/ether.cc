@@ -49,6 +49,10 @@ int ether::add_radio(const radio_traits& traits)
     require_within("late_chance", traits.late_chance, 0, 1);
     require_within("loss_chance", traits.loss_chance, 0, 1);
     require_within("overflows_per_second", traits.overflows_per_second, 0, 100);
+    require_within("doppler_hz", traits.doppler_hz, 0, d_rate / 2000);
+    require_within("the number of taps", static_cast<double>(traits.taps.size()), 1, 256);
+    for (const gr_complex tap : traits.taps)
+        require(std::isfinite(power(tap)), "taps must be finite");
     counter_map counters;
     for (const char* name : { "bursts",
                               "late_bursts",
@@ -59,6 +63,8 @@ int ether::add_radio(const radio_traits& traits)
         counters[name] = 0;
     d_radios.push_back(
         { traits, 1 + traits.clock_ppm * 1e-6, splitmix(d_seeds()), counters });
+    for (size_t tap = 0; traits.doppler_hz > 0 && tap < traits.taps.size(); tap++)
+        d_radios.back().fading.emplace_back(traits.doppler_hz, d_radios.back().random);
     return static_cast<int>(d_radios.size()) - 1;
 }
 
@@ -67,6 +73,11 @@ const ether::tuning& ether::radio_state::tuning_at(double time) const
     return *std::find_if(tunings.rbegin(), tunings.rend() - 1, [&](const tuning& each) {
         return each.from <= time;
     });
+}
+
+gr_complex ether::radio_state::tap_at(size_t tap, double time) const
+{
+    return fading.empty() ? traits.taps[tap] : traits.taps[tap] * fading[tap].at(time);
 }
 
 bool ether::radio_state::chance(double probability)
@@ -201,10 +212,23 @@ void ether::add_noise(radio_state& radio,
 
 void ether::add_burst(const burst& sent, int index, reception& heard)
 {
+    const std::vector<gr_complex>& its_taps = d_radios[sent.radio].traits.taps;
+    const std::vector<gr_complex>& own_taps = d_radios[index].traits.taps;
+    for (size_t its = 0; its < its_taps.size(); its++)
+        for (size_t own = 0; own < own_taps.size(); own++)
+            if (sent.radio == index ? its + own == 0
+                                    : its_taps[its] * own_taps[own] != gr_complex())
+                add_path(sent, index, its, own, heard);
+}
+
+void ether::add_path(
+    const burst& sent, int index, size_t its_tap, size_t own_tap, reception& heard)
+{
     radio_state& radio = d_radios[index];
     const radio_state& sender = d_radios[sent.radio];
     const double flight =
-        std::abs(radio.traits.distance - sender.traits.distance) / speed_of_light;
+        std::abs(radio.traits.distance - sender.traits.distance) / speed_of_light +
+        static_cast<double>(its_tap + own_tap) / d_rate;
     const double rate = d_rate * radio.clock_rate;
     const auto count = static_cast<int64_t>(heard.samples.size());
     const auto place = [&](double time, int margin) {
@@ -234,11 +258,17 @@ void ether::add_burst(const burst& sent, int index, reception& heard)
         const auto length = static_cast<int>(std::min(run_samples, end - run));
         gr_complex carrier[run_samples];
         fill_rotation(gain * phasor(offset * time), offset / rate, length, carrier);
+        const auto path_at = [&](double when) {
+            return sender.tap_at(its_tap, when) * radio.tap_at(own_tap, when);
+        };
+        const gr_complex path = path_at(time);
+        const gr_complex change =
+            (path_at(time + run_samples / rate) - path) / static_cast<float>(run_samples);
         for (int n = 0; n < length; n++) {
             const double at = position + n * speed;
             const auto whole = static_cast<int64_t>(at);
             heard.samples[run + n] +=
-                carrier[n] *
+                carrier[n] * (path + change * static_cast<float>(n)) *
                 interpolate(&sent.samples[whole], at - static_cast<double>(whole));
         }
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "channel/gaussian_noise.h"
+#include "channel/jakes_fader.h"
 #include <gnuradio/ofdmidma/counters.h>
 #include <gnuradio/ofdmidma/radio_traits.h>
 #include <deque>
@@ -82,6 +83,7 @@ private:
         double clock_rate;
         splitmix random;
         counter_map counters;
+        std::vector<jakes_fader> fading = {}; //!< By tap.
         chain rx = {};
         chain tx = {};
         std::deque<tuning> tunings = { { 0, NAN, NAN } };
@@ -91,11 +93,14 @@ private:
         bool overflowed = false;
 
         const tuning& tuning_at(double time) const;
+        gr_complex tap_at(size_t tap, double time) const;
         bool chance(double probability);
     };
 
     void add_noise(radio_state& radio, float gain, gr_complex* out, int64_t count) const;
     void add_burst(const burst& sent, int radio, reception& heard);
+    void add_path(
+        const burst& sent, int radio, size_t its_tap, size_t own_tap, reception& heard);
 
     double d_rate;
     splitmix d_seeds;

@@ -15,6 +15,8 @@ struct user_truth {
     //! fades.
     grid<gr_complex> slopes{ 0, 0 };
     float noise = 0;
+    //! The symbols sent, as symbol_grid::chips(), for a bound that knows the data too.
+    grid<float> chips{ 0, 0 };
 
     const gr_complex* response(int block) const
     {
@@ -42,6 +44,10 @@ public:
         return d_truth.response(block);
     }
     bool moves() const override { return d_truth.responses.rows() > 1; }
+    const gr_complex* slope(int block) const override
+    {
+        return d_truth.slopes.rows() > 0 ? d_truth.slopes[block] : nullptr;
+    }
     const float* residual() const override { return d_residual.residual(); }
     std::optional<float> known_noise() const override { return d_truth.noise; }
 

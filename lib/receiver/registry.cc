@@ -2,6 +2,7 @@
 #include "receiver/registry.h"
 #include "dsp/require.h"
 #include "frame/training.h"
+#include "mobile/em_receiver.h"
 #include "receiver/embr_estimator.h"
 #include "receiver/embr_receiver.h"
 #include "receiver/ese_receiver.h"
@@ -36,9 +37,20 @@ bool is_idma(const frame_format& format)
 }
 bool is_ofdma(const frame_format& format) { return format.style() == frame_style::ofdma; }
 
+bool is_mobile(const frame_format& format)
+{
+    return format.style() == frame_style::mobile;
+}
+bool is_mobile_coded(const frame_format& format)
+{
+    return format.code() == channel_code::convolutional;
+}
+
 constexpr recipe::maker told = make_estimator<known_estimator>;
 constexpr recipe::maker by_block = make_estimator<embr_estimator>;
 using embr = embr_receiver::method;
+using em = em_receiver::method;
+using em_knows = em_receiver::knowledge;
 using role = receiver_kind::role;
 
 //! The first that fits a format is its default.
@@ -46,7 +58,8 @@ const std::vector<receiver_kind>& kinds()
 {
     // clang-format off
     static const std::vector<receiver_kind> all{
-        { "sage-ecm", role::real, has_slots, make<tracking_receiver> },
+        { "sage-ecm", role::real, has_slots, make<tracking_receiver, true> },
+        { "sage-ecm-static", role::real, has_slots, make<tracking_receiver, false> },
         { "sage-ecm-paper", role::real, has_slots, make<published_receiver, decoding_rule::sum_product> },
         { "sage-min-sum", role::real, has_slots, make<published_receiver, decoding_rule::min_sum> },
         { "one-shot", role::real, has_slots, make_sage<one_shot_estimator> },
@@ -63,6 +76,12 @@ const std::vector<receiver_kind>& kinds()
         { "embr-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::embr, told> },
         { "ctyh-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::ctyh, told> },
         { "hl-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::hl, told> },
+
+        { "turbo-em", role::real, is_mobile_coded, make<em_receiver, em::turbo> },
+        { "ml-em", role::real, is_mobile, make<em_receiver, em::ml> },
+        { "one-tap", role::real, is_mobile, make<em_receiver, em::one_tap> },
+        { "full-csi", role::bound, is_mobile, make<em_receiver, em::turbo, em_knows::channel> },
+        { "full-csi-data", role::bound, is_mobile, make<em_receiver, em::turbo, em_knows::channel_and_data> },
     };
     // clang-format on
     return all;

@@ -94,10 +94,10 @@ void sage_receiver::iterate()
     const bool surveys = d_format.bits_per_symbol() > 1 && !d_format.disjoint();
     for (size_t i = 1; surveys && i < d_participants.size(); i++) {
         participant& user = d_participants[i];
-        if (user.has_waveform || user.visits > 0)
+        if (user.acquired)
             continue;
         separate(user);
-        user.receiver->acquire();
+        acquire(user);
         user.receiver->estimate();
         user.receiver->reconstruct();
         user.has_waveform = true;
@@ -129,6 +129,14 @@ void sage_receiver::admit(int user, user_estimate estimate, bool suspected)
     d_participants.push_back({ &d_receivers[user], std::move(estimate), suspected });
 }
 
+void sage_receiver::restart(participant& user)
+{
+    user.receiver->start(user.first_estimate, d_scale, d_drowned);
+    user.acquired = user.has_waveform = false;
+    for (participant& each : d_participants)
+        each.separated = false;
+}
+
 void sage_receiver::write_residual(int absent_user, gr_complex* frame)
 {
     d_peers.clear();
@@ -151,16 +159,11 @@ void sage_receiver::write_residual(int absent_user, gr_complex* frame)
 void sage_receiver::visit(participant& user)
 {
     user_receiver& receiver = *user.receiver;
-    const bool starts_again = user.visits > 0 && !receiver.estimator().locked() &&
-                              undecoded() < user.undecoded_at_start;
-    if (starts_again)
-        receiver.start(user.first_estimate, d_scale, d_drowned);
+    if (user.visits++ > 0 && user.acquired && !receiver.estimator().locked() &&
+        undecoded() < user.undecoded_at_start)
+        restart(user);
     separate(user);
-    if (user.visits++ == 0 || starts_again) {
-        user.undecoded_at_start = undecoded();
-        if (starts_again || !user.has_waveform)
-            receiver.acquire();
-    }
+    acquire(user);
     receiver.estimate();
     if (receiver.cfo_moved()) {
         separate(user);
@@ -175,6 +178,14 @@ void sage_receiver::visit(participant& user)
         receiver.measure_noise(others);
     }
     leave(user);
+}
+
+void sage_receiver::acquire(participant& user)
+{
+    if (std::exchange(user.acquired, true))
+        return;
+    user.undecoded_at_start = undecoded();
+    user.receiver->acquire();
 }
 
 void sage_receiver::refine(participant& user)
@@ -195,12 +206,16 @@ void sage_receiver::leave(participant& user)
 {
     user_receiver& receiver = *user.receiver;
     d_noise = receiver.noise_power();
-    for (participant& other : d_participants)
-        other.separated = other.separated && &other == &user;
-    if (d_options.diagnostics || undecoded() > (receiver.decoder().result() ? 0 : 1)) {
+    const bool is_needed =
+        receiver.decoder().result()
+            ? undecoded() > 0
+            : undecoded() > 1 || receiver.estimator().slope(0) != nullptr;
+    if (d_options.diagnostics || is_needed) {
         receiver.reconstruct();
         user.has_waveform = true;
     }
+    for (participant& other : d_participants)
+        other.separated = other.separated && &other == &user && !receiver.has_motion();
     if (d_options.diagnostics) {
         const gr_complex* const phases = receiver.estimator().block_phases();
         user.records.push_back(

@@ -29,6 +29,7 @@ protected:
         bool suspected = false; //!< Found late, and so reported only if it decodes.
         int visits = 0;
         int undecoded_at_start = 0;
+        bool acquired = false;
         bool has_waveform = false;
         bool separated = false; //!< No other waveform has changed since separate().
         std::vector<visit_record> records = {};
@@ -42,6 +43,8 @@ protected:
     virtual void refine(participant& user);
 
     void admit(int user, user_estimate estimate, bool suspected);
+    //! Forgets all that was learned of a user, and its waveform.
+    void restart(participant& user);
     void visit(participant& user);
     void separate(participant& user);
     //! Ends a visit: gives the others this user's waveform, if any still needs it.
@@ -62,6 +65,7 @@ protected:
     std::vector<participant> d_participants; //!< Strongest first.
 
 private:
+    void acquire(participant& user);
     user_diagnostics diagnose(participant& user);
 
     int d_most_iterations;

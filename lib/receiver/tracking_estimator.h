@@ -6,8 +6,8 @@
 
 namespace gr::ofdmidma {
 
-//! The estimator of `sage-ecm`: the phases given the channel, then the channel given
-//! them.
+//! The estimator of `sage-ecm` for a channel that stands still: the phases, then the
+//! channel.
 class tracking_estimator : public user_estimator
 {
 public:

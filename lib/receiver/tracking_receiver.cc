@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/tracking_receiver.h"
-#include "receiver/tracking_estimator.h"
+#include "receiver/choosing_estimator.h"
 #include <numeric>
 
 namespace gr::ofdmidma {
@@ -9,19 +9,46 @@ namespace {
 //! Below this SNR, what a user leaks onto another's pilots is less than the noise there.
 constexpr float snr_that_hides = 2;
 
+constexpr double ebn0_that_decodes_db = 2.5;
+
 } // namespace
 
 tracking_receiver::tracking_receiver(const frame_format& format,
-                                     const receiver_options& options)
-    : sage_receiver(format, options, { make_estimator<tracking_estimator> })
+                                     const receiver_options& options,
+                                     bool follows_fading)
+    : sage_receiver(format,
+                    options,
+                    { follows_fading ? make_estimator<choosing_estimator>
+                                     : make_estimator<tracking_estimator> }),
+      d_follows_fading(follows_fading)
 {
 }
 
 void tracking_receiver::iterate()
 {
     sage_receiver::iterate();
+    if (d_follows_fading && suspect_fading())
+        sage_receiver::iterate();
     if (admit_hidden_users())
         sage_receiver::iterate();
+}
+
+//! Slow fading need not show on the pilots. It shows in a user that fails though it is
+//! strong.
+bool tracking_receiver::suspect_fading()
+{
+    bool any = false;
+    const double least_snr_db = ebn0_that_decodes_db +
+                                2 * (d_format.bits_per_symbol() - 1) -
+                                d_format.ebn0_over_esn0_db();
+    for (participant& user : d_participants) {
+        if (user.receiver->decoder().result() || user.receiver->estimator().moves() ||
+            user.first_estimate.snr_db < least_snr_db)
+            continue;
+        any = user.first_estimate.moves = true;
+        restart(user);
+    }
+    return any;
 }
 
 bool tracking_receiver::admit_hidden_users()

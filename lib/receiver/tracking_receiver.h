@@ -10,12 +10,16 @@ namespace gr::ofdmidma {
 class tracking_receiver : public sage_receiver
 {
 public:
-    tracking_receiver(const frame_format& format, const receiver_options& options);
+    tracking_receiver(const frame_format& format,
+                      const receiver_options& options,
+                      bool follows_fading);
 
 private:
     void iterate() override;
     bool admit_hidden_users();
+    bool suspect_fading();
 
+    bool d_follows_fading;
     std::optional<frame_locator> d_locator;
     std::vector<gr_complex> d_residual;
 };

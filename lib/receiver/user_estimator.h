@@ -28,6 +28,7 @@ struct observation {
     const symbol_grid& symbols; //!< What the decoder takes them to be.
     float doubt;                //!< See packet_decoder.
     double removed_cfo;
+    bool has_erasures;
     const grid<float>* precision; //!< Of each cell, where an ofdma_demapper gives it.
 };
 
@@ -57,6 +58,9 @@ public:
     virtual const gr_complex* response(int block) const = 0;
     //! Whether the response changes with every block, and not only with every segment.
     virtual bool moves() const { return false; }
+    //! How far the response moves over the FFT window, or null if that is not worth
+    //! cancelling.
+    virtual const gr_complex* slope(int /*block*/) const { return nullptr; }
     //! By FFT bin: the power in the data blocks that the model does not explain.
     virtual const float* residual() const = 0;
     virtual std::optional<float> known_noise() const { return std::nullopt; }

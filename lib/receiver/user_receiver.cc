@@ -28,7 +28,7 @@ user_receiver::user_receiver(const frame_format& format, int user, const recipe&
           format.frame_blocks(), format.fft_size(), batched_fft::direction::forward),
       d_waveform(
           format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse),
-      d_ramps(format.users(), aligned_vector<gr_complex>(format.fft_size())),
+      d_ramps(2L * format.users(), aligned_vector<gr_complex>(format.fft_size())),
       d_doubtful(format.fft_size()),
       d_leaked(format.fft_size())
 {
@@ -44,6 +44,7 @@ void user_receiver::start(const user_estimate& estimate,
     d_decoder.erase(drowned_blocks);
     d_decoder.reset();
     d_decodes = 0;
+    d_has_motion = false;
 }
 
 void user_receiver::separate(const gr_complex* frame, const peers& others)
@@ -59,18 +60,27 @@ user_receiver::subtract(const gr_complex* frame, const peers& others, double cfo
     // The ramps also carry the scale of the two FFTs, and the minus sign.
     const int size = d_format.fft_size();
     cfo_ramp(-cfo, 1 / std::sqrt(static_cast<float>(size)), d_ramps[0]);
-    std::array<weighted_rows, max_interferers + 1> terms{};
+    std::array<weighted_rows, 2 * (max_interferers + 1)> terms{};
     terms[0] = { frame + d_format.prefix_samples(),
                  d_format.block_samples(),
                  d_ramps[0].data() };
     int count = 1;
+    const auto take_away =
+        [&](const user_receiver& user, const batched_fft& part, bool grows) {
+            aligned_vector<gr_complex>& ramp = d_ramps[count];
+            cfo_ramp(user.corrected_cfo() - cfo, -1 / static_cast<float>(size), ramp);
+            for (int n = 0; grows && n < size; n++)
+                ramp[n] *=
+                    static_cast<float>(2 * n + 1 - size) / static_cast<float>(2 * size);
+            terms.at(count++) = { part.output().data(), size, ramp.data() };
+        };
     for (const user_receiver* other : others) {
-        cfo_ramp(
-            other->corrected_cfo() - cfo, -1 / static_cast<float>(size), d_ramps[count]);
-        terms.at(
-            count) = { other->d_waveform.output().data(), size, d_ramps[count].data() };
-        count++;
+        take_away(*other, other->d_waveform, false);
+        if (other->d_has_motion)
+            take_away(*other, other->d_motion.value(), true);
     }
+    if (d_has_motion)
+        take_away(*this, d_motion.value(), true);
     mix_rows({ d_format.frame_blocks(), size },
              terms.data(),
              count,
@@ -157,6 +167,23 @@ void user_receiver::reconstruct()
                     d_waveform.input()[segment.first_row]);
     }
     d_waveform.execute();
+
+    d_has_motion = d_estimator->slope(0) != nullptr && d_recipe.corrects_cfo;
+    if (!d_has_motion)
+        return;
+    if (!d_motion)
+        d_motion.emplace(d_format.frame_blocks(),
+                         d_format.fft_size(),
+                         batched_fft::direction::inverse);
+    for (const segment& segment : d_blocks) {
+        const int row = segment.first_row;
+        apply_gains(segment.span,
+                    d_decoder.symbols()[row],
+                    d_estimator->block_phases() + row,
+                    d_estimator->slope(row),
+                    d_motion->input()[row]);
+    }
+    d_motion->execute();
 }
 
 float user_receiver::signal_power() const

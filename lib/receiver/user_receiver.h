@@ -55,6 +55,10 @@ public:
     //! The soft IDFT, equation (27): the waveform that the others subtract.
     void reconstruct();
 
+    //! Whether that waveform has a part that this user must subtract too: its own Doppler
+    //! ICI.
+    bool has_motion() const { return d_has_motion; }
+
     int user() const { return d_user; }
     packet_decoder& decoder() { return d_decoder; }
     const packet_decoder& decoder() const { return d_decoder; }
@@ -73,9 +77,13 @@ public:
 private:
     observation seen()
     {
-        return { d_spectrum.input(),  d_spectrum.output(),
-                 d_decoder.symbols(), d_decoder.doubt(),
-                 d_removed_cfo,       d_ofdma ? &d_ofdma->precision() : nullptr };
+        return { d_spectrum.input(),
+                 d_spectrum.output(),
+                 d_decoder.symbols(),
+                 d_decoder.doubt(),
+                 d_removed_cfo,
+                 !d_decoder.erased().empty(),
+                 d_ofdma ? &d_ofdma->precision() : nullptr };
     }
     double corrected_cfo() const
     {
@@ -101,6 +109,9 @@ private:
     double d_removed_cfo = 0;
     batched_fft d_spectrum;
     batched_fft d_waveform; //!< Without the CFO's ramp inside each block.
+    std::optional<batched_fft>
+        d_motion; //!< Likewise through the slopes, and without the time.
+    bool d_has_motion = false;
     std::vector<aligned_vector<gr_complex>> d_ramps;
     std::vector<float> d_doubtful;
     std::vector<float> d_leaked;

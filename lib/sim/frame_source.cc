@@ -3,6 +3,7 @@
 #include "channel/uplink_channel.h"
 #include "dsp/math.h"
 #include "frame/cfo.h"
+#include "frame/user_code.h"
 #include "sim/random_links.h"
 #include <numeric>
 
@@ -72,9 +73,20 @@ simulated_frame frame_source::frame(uint64_t seed, uint64_t index, bool with_tru
     for (int user = 0; with_truth && user < format.users(); user++) {
         made.truth.push_back(
             truth_of(applied[user], channel.links()[user], carriers[user].data()));
+        made.truth.back().chips = chips_of(user, made.sent[user]);
         made.truth.back().cfo = made.links[user].cfo;
     }
     return made;
+}
+
+grid<float> frame_source::chips_of(int user, const packet& content)
+{
+    if (d_setting.format.style() != frame_style::mobile)
+        return { 0, 0 };
+    symbol_grid symbols(d_setting.format, user);
+    user_code(d_setting.format, user)
+        .write_chips(pack(content, d_setting.format.packet_bits() / 8), symbols);
+    return symbols.chips();
 }
 
 user_truth frame_source::truth_of(const user_link& link,

@@ -28,6 +28,7 @@ public:
     simulated_frame frame(uint64_t seed, uint64_t index, bool with_truth);
 
 private:
+    grid<float> chips_of(int user, const packet& content);
     user_truth truth_of(const user_link& link,
                         const link_model& model,
                         const gr_complex* carrier) const;

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/random_links.h"
 #include "channel/gaussian_noise.h"
+#include "channel/standard_paths.h"
+#include "coding/interleaver.h"
 #include "dsp/math.h"
 #include "dsp/require.h"
+#include <gnuradio/ofdmidma/delay_profile.h>
+#include <fmt/ranges.h>
 #include <array>
 #include <numeric>
 
@@ -31,8 +35,37 @@ std::vector<double> decaying(int taps, double decay)
     return powers;
 }
 
-channel_model model_of(const scenario& setting)
+//! Ku, Chen and Huang keep the paths' powers, and draw their delays.
+std::vector<double> scattered(const std::string& name, splitmix& random)
 {
+    constexpr int latest = 50;
+    const std::vector<standard_path>& paths = standard_paths(name);
+    permutation delays = shuffle(latest, random);
+    delays.resize(paths.size() - 1);
+    std::sort(delays.begin(), delays.end());
+    std::vector<double> powers(delays.empty() ? 1 : delays.back() + 2);
+    for (size_t i = 0; i < paths.size(); i++)
+        powers[i == 0 ? 0 : delays[i - 1] + 1] = from_db(paths[i].power_db);
+    return powers;
+}
+
+channel_model model_of(const scenario& setting, splitmix random = splitmix(0))
+{
+    const bool is_mobile = setting.format.style() == frame_style::mobile;
+    if (is_mobile && setting.channel != "awgn")
+        return { scattered(setting.channel == "paper" ? "vehicular-a" : setting.channel,
+                           random),
+                 0,
+                 true,
+                 0.1 };
+    if (setting.channel == "two-path" || setting.channel == "vehicular-a") {
+        const std::vector<gr_complex> taps =
+            delay_profile(setting.channel,
+                          setting.format.style() == frame_style::ofdma ? 1.429e6 : 4e6);
+        channel_model model{ std::vector<double>(taps.size()) };
+        std::transform(taps.begin(), taps.end(), model.powers.begin(), power);
+        return model;
+    }
     if (setting.channel != "paper")
         return {};
     if (setting.format.style() == frame_style::spkf)
@@ -73,6 +106,8 @@ double draw_cfo(const scenario& setting, int user, splitmix random)
         return either_sign(*setting.cfo, random);
     if (setting.format.style() == frame_style::spkf)
         return std::sqrt(0.1) * gaussian_noise(random()).real();
+    if (setting.format.style() == frame_style::mobile)
+        return 0;
     return setting.channel == "paper" ? either_sign(0.2, random) : lab_cfos.at(user);
 }
 
@@ -81,10 +116,13 @@ double draw_cfo(const scenario& setting, int user, splitmix random)
 void check_scenario(const scenario& setting)
 {
     const frame_format& format = setting.format;
-    require(setting.channel == "paper" || setting.channel == "flat" ||
-                setting.channel == "awgn",
-            "there is no channel '{}': use paper, flat or awgn",
-            setting.channel);
+    const std::array<std::string, 5> channels{
+        "paper", "flat", "awgn", "two-path", "vehicular-a"
+    };
+    require(std::count(channels.begin(), channels.end(), setting.channel) > 0,
+            "there is no channel '{}': use {}",
+            setting.channel,
+            fmt::join(channels, ", "));
     require_within("Eb/N0", setting.ebn0_db, -100, 200);
     require(!setting.cfo || !setting.cfo_spread, "give a CFO or a CFO spread, not both");
     require_within("the CFO", setting.cfo.value_or(0), -8, 8);
@@ -94,8 +132,9 @@ void check_scenario(const scenario& setting)
             "a near-far ratio needs two users");
     require_within("the clock error", setting.clock_ppm, 0, 1000);
     require_within("the phase noise", setting.phase_noise, 0, 10);
-    require(!setting.taps || setting.channel == "paper",
-            "only the channel paper has several taps");
+    require(!setting.taps ||
+                (setting.channel == "paper" && format.style() != frame_style::mobile),
+            "this channel's number of taps is fixed");
     const channel_model model = model_of(setting);
     require_within("the number of taps",
                    static_cast<double>(model.powers.size()),
@@ -103,7 +142,10 @@ void check_scenario(const scenario& setting)
                    format.prefix_samples() - model.latest_delay);
     require_within("user 1's CFO", setting.user1_cfo.value_or(0), -8, 8);
     require_within("the user", setting.user.value_or(0), 0, format.users() - 1);
-    require_within("the Doppler", setting.doppler.value_or(0), 0, 0.5);
+    require(setting.doppler.value_or(0) >= 0 && setting.doppler.value_or(0) <= 0.5,
+            "a Doppler of {} is outside the model, in which taps move along a line: it "
+            "must be from 0 to 0.5",
+            setting.doppler.value_or(0));
     require(setting.doppler.value_or(0) == 0 || setting.channel != "awgn",
             "the channel awgn does not fade, so it has no Doppler");
 }
@@ -112,7 +154,7 @@ std::vector<user_link> draw_links(const scenario& setting, splitmix& random)
 {
     // Each draw is made whatever the settings, so that changing one leaves the rest
     // alike.
-    const channel_model model = model_of(setting);
+    const channel_model model = model_of(setting, splitmix(~splitmix(random)()));
     std::vector<user_link> links(setting.format.users());
     for (int user = 0; user < setting.format.users(); user++) {
         user_link& link = links[user];

@@ -57,7 +57,7 @@ std::vector<array_receiver::heard> simulator::receive(const simulated_frame& fra
                    : d_receiver->receive_at(frame.samples.data(), count, frame.start);
     detected_frame told;
     for (const user_truth& truth : frame.truth)
-        told.users.push_back({ true, 0, truth.cfo, 0, {}, &truth });
+        told.users.push_back({ true, 0, truth.cfo, 0, {}, false, &truth });
     std::vector<array_receiver::heard> all;
     for (user_result& result : d_bound->decode(&frame.samples[frame.start], told))
         all.push_back({ std::move(result), frame.start });

@@ -111,21 +111,23 @@ int channel_fit::best_delay() const
     return best;
 }
 
-void channel_fit::add_path(int index, gr_complex* response)
+gr_complex channel_fit::inner(const gr_complex* a, const gr_complex* b) const
+{
+    gr_complex sum = 0;
+    for (size_t i = 0; i < d_weights.size(); i++)
+        sum += d_weights[i] * a[i] * std::conj(b[i]);
+    return sum;
+}
+
+//! Adds what is new in a path at this delay to a basis of \p size shapes, and gives that.
+const gr_complex* channel_fit::extend_basis(int index, int size)
 {
     const int count = d_basis.columns();
-    const int delay = index + d_first_delay;
-    gr_complex* const shape = d_basis[static_cast<int>(d_paths.size())];
-    const auto inner = [&](const gr_complex* a, const gr_complex* b) {
-        gr_complex sum = 0;
-        for (int i = 0; i < count; i++)
-            sum += d_weights[i] * a[i] * std::conj(b[i]);
-        return sum;
-    };
-
+    gr_complex* const shape = d_basis[size];
     for (int i = 0; i < count; i++)
-        shape[i] = d_turns[wrap(d_carriers[i] * delay, static_cast<int>(d_turns.size()))];
-    for (int earlier = 0; earlier < static_cast<int>(d_paths.size()); earlier++) {
+        shape[i] = d_turns[wrap(d_carriers[i] * (index + d_first_delay),
+                                static_cast<int>(d_turns.size()))];
+    for (int earlier = 0; earlier < size; earlier++) {
         const gr_complex overlap = inner(shape, d_basis[earlier]);
         for (int i = 0; i < count; i++)
             shape[i] -= overlap * d_basis[earlier][i];
@@ -133,7 +135,65 @@ void channel_fit::add_path(int index, gr_complex* response)
     const float length = std::sqrt(inner(shape, shape).real());
     for (int i = 0; i < count; i++)
         shape[i] /= length;
+    return shape;
+}
 
+std::vector<double>
+channel_fit::shared_delays(const gr_complex* snapshots, int count, float noise)
+{
+    const auto places = static_cast<int>(d_energy.size());
+    std::fill(d_weights.begin(), d_weights.end(), 1 / noise);
+    d_total_weight = static_cast<float>(d_weights.size()) / noise;
+    std::fill(d_energy.begin(), d_energy.end(), d_total_weight);
+    grid<gr_complex> correlations(count, places);
+    std::vector<float> explained(places);
+    std::vector<double> delays;
+    vectorized([&] {
+        for (int m = 0; m < count; m++, snapshots += d_fft_size) {
+            for (size_t i = 0; i < d_carriers.size(); i++)
+                d_target[i] = snapshots[wrap(d_carriers[i], d_fft_size)];
+            std::copy_n(correlate(d_target.data()), places, correlations[m]);
+        }
+        // Wrong decisions and the noise give every delay a share, which the median shows.
+        for (int size = 0; size < max_paths; size++) {
+            std::fill(explained.begin(), explained.end(), 0.0F);
+            for (int m = 0; m < count; m++)
+                for (int d = 0; d < places; d++)
+                    explained[d] += power(correlations[m][d]);
+            for (int d = 0; d < places; d++)
+                explained[d] =
+                    d_energy[d] > 0.02F * d_total_weight ? explained[d] / d_energy[d] : 0;
+            const auto best = static_cast<int>(
+                std::max_element(explained.begin(), explained.end()) - explained.begin());
+            const float most = explained[best];
+            std::nth_element(
+                explained.begin(), explained.begin() + places / 2, explained.end());
+            const auto values = static_cast<float>(count);
+            const float usual = std::max(explained[places / 2] / (values - 0.3F), 1.0F);
+            if (!(most > (size == 0 ? 0 : usual * (values + 4.5F * std::sqrt(values)))))
+                break;
+
+            delays.push_back(static_cast<double>(best + d_first_delay) /
+                             steps_per_sample);
+            const float length = std::sqrt(d_energy[best]);
+            const gr_complex* const spread = correlate(extend_basis(best, size));
+            for (int m = 0; m < count; m++) {
+                const gr_complex gain = correlations[m][best] / length;
+                for (int d = 0; d < places; d++)
+                    correlations[m][d] -= gain * spread[d];
+            }
+            for (int d = 0; d < places; d++)
+                d_energy[d] -= power(spread[d]);
+        }
+    });
+    return delays;
+}
+
+void channel_fit::add_path(int index, gr_complex* response)
+{
+    const int count = d_basis.columns();
+    const int delay = index + d_first_delay;
+    const gr_complex* const shape = extend_basis(index, static_cast<int>(d_paths.size()));
     const gr_complex gain = inner(d_target.data(), shape);
     const gr_complex* const spread = correlate(shape);
     for (size_t d = 0; d < d_energy.size(); d++) {

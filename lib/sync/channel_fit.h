@@ -32,10 +32,19 @@ public:
     const std::vector<path>&
     fit(const gr_complex* measured, const float* precision, gr_complex* response);
 
+    /*!
+     * \brief The delays of the paths that explain several responses, each with its own
+     * gains. \param snapshots One after the other, each by FFT bin.
+     */
+    std::vector<double>
+    shared_delays(const gr_complex* snapshots, int count, float noise);
+
 private:
     void choose_weights(const float* precision);
     const gr_complex* correlate(const gr_complex* response);
     int best_delay() const;
+    const gr_complex* extend_basis(int index, int size);
+    gr_complex inner(const gr_complex* a, const gr_complex* b) const;
     void add_path(int index, gr_complex* response);
     void keep_remainder(const gr_complex* measured,
                         const float* precision,

@@ -17,6 +17,8 @@ struct user_estimate {
     double snr_db = 0; //!< Es/N0.
     //! By FFT bin, as the FFT windows of detected_frame::samples see it.
     std::vector<gr_complex> channel;
+    //! Set for a second try, if a channel that stands still did not decode.
+    bool moves = false;
     //! The simulator sets it for a receiver that is a bound, and for no other.
     const user_truth* truth = nullptr;
 };

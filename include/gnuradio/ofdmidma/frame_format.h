@@ -8,7 +8,7 @@
 
 namespace gr::ofdmidma {
 
-enum class channel_code { repeat_accumulate, none };
+enum class channel_code { repeat_accumulate, none, convolutional };
 
 //! Which paper's frame a format follows.
 enum class frame_style {
@@ -16,6 +16,7 @@ enum class frame_style {
             //!< for all.
     spkf,
     ofdma,
+    mobile,
 };
 
 /*!

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/gr_complex.h>
+#include <vector>
+
 namespace gr::ofdmidma {
 
 //! What sets one virtual radio apart. Times are in seconds.
@@ -25,6 +28,12 @@ struct radio_traits {
     //! The chance that it does not hear a burst at all.
     double loss_chance = 0;
     double overflows_per_second = 0;
+
+    //! Multipath on all that it sends and hears, one tap a sample.
+    std::vector<gr_complex> taps{ 1.0F };
+    //! The largest Doppler shift. Above 0 each tap fades by itself, with Jakes's
+    //! spectrum.
+    double doppler_hz = 0;
 };
 
 } // namespace gr::ofdmidma

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/ofdmidma/frame_format.h>
+#include <optional>
 
 namespace gr::ofdmidma {
 
@@ -26,6 +27,20 @@ struct receiver_options {
     //! The steps in each visit of the receivers that have an inner loop. 0 means as
     //! published.
     int ecm_iterations = 0;
+
+    // The rest is for the profiles mobile and mobile-coded.
+
+    //! G, the carriers that are detected together, from 1 to 8.
+    int group_size = 4;
+    //! Q, the groups on each side whose interference is cancelled.
+    int neighbour_groups = 4;
+    //! Whether each iteration estimates the channel again.
+    bool channel_update = true;
+    //! What is not given of these is estimated: each tap's power, from the first path on;
+    //! the Doppler in carrier spacings; and Es/N0.
+    std::vector<double> delay_profile = {};
+    std::optional<double> doppler = {};
+    std::optional<double> snr_db = {};
 };
 
 } // namespace gr::ofdmidma

@@ -12,20 +12,43 @@ void bind_blocks(py::module& module)
     const receiver_options defaults;
     py::class_<receiver_options>(
         module, "receiver_options", "Which receiver to run, and how.")
-        .def(py::init<std::string, int, bool, double, bool, int>(),
+        .def(py::init<std::string,
+                      int,
+                      bool,
+                      double,
+                      bool,
+                      int,
+                      int,
+                      int,
+                      bool,
+                      std::vector<double>,
+                      std::optional<double>,
+                      std::optional<double>>(),
              "receiver"_a = defaults.receiver,
              py::kw_only(),
              "max_iterations"_a = defaults.max_iterations,
              "diagnostics"_a = defaults.diagnostics,
              "max_cfo"_a = defaults.max_cfo,
              "live"_a = defaults.live,
-             "ecm_iterations"_a = defaults.ecm_iterations)
+             "ecm_iterations"_a = defaults.ecm_iterations,
+             "group_size"_a = defaults.group_size,
+             "neighbour_groups"_a = defaults.neighbour_groups,
+             "channel_update"_a = defaults.channel_update,
+             "delay_profile"_a = defaults.delay_profile,
+             "doppler"_a = defaults.doppler,
+             "snr_db"_a = defaults.snr_db)
         .def_readonly("receiver", &receiver_options::receiver)
         .def_readonly("max_iterations", &receiver_options::max_iterations)
         .def_readonly("diagnostics", &receiver_options::diagnostics)
         .def_readonly("max_cfo", &receiver_options::max_cfo)
         .def_readonly("live", &receiver_options::live)
-        .def_readonly("ecm_iterations", &receiver_options::ecm_iterations);
+        .def_readonly("ecm_iterations", &receiver_options::ecm_iterations)
+        .def_readonly("group_size", &receiver_options::group_size)
+        .def_readonly("neighbour_groups", &receiver_options::neighbour_groups)
+        .def_readonly("channel_update", &receiver_options::channel_update)
+        .def_readonly("delay_profile", &receiver_options::delay_profile)
+        .def_readonly("doppler", &receiver_options::doppler)
+        .def_readonly("snr_db", &receiver_options::snr_db);
     module.def("receivers",
                py::overload_cast<>(&receivers),
                "The names of the receivers that work on real samples.");

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "frame/packet.h"
+#include <gnuradio/ofdmidma/delay_profile.h>
 #include <gnuradio/ofdmidma/modulator.h>
 #include <gnuradio/ofdmidma/user_link.h>
 
@@ -123,6 +124,11 @@ void bind_frame(py::module& module)
     bind_format(module);
     bind_modulator(module);
     bind_user_link(module);
+    module.def("delay_profile",
+               &delay_profile,
+               "name"_a,
+               "sample_rate"_a = 4e6,
+               "The taps of 'flat', 'two-path' or 'vehicular-a', to use with a Doppler.");
 }
 
 } // namespace gr::ofdmidma

@@ -32,7 +32,9 @@ void bind_virtual_radio(py::module& module)
                          bool shared_lo,
                          double late_chance,
                          double loss_chance,
-                         double overflows_per_second) {
+                         double overflows_per_second,
+                         const std::vector<gr_complex>& taps,
+                         double doppler_hz) {
                  return virtual_radio(air,
                                       { time_origin,
                                         clock_ppm,
@@ -42,7 +44,9 @@ void bind_virtual_radio(py::module& module)
                                         shared_lo,
                                         late_chance,
                                         loss_chance,
-                                        overflows_per_second });
+                                        overflows_per_second,
+                                        taps,
+                                        doppler_hz });
              }),
              "air"_a,
              py::kw_only(),
@@ -54,7 +58,9 @@ void bind_virtual_radio(py::module& module)
              "shared_lo"_a = usual.shared_lo,
              "late_chance"_a = usual.late_chance,
              "loss_chance"_a = usual.loss_chance,
-             "overflows_per_second"_a = usual.overflows_per_second)
+             "overflows_per_second"_a = usual.overflows_per_second,
+             "taps"_a = usual.taps,
+             "doppler_hz"_a = usual.doppler_hz)
         .def("counters", &virtual_radio::counters, unlocked());
 
     block_class<virtual_radio_source, gr::sync_block>(

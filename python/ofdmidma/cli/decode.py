@@ -17,6 +17,8 @@ from ..recordings.recording import Recording
 from . import options, report
 from .terminal import Progress, plural, say
 
+_OPTIONS = "live group_size neighbour_groups channel_update doppler snr_db delay_profile".split()
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -53,6 +55,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="how far the signal is above the recording's centre; --offset=-1e6 for below",
     )
     group.add_argument("--swap-iq", action="store_true", help="undo swapped I and Q")
+    mobile = parser.add_argument_group("the mobile profiles; what is not given is estimated")
+    mobile.add_argument("--group-size", type=options.within(1, 8), default=4, metavar="G")
+    mobile.add_argument("--neighbour-groups", type=options.within(0, 128), default=4, metavar="Q")
+    options.add_channel_update(mobile)
+    mobile.add_argument("--doppler", type=float, metavar="X", help="in carrier spacings")
+    mobile.add_argument("--snr-db", type=float, metavar="DB", help="Es/N0")
+    mobile.add_argument(
+        "--delay-profile",
+        type=float,
+        nargs="+",
+        default=[],
+        metavar="P",
+        help="each tap's power, from the first path on",
+    )
 
 
 def _front_end(arguments: argparse.Namespace, rate: Optional[float]) -> FrontEnd:
@@ -91,7 +107,7 @@ def run(arguments: argparse.Namespace) -> None:
                 deliver(packet)
             listing.show(packet)
 
-        chosen = options.receiver_from(arguments, live=arguments.live)
+        chosen = options.receiver_from(arguments, **{n: getattr(arguments, n) for n in _OPTIONS})
         replay = Replay(recording, format, arguments.threads, show, chosen, front_end)
         replay.run_to_end(lambda: progress.show(replay.source.samples_read))
 

@@ -106,6 +106,15 @@ def add_max_cfo(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_channel_update(parser: Any) -> None:
+    parser.add_argument(
+        "--no-channel-update",
+        dest="channel_update",
+        action="store_false",
+        help="ml-em and turbo-em keep their first estimate of the channel",
+    )
+
+
 def receiver_from(arguments: argparse.Namespace, **more: Any) -> receiver_options:
     return receiver_options(arguments.receiver or "", max_cfo=arguments.max_cfo, **more)
 

@@ -36,6 +36,8 @@ _SWEPT: list[tuple[str, str, Any, str, str]] = [
     ("user1_cfo", "--user1-cfo", float, "X", "user 1's CFO, whatever the others have"),
     ("user", "--user", options.within(0, 7), "U", "count this user's errors alone"),
     ("ecm_iterations", "--ecm-iterations", options.within(1, 1000), "Z", "default: as published"),
+    ("group_size", "--group-size", options.within(1, 8), "G", "of ml-em and turbo-em (default: 4)"),
+    ("neighbour_groups", "--neighbour-groups", options.within(0, 128), "Q", "default: 4"),
     ("max_iterations", "--iterations", options.within(1, 10_000), "K", "at most (default: 40)"),
 ]
 
@@ -47,7 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--users", type=options.within(1, 4), nargs="+", metavar="U", help="default: the profile's"
     )
     swept.add_argument(
-        "--channel", nargs="+", default=["paper"], help="paper (default), flat or awgn"
+        "--channel", nargs="+", default=["paper"], help="paper (default), flat, awgn, two-path or vehicular-a"
     )
     options.add_receiver(swept, nargs="+", extra=", or a bound such as full-csi")
     for name, flag, kind, metavar, text in _SWEPT:
@@ -59,6 +61,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="give the receiver each frame's start (default), or make it find the frame",
     )
     options.add_max_cfo(parser)
+    options.add_channel_update(parser)
     parser.add_argument(
         "--mse", action="store_true", help="also measure the estimates, beside their bounds"
     )
@@ -123,7 +126,7 @@ def _points(arguments: argparse.Namespace) -> list[Point]:
     combinations = list(itertools.islice(itertools.product(*axes.values()), MOST_POINTS + 1))
     if len(combinations) > MOST_POINTS:
         raise ValueError(f"a sweep may have at most {MOST_POINTS:,} points")
-    common = {name: getattr(arguments, name) for name in ("sync", "max_cfo", "mse", "seed")}
+    common = {name: getattr(arguments, name) for name in ("sync", "max_cfo", "channel_update", "mse", "seed")}
     return [Point(**dict(zip(axes, values)), **common).checked() for values in combinations]
 
 

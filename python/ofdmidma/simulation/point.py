@@ -34,6 +34,9 @@ class Point:
     max_cfo: float = 0.6
     max_iterations: int = 40
     ecm_iterations: int = 0
+    group_size: int = 4
+    neighbour_groups: int = 4
+    channel_update: bool = True
     mse: bool = False
     seed: int = 0
 
@@ -43,8 +46,8 @@ class Point:
         setting.format = frame_format(self.profile)
         setting.detect = self.sync == "detect"
         given = {field.name: getattr(self, field.name) for field in fields(self)}
-        for name in filter(lambda name: hasattr(setting, name), given):
-            setattr(setting, name, given[name])
+        for name in [name for name in given if hasattr(setting, name)]:
+            setattr(setting, name, given.pop(name))
         options = {name: value for name, value in given.items() if hasattr(receiver_options, name)}
         return simulator(setting, receiver_options(diagnostics=self.mse, **options))
 

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/fading_estimator.h"
+#include "receiver/tracking_estimator.h"
+
+namespace gr::ofdmidma {
+
+//! Lets the pilots choose between the estimator for a still channel and that for a moving
+//! one.
+class choosing_estimator : public user_estimator
+{
+public:
+    choosing_estimator(const frame_format& format, int user)
+        : d_format(format), d_user(user), d_still(format, user)
+    {
+    }
+
+    void start(const user_estimate& estimate, float scale) override
+    {
+        d_first = estimate;
+        d_scale = scale;
+        d_chosen = &d_still;
+        d_still.start(estimate, scale);
+    }
+
+    void acquire(const observation& seen) override
+    {
+        if (d_first.moves ||
+            (!seen.has_erasures &&
+             fading_evidence(d_format, d_user, seen.spectrum) > evidence_for_fading)) {
+            d_chosen = d_fading ? &*d_fading : &d_fading.emplace(d_format, d_user);
+            d_chosen->start(d_first, d_scale);
+        }
+        d_chosen->acquire(seen);
+    }
+
+    void update(const observation& seen) override { d_chosen->update(seen); }
+    bool locked() const override { return d_chosen->locked(); }
+    double cfo() const override { return d_chosen->cfo(); }
+    const gr_complex* block_phases() const override { return d_chosen->block_phases(); }
+    const gr_complex* response(int block) const override
+    {
+        return d_chosen->response(block);
+    }
+    bool moves() const override { return d_chosen->moves(); }
+    const gr_complex* slope(int block) const override { return d_chosen->slope(block); }
+    const float* residual() const override { return d_chosen->residual(); }
+
+private:
+    static constexpr float evidence_for_fading = 7;
+
+    frame_format d_format;
+    int d_user;
+    tracking_estimator d_still;
+    std::optional<fading_estimator> d_fading;
+    user_estimator* d_chosen = &d_still;
+    user_estimate d_first;
+    float d_scale = 0;
+};
+
+} // namespace gr::ofdmidma

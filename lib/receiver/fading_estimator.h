@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/fft.h"
+#include "receiver/residual_meter.h"
+#include "receiver/tap_smoother.h"
+
+namespace gr::ofdmidma {
+
+//! How far the pilots' power departs from a steady one, in standard deviations.
+float fading_evidence(const frame_format& format,
+                      int user,
+                      const grid<gr_complex>& spectrum);
+
+/*!
+ * \brief The estimator of `sage-ecm` for a channel that moves within the frame.
+ *
+ * Two pilots cannot follow several taps, and the decoder can say nothing until most of
+ * the frame's channel is known. So it follows the taps from the preamble on, with its own
+ * soft decisions.
+ */
+class fading_estimator : public user_estimator
+{
+public:
+    fading_estimator(const frame_format& format, int user);
+
+    void start(const user_estimate& estimate, float scale) override;
+    void acquire(const observation& seen) override;
+    void update(const observation& seen) override;
+
+    double cfo() const override { return d_cfo; }
+    const gr_complex* block_phases() const override { return d_phases.data(); }
+    const gr_complex* response(int block) const override { return d_responses[block]; }
+    bool moves() const override { return true; }
+    const gr_complex* slope(int block) const override;
+    const float* residual() const override { return d_residual.residual(); }
+
+private:
+    float rate_of_pilots(const observation& seen);
+    void sweep(const observation& seen, bool from_prediction);
+    float score(const observation& seen, int block, const gr_complex* response);
+    void finish_sweep();
+    void learn();
+    void measure_noise(const observation& seen);
+    int place_of(int tap) const;
+
+    frame_format d_format;
+    int d_user;
+    std::vector<int> d_data_bins;
+    double d_cfo = 0;
+    float d_rate = 0;
+    float d_pilot_noise = 0;
+    std::vector<gr_complex> d_phases;
+    std::vector<float> d_powers;    //!< By tap.
+    std::vector<float> d_precision; //!< By FFT bin.
+    std::vector<tap_smoother> d_taps;
+    grid<gr_complex> d_responses;
+    grid<gr_complex> d_slopes;
+    batched_fft d_to_carriers;
+    batched_fft d_to_taps;
+    residual_meter d_residual;
+};
+
+} // namespace gr::ofdmidma
