@@ -14,6 +14,7 @@ constexpr int ml_iterations = 3;
 constexpr int turbo_iterations = 4;
 constexpr int em_iterations = 5;
 
+constexpr double usual_doppler = 0.15;
 constexpr float least_noise = 1e-5F;
 
 const receiver_options& checked(const receiver_options& options)
@@ -144,7 +145,7 @@ void em_receiver::take_truth(const user_truth& truth)
     detect(d_method == method::turbo);
 }
 
-//! Section IV.C: the pilots, a one-tap equalizer, and then the decisions as pilots.
+//! Section IV.C: an MMSE estimate, a one-tap equalizer, and then the decisions as pilots.
 void em_receiver::start_from_pilots(const user_estimate& user)
 {
     const float snr = static_cast<float>(from_db(std::clamp(user.snr_db, -30.0, 60.0)));
@@ -153,16 +154,37 @@ void em_receiver::start_from_pilots(const user_estimate& user)
                   static_cast<float>(d_format.used_carriers().size()) / (1 + snr) +
               least_noise;
     d_paths.learn(snapshots.leftCols(1), d_noise);
-    d_response = d_paths.from_pilots(snapshots, d_noise);
-    d_response.col(0) = d_paths.from_all(snapshots.leftCols(1), d_noise);
+    d_response =
+        d_paths.follow(d_received, d_symbols, d_noise, doppler_turn(usual_doppler));
 
-    const bool with_code = d_method != method::ml;
+    // The decisions show the paths that were faded in the training block, and the
+    // Doppler.
+    const Eigen::MatrixXf known = d_symbols;
     d_residual = d_received;
     d_spread_residual = d_slope;
-    detect(with_code);
+    detect(false);
     update_channel();
     cancel();
+    d_response =
+        d_paths.follow(d_received, known, d_noise, doppler_turn(measured_doppler()));
+    const bool with_code = d_method != method::ml;
+    cancel();
     detect(with_code);
+}
+
+double em_receiver::doppler_turn(double unless_given) const
+{
+    return two_pi * d_options.doppler.value_or(unless_given) * turns_per_block(d_format);
+}
+
+//! From how far the response moves between blocks, which is 2 (1 - J0) of its power.
+double em_receiver::measured_doppler() const
+{
+    const Eigen::Index blocks = d_response.cols() - 1;
+    const float moved =
+        (d_response.rightCols(blocks) - d_response.leftCols(blocks)).squaredNorm() /
+        (d_response.squaredNorm() + least_noise);
+    return std::sqrt(2 * moved * (1 + moved / 6)) / (two_pi * turns_per_block(d_format));
 }
 
 void em_receiver::iterate()
@@ -213,16 +235,9 @@ void em_receiver::update_channel()
 //! The E-step, equation (16), as one step on from the slopes so far.
 void em_receiver::update_slopes()
 {
-    const Eigen::Index blocks = d_response.cols() - 1;
-    const auto spacing = static_cast<float>(turns_per_block(d_format));
-    const float moved =
-        (d_response.rightCols(blocks) - d_response.leftCols(blocks)).squaredNorm() /
-        (spacing * spacing);
     // The slopes' power over the responses'.
-    const float share =
-        d_options.doppler
-            ? static_cast<float>(std::pow(two_pi * *d_options.doppler, 2) / 2)
-            : moved / (d_response.squaredNorm() + least_noise);
+    const auto share = static_cast<float>(
+        std::pow(doppler_turn(measured_doppler()) / turns_per_block(d_format), 2) / 2);
     const float gain = d_ici.entry_of_square(0).real() + 1e-6F;
     d_slope = d_paths.from_all(d_slope + d_spread_residual.cwiseProduct(d_symbols) / gain,
                                d_noise / (gain * (share + 1e-8F)));

@@ -36,6 +36,8 @@ private:
     void transform(const gr_complex* samples, const user_estimate& user);
     void take_truth(const user_truth& truth);
     void start_from_pilots(const user_estimate& user);
+    double doppler_turn(double unless_given) const;
+    double measured_doppler() const;
     void update_channel();
     void update_slopes();
     void cancel();

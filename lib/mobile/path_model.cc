@@ -8,12 +8,38 @@
 namespace gr::ofdmidma {
 namespace {
 
+//! How many blocks a prediction looks back.
+constexpr Eigen::Index memory = 4;
+
+Eigen::MatrixXcf
+solve(Eigen::MatrixXcf normal, const Eigen::MatrixXcf& matched, float noise)
+{
+    normal.diagonal().array() += noise + 1e-6F * normal.trace().real();
+    return normal.llt().solve(matched);
+}
+
 Eigen::MatrixXcf
 gains(const Eigen::MatrixXcf& paths, const Eigen::MatrixXcf& snapshots, float noise)
 {
-    Eigen::MatrixXcf normal = paths.adjoint() * paths;
-    normal.diagonal().array() += noise + 1e-6F * normal.trace().real();
-    return normal.llt().solve(paths.adjoint() * snapshots);
+    return solve(paths.adjoint() * paths, paths.adjoint() * snapshots, noise);
+}
+
+struct predictor {
+    Eigen::VectorXcf weights; //!< Oldest block first.
+    float error = 1;          //!< As a share of the power.
+};
+
+predictor jakes_predictor(Eigen::Index blocks, double turn, float noise)
+{
+    const Eigen::MatrixXcf likeness = Eigen::MatrixXcf::NullaryExpr(
+        blocks + 1, blocks + 1, [&](Eigen::Index i, Eigen::Index j) {
+            return gr_complex(static_cast<float>(
+                std::cyl_bessel_j(0, turn * static_cast<double>(std::abs(i - j)))));
+        });
+    const Eigen::VectorXcf with_next = likeness.col(blocks).head(blocks);
+    const Eigen::VectorXcf weights =
+        solve(likeness.topLeftCorner(blocks, blocks), with_next, noise);
+    return { weights, 1 + noise - weights.dot(with_next).real() };
 }
 
 } // namespace
@@ -66,12 +92,48 @@ void path_model::learn(const Eigen::Ref<const Eigen::MatrixXcf>& snapshots, floa
     d_paths = d_paths * mean_powers.cwiseSqrt().asDiagonal();
 }
 
-Eigen::MatrixXcf path_model::from_pilots(const Eigen::MatrixXcf& snapshots,
-                                         float noise) const
+Eigen::MatrixXcf path_model::follow(const Eigen::MatrixXcf& received,
+                                    const Eigen::MatrixXf& known,
+                                    float noise,
+                                    double doppler_turn) const
 {
-    return d_paths * gains(d_paths(d_pilot_bins, Eigen::all),
-                           snapshots(d_pilot_bins, Eigen::all),
-                           noise);
+    const auto carriers = static_cast<float>(d_format.used_carriers().size());
+    const Eigen::MatrixXcf on_pilots = d_paths(d_pilot_bins, Eigen::all);
+    const Eigen::MatrixXcf pilot_normal = on_pilots.adjoint() * on_pilots;
+    const Eigen::MatrixXcf normal = d_paths.adjoint() * d_paths;
+    const Eigen::ArrayXf is_used = known.col(0).cwiseAbs();
+    const float signal = normal.trace().real() / carriers + 1e-20F;
+    const float roughness =
+        0.003F + noise * static_cast<float>(paths()) / (carriers * signal);
+
+    Eigen::MatrixXcf gain(paths(), received.cols());
+    gain.col(0) = gains(d_paths, received.col(0).cwiseProduct(known.col(0)), noise);
+    predictor ahead;
+    for (Eigen::Index m = 1; m < received.cols(); m++) {
+        if (m <= memory)
+            ahead = jakes_predictor(m, doppler_turn, roughness);
+        const Eigen::Index past = ahead.weights.size();
+        const Eigen::VectorXcf expected = gain.middleCols(m - past, past) * ahead.weights;
+        const Eigen::VectorXcf pilots = received.col(m).cwiseProduct(known.col(m));
+        gain.col(m) = expected + solve(pilot_normal,
+                                       on_pilots.adjoint() * pilots(d_pilot_bins) -
+                                           pilot_normal * expected,
+                                       noise / ahead.error);
+        for (int round = 0; round < 3; round++) {
+            const Eigen::ArrayXf matched =
+                received.col(m).cwiseProduct((d_paths * gain.col(m)).conjugate()).real() *
+                (2 / (noise + 0.05F * signal));
+            const Eigen::ArrayXf symbols =
+                is_used *
+                (known.col(m).array() == 0).select(matched.tanh(), known.col(m).array());
+            const Eigen::VectorXcf snapshot = received.col(m).array() * symbols;
+            gain.col(m) =
+                expected + solve(normal,
+                                 d_paths.adjoint() * snapshot - normal * expected,
+                                 noise / ahead.error);
+        }
+    }
+    return d_paths * gain;
 }
 
 Eigen::MatrixXcf path_model::from_all(const Eigen::MatrixXcf& snapshots,

@@ -18,10 +18,20 @@ public:
     //! Where the first tap of a given profile lies.
     void set_first_delay(double delay) { d_first_delay = delay; }
 
-    //! The responses that the snapshots on the pilots alone give.
-    Eigen::MatrixXcf from_pilots(const Eigen::MatrixXcf& snapshots, float noise) const;
-    //! Likewise from all carriers. \param noise Over the share of the paths' powers to
-    //! expect.
+    /*!
+     * \brief Takes the blocks in turn, each from those before, its pilots and its
+     * decisions.
+     *
+     * Eight pilots alone cannot tell apart paths whose delays differ by their period.
+     * \param known The training block and the pilots.
+     * \param doppler_turn In radians a block.
+     */
+    Eigen::MatrixXcf follow(const Eigen::MatrixXcf& received,
+                            const Eigen::MatrixXf& known,
+                            float noise,
+                            double doppler_turn) const;
+    //! The responses, given all symbols. \param noise Over the share of the paths' powers
+    //! to expect.
     Eigen::MatrixXcf from_all(const Eigen::MatrixXcf& snapshots, float noise) const;
 
     Eigen::Index paths() const { return d_paths.cols(); }

@@ -6,8 +6,7 @@
 
 namespace gr::ofdmidma {
 
-//! Lets the pilots choose between the estimator for a still channel and that for a moving
-//! one.
+//! The estimator for a still channel, or that for a moving one if user_estimate::moves.
 class choosing_estimator : public user_estimator
 {
 public:
@@ -18,23 +17,17 @@ public:
 
     void start(const user_estimate& estimate, float scale) override
     {
-        d_first = estimate;
-        d_scale = scale;
         d_chosen = &d_still;
-        d_still.start(estimate, scale);
-    }
-
-    void acquire(const observation& seen) override
-    {
-        if (d_first.moves ||
-            (!seen.has_erasures &&
-             fading_evidence(d_format, d_user, seen.spectrum) > evidence_for_fading)) {
+        if (estimate.moves)
             d_chosen = d_fading ? &*d_fading : &d_fading.emplace(d_format, d_user);
-            d_chosen->start(d_first, d_scale);
-        }
-        d_chosen->acquire(seen);
+        d_chosen->start(estimate, scale);
     }
 
+    void acquire(const observation& seen) override { d_chosen->acquire(seen); }
+    void follow(const observation& seen, int block) override
+    {
+        d_chosen->follow(seen, block);
+    }
     void update(const observation& seen) override { d_chosen->update(seen); }
     bool locked() const override { return d_chosen->locked(); }
     double cfo() const override { return d_chosen->cfo(); }
@@ -48,15 +41,11 @@ public:
     const float* residual() const override { return d_chosen->residual(); }
 
 private:
-    static constexpr float evidence_for_fading = 7;
-
     frame_format d_format;
     int d_user;
     tracking_estimator d_still;
     std::optional<fading_estimator> d_fading;
     user_estimator* d_chosen = &d_still;
-    user_estimate d_first;
-    float d_scale = 0;
 };
 
 } // namespace gr::ofdmidma

@@ -17,7 +17,8 @@ constexpr float fastest_rate = 0.55F;
 //! Below this, the ICI is 33 dB down.
 constexpr float rate_with_ici = 0.1F;
 
-constexpr int smoothing_sweeps = 2;
+//! The share of each user's power that the error in its channel adds to the noise.
+constexpr float model_error = 0.04F;
 
 //! The mean of a symbol of +1 or -1, from its prior mean and half its observed LLR.
 float posterior_mean(float prior, float half_llr)
@@ -25,6 +26,34 @@ float posterior_mean(float prior, float half_llr)
     const float steep = half_llr * (1 + half_llr * half_llr / 5);
     const float seen = steep / std::sqrt(1 + steep * steep);
     return (prior + seen) / (1.0001F + prior * seen);
+}
+
+struct pair_means {
+    float own;
+    float product;
+};
+
+//! Likewise for two that overlap, with a log-likelihood of own x + its y - overlap x y.
+pair_means
+posterior_means(float own_prior, float its_prior, float own, float its, float overlap)
+{
+    const float metrics[4] = { own + its - overlap,
+                               own - its + overlap,
+                               its - own + overlap,
+                               -own - its - overlap };
+    const float best = *std::max_element(metrics, metrics + 4);
+    pair_means sums{};
+    float total = 0;
+    for (int i = 0; i < 4; i++) {
+        const float x = i < 2 ? 1 : -1;
+        const float y = i % 2 == 0 ? 1 : -1;
+        const float weight = (1.001F + own_prior * x) * (1.001F + its_prior * y) *
+                             std::exp(std::max(metrics[i] - best, -30.0F));
+        total += weight;
+        sums.own += weight * x;
+        sums.product += weight * x * y;
+    }
+    return { sums.own / total, sums.product / total };
 }
 
 } // namespace
@@ -68,8 +97,9 @@ fading_estimator::fading_estimator(const frame_format& format, int user)
       d_user(user),
       d_phases(format.frame_blocks()),
       d_powers(format.prefix_samples() + 1 + 2 * spare_taps),
-      d_precision(format.fft_size()),
+      d_noise(format.fft_size()),
       d_taps(d_powers.size(), tap_smoother(format.frame_blocks())),
+      d_gains(format.frame_blocks(), static_cast<int>(d_taps.size())),
       d_responses(format.frame_blocks(), format.fft_size()),
       d_slopes(d_responses),
       d_to_carriers(1, format.fft_size(), batched_fft::direction::forward),
@@ -93,8 +123,8 @@ const gr_complex* fading_estimator::slope(int block) const
 void fading_estimator::start(const user_estimate& estimate, float scale)
 {
     d_cfo = estimate.cfo;
-    fill_rotation(
-        1, d_cfo * turns_per_block(d_format), d_format.frame_blocks(), d_phases.data());
+    d_responses.fill(0);
+    d_rate = slowest_rate;
     const auto carriers = static_cast<float>(d_format.used_carriers().size());
     for (int bin = 0; bin < d_format.fft_size(); bin++)
         d_to_taps.input()[0][bin] = estimate.channel[bin] * (scale / carriers);
@@ -113,9 +143,30 @@ void fading_estimator::start(const user_estimate& estimate, float scale)
 
 void fading_estimator::acquire(const observation& seen)
 {
+    centre_on_pilots(seen);
     d_rate = rate_of_pilots(seen);
-    d_responses.fill(0);
-    measure_noise(seen);
+}
+
+//! The strongest line in a Doppler spectrum is at its edge, but the CFO is at its centre.
+void fading_estimator::centre_on_pilots(const observation& seen)
+{
+    float least_likeness = 0;
+    for (int lag = 1; lag <= std::min(16, d_format.data_blocks() / 2); lag *= 2) {
+        gr_complex sum = 0;
+        for (const int carrier : d_format.pilot_carriers(d_user)) {
+            const int bin = wrap(carrier, d_format.fft_size());
+            for (int m = d_format.preamble_blocks() + lag; m < d_format.frame_blocks();
+                 m++)
+                sum += seen.spectrum[m][bin] * std::conj(seen.spectrum[m - lag][bin]);
+        }
+        if (std::abs(sum) < least_likeness)
+            break;
+        least_likeness = std::max(least_likeness, 0.6F * std::abs(sum));
+        const double turns = lag * turns_per_block(d_format);
+        d_cfo += std::arg(sum * phasor(-d_cfo * turns)) / (two_pi * turns);
+    }
+    fill_rotation(
+        1, d_cfo * turns_per_block(d_format), d_format.frame_blocks(), d_phases.data());
 }
 
 //! The rate under which the smoother predicts the pilots best.
@@ -163,54 +214,70 @@ float fading_estimator::rate_of_pilots(const observation& seen)
     return best;
 }
 
-//! Noise and interference on each carrier: all that it holds, less this user's expected
-//! share.
-void fading_estimator::measure_noise(const observation& seen)
+void fading_estimator::follow(const observation& seen, int block)
 {
-    const auto blocks = static_cast<float>(d_format.data_blocks());
-    float received = 0;
-    float own = 0;
-    for (int m = d_format.preamble_blocks(); m < d_format.frame_blocks(); m++) {
-        for (const int bin : d_data_bins) {
-            received += power(seen.spectrum[m][bin]) / blocks;
-            own += power(d_responses[m][bin]) / blocks;
-        }
+    if (block == 0) {
+        start_taps();
+        std::fill_n(d_gains[0], d_gains.columns(), 0);
+        write_response(0);
     }
-    const auto carriers = static_cast<float>(d_data_bins.size());
-    own = own > 0 ? own / carriers
-                  : std::accumulate(d_powers.begin(), d_powers.end(), 0.0F);
-    const float noise =
-        std::max({ received / carriers - own, d_pilot_noise, 0.02F * own });
-    for (const int bin : d_data_bins)
-        d_precision[bin] = 1 / noise;
+    correct_taps(seen, block, d_gains[block]);
+    if (block + 1 == d_gains.rows()) {
+        smooth();
+        return;
+    }
+    // The others need this prediction before they take the next block.
+    for (int tap = 0; tap < d_gains.columns(); tap++)
+        d_gains[block + 1][tap] = d_taps[tap].predict(block + 1);
+    write_response(block + 1);
 }
 
 void fading_estimator::update(const observation& seen)
 {
-    measure_noise(seen);
-    // Following it anew each time frees the estimate from an earlier slip.
-    if (seen.doubt > 0.05F)
-        sweep(seen, true);
-    for (int pass = 0; pass < smoothing_sweeps; pass++)
-        sweep(seen, false);
-    learn();
+    start_taps();
+    for (int m = 0; m < d_gains.rows(); m++) {
+        for (size_t tap = 0; m > 0 && tap < d_taps.size(); tap++)
+            d_taps[tap].predict(m);
+        correct_taps(seen, m, d_gains[m]);
+    }
+    smooth();
     d_residual.update(seen, *this);
+}
+
+void fading_estimator::start_taps()
+{
+    for (size_t tap = 0; tap < d_taps.size(); tap++) {
+        d_taps[tap].start(d_powers[tap], d_rate);
+        d_taps[tap].predict(0);
+    }
+}
+
+void fading_estimator::correct_taps(const observation& seen,
+                                    int block,
+                                    const gr_complex* around)
+{
+    // Unused carriers make the taps overlap, and a full step on each would overshoot.
+    const float information = score(seen, block) *
+                              static_cast<float>(d_format.fft_size()) /
+                              static_cast<float>(d_format.used_carriers().size());
+    const gr_complex* const gradient = d_to_taps.execute().data();
+    for (int tap = 0; tap < d_gains.columns() && information > 0; tap++)
+        d_taps[tap].correct(
+            block, around[tap] + gradient[place_of(tap)] / information, information);
 }
 
 /*!
  * \brief Leaves the likelihood's gradient by each carrier's response in d_to_taps.
  * \return The information that the block has on one tap.
  */
-float fading_estimator::score(const observation& seen,
-                              int block,
-                              const gr_complex* response)
+float fading_estimator::score(const observation& seen, int block)
 {
-    const int size = d_format.fft_size();
     const gr_complex turn_back = std::conj(d_phases[block]);
     const gr_complex* const received = seen.spectrum[block];
+    const gr_complex* const response = d_responses[block];
     gr_complex* const gradient = d_to_taps.input().data();
     float information = 0;
-    for (int bin = 0; bin < size; bin++) {
+    for (int bin = 0; bin < d_format.fft_size(); bin++) {
         const float known = seen.symbols.known()[block][bin];
         gradient[bin] =
             (known * received[bin] * turn_back - known * known * response[bin]) /
@@ -221,70 +288,79 @@ float fading_estimator::score(const observation& seen,
         return information;
 
     const int bits = d_format.bits_per_symbol();
+    const rival* const partner = bits == 1 && !d_format.disjoint() && !seen.rivals.empty()
+                                     ? seen.rivals.data()
+                                     : nullptr;
+    std::fill(d_noise.begin(), d_noise.end(), d_pilot_noise);
+    for (const rival& other : seen.rivals) {
+        const float coupled = &other == partner || d_format.disjoint()
+                                  ? other.coupling * other.coupling
+                                  : 0;
+        const float share = model_error + (1 - coupled) * other.doubt;
+        const gr_complex* const its = other.estimator->response(block);
+        for (size_t bin = 0; bin < d_noise.size(); bin++)
+            d_noise[bin] += share * power(its[bin]);
+    }
+    const gr_complex* const its_response =
+        partner != nullptr ? partner->estimator->response(block) : nullptr;
+    const gr_complex its_turn =
+        partner != nullptr
+            ? partner->coupling * partner->estimator->block_phases()[block] * turn_back
+            : 0;
+
     for (const int bin : d_data_bins) {
-        const gr_complex value = received[bin] * turn_back;
-        const gr_complex matched =
-            2 * d_precision[bin] * value * std::conj(response[bin]);
+        const gr_complex own = response[bin];
+        const float precision = 1 / (d_noise[bin] + model_error * power(own));
+        const auto along = [&](gr_complex a, gr_complex b) {
+            return 2 * precision * a * std::conj(b);
+        };
+        gr_complex value = received[bin] * turn_back;
         gr_complex mean = seen.symbols.at(block, bin);
-        if (bits == 1)
-            mean = posterior_mean(mean.real(), matched.real());
-        else if (bits == 2)
-            mean = qpsk_step * gr_complex(posterior_mean(mean.real() / qpsk_step,
-                                                         qpsk_step * matched.real()),
-                                          posterior_mean(mean.imag() / qpsk_step,
-                                                         qpsk_step * matched.imag()));
+        gr_complex overlap = 0;
+        if (partner != nullptr) {
+            const gr_complex its = its_response[bin] * its_turn;
+            const float its_mean = partner->symbols->at(block, bin).real();
+            value += its * its_mean;
+            const pair_means means = posterior_means(mean.real(),
+                                                     its_mean,
+                                                     along(value, own).real(),
+                                                     along(value, its).real(),
+                                                     along(its, own).real());
+            mean = means.own;
+            overlap = its * means.product;
+        } else if (bits == 1) {
+            mean = posterior_mean(mean.real(), along(value, own).real());
+        } else if (bits == 2) {
+            const gr_complex matched = qpsk_step * along(value, own);
+            mean = qpsk_step *
+                   gr_complex(posterior_mean(mean.real() / qpsk_step, matched.real()),
+                              posterior_mean(mean.imag() / qpsk_step, matched.imag()));
+        }
         const float energy = bits == 4 ? power(mean) : 1;
-        gradient[bin] =
-            d_precision[bin] * (value * std::conj(mean) - energy * response[bin]);
-        information += d_precision[bin] * (energy + power(mean)) / 2;
+        gradient[bin] = precision * (value * std::conj(mean) - energy * own - overlap);
+        information += precision * (energy + power(mean)) / 2;
     }
     return information;
 }
 
-void fading_estimator::sweep(const observation& seen, bool from_prediction)
+void fading_estimator::write_response(int block)
 {
-    const int size = d_format.fft_size();
-    const auto count = static_cast<int>(d_taps.size());
-    // Unused carriers make the taps overlap, and a full step on each would overshoot.
-    const float overlap =
-        static_cast<float>(size) / static_cast<float>(d_format.used_carriers().size());
-    grid<gr_complex> around(d_format.frame_blocks(), count);
-    for (int tap = 0; tap < count; tap++) {
-        for (int m = 0; m < around.rows(); m++)
-            around[m][tap] = d_taps[tap].value(m);
-        d_taps[tap].start(d_powers[tap], d_rate);
-    }
-
-    for (int m = 0; m < around.rows(); m++) {
-        for (int tap = 0; tap < count; tap++) {
-            const gr_complex expected = d_taps[tap].predict(m);
-            d_to_carriers.input()[0][place_of(tap)] = around[m][tap] =
-                from_prediction ? expected : around[m][tap];
-        }
-        const float information =
-            overlap *
-            score(seen,
-                  m,
-                  from_prediction ? d_to_carriers.execute().data() : d_responses[m]);
-        const gr_complex* const gradient = d_to_taps.execute().data();
-        for (int tap = 0; tap < count && information > 0; tap++)
-            d_taps[tap].correct(
-                m, around[m][tap] + gradient[place_of(tap)] / information, information);
-    }
-    finish_sweep();
+    for (int tap = 0; tap < d_gains.columns(); tap++)
+        d_to_carriers.input()[0][place_of(tap)] = d_gains[block][tap];
+    std::copy_n(
+        d_to_carriers.execute().data(), d_responses.columns(), d_responses[block]);
 }
 
-void fading_estimator::finish_sweep()
+void fading_estimator::smooth()
 {
     for (tap_smoother& tap : d_taps)
         tap.smooth();
-    for (int m = 0; m < d_responses.rows(); m++) {
-        for (size_t tap = 0; tap < d_taps.size(); tap++)
-            d_to_carriers.input()[0][place_of(static_cast<int>(tap))] =
-                d_taps[tap].value(m);
-        std::copy_n(
-            d_to_carriers.execute().data(), d_responses.columns(), d_responses[m]);
+    for (int m = 0; m < d_gains.rows(); m++) {
+        for (int tap = 0; tap < d_gains.columns(); tap++)
+            d_gains[m][tap] = d_taps[tap].value(m);
+        write_response(m);
     }
+    learn();
 }
 
 //! Takes the taps' powers and their rate from the estimates, and the slopes for the ICI.

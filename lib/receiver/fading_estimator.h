@@ -27,6 +27,7 @@ public:
     void start(const user_estimate& estimate, float scale) override;
     void acquire(const observation& seen) override;
     void update(const observation& seen) override;
+    void follow(const observation& seen, int block) override;
 
     double cfo() const override { return d_cfo; }
     const gr_complex* block_phases() const override { return d_phases.data(); }
@@ -36,12 +37,14 @@ public:
     const float* residual() const override { return d_residual.residual(); }
 
 private:
+    void centre_on_pilots(const observation& seen);
     float rate_of_pilots(const observation& seen);
-    void sweep(const observation& seen, bool from_prediction);
-    float score(const observation& seen, int block, const gr_complex* response);
-    void finish_sweep();
+    void start_taps();
+    void correct_taps(const observation& seen, int block, const gr_complex* around);
+    float score(const observation& seen, int block);
+    void write_response(int block);
+    void smooth();
     void learn();
-    void measure_noise(const observation& seen);
     int place_of(int tap) const;
 
     frame_format d_format;
@@ -51,9 +54,10 @@ private:
     float d_rate = 0;
     float d_pilot_noise = 0;
     std::vector<gr_complex> d_phases;
-    std::vector<float> d_powers;    //!< By tap.
-    std::vector<float> d_precision; //!< By FFT bin.
+    std::vector<float> d_powers; //!< By tap.
+    std::vector<float> d_noise;  //!< By FFT bin.
     std::vector<tap_smoother> d_taps;
+    grid<gr_complex> d_gains; //!< By block and tap.
     grid<gr_complex> d_responses;
     grid<gr_complex> d_slopes;
     batched_fft d_to_carriers;

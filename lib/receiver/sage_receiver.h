@@ -45,6 +45,7 @@ protected:
     void admit(int user, user_estimate estimate, bool suspected);
     //! Forgets all that was learned of a user, and its waveform.
     void restart(participant& user);
+    void acquire(participant& user);
     void visit(participant& user);
     void separate(participant& user);
     //! Ends a visit: gives the others this user's waveform, if any still needs it.
@@ -65,7 +66,6 @@ protected:
     std::vector<participant> d_participants; //!< Strongest first.
 
 private:
-    void acquire(participant& user);
     user_diagnostics diagnose(participant& user);
 
     int d_most_iterations;

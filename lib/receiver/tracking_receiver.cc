@@ -10,6 +10,8 @@ namespace {
 constexpr float snr_that_hides = 2;
 
 constexpr double ebn0_that_decodes_db = 2.5;
+constexpr float evidence_for_fading = 7;
+constexpr int tries_at_fading = 2;
 
 } // namespace
 
@@ -27,8 +29,12 @@ tracking_receiver::tracking_receiver(const frame_format& format,
 void tracking_receiver::iterate()
 {
     sage_receiver::iterate();
-    if (d_follows_fading && suspect_fading())
+    // Each try starts from what the last one learned of the taps' powers and their rate.
+    const int tries = d_follows_fading && suspect_fading() ? tries_at_fading : 0;
+    for (int k = 0; k < tries && undecoded() > 0; k++) {
+        follow_together();
         sage_receiver::iterate();
+    }
     if (admit_hidden_users())
         sage_receiver::iterate();
 }
@@ -37,18 +43,54 @@ void tracking_receiver::iterate()
 //! strong.
 bool tracking_receiver::suspect_fading()
 {
-    bool any = false;
     const double least_snr_db = ebn0_that_decodes_db +
                                 2 * (d_format.bits_per_symbol() - 1) -
                                 d_format.ebn0_over_esn0_db();
+    const auto seems_to_move = [&](const participant& user) {
+        user_receiver& heard = *user.receiver;
+        return !heard.decoder().result() &&
+               (user.first_estimate.snr_db >= least_snr_db ||
+                fading_evidence(d_format, heard.user(), heard.spectrum()) >
+                    evidence_for_fading);
+    };
+    if (std::none_of(d_participants.begin(), d_participants.end(), seems_to_move))
+        return false;
     for (participant& user : d_participants) {
-        if (user.receiver->decoder().result() || user.receiver->estimator().moves() ||
-            user.first_estimate.snr_db < least_snr_db)
-            continue;
-        any = user.first_estimate.moves = true;
-        restart(user);
+        if (!user.receiver->decoder().result()) {
+            user.first_estimate.moves = true;
+            restart(user);
+        }
     }
-    return any;
+    return true;
+}
+
+//! A user that is followed alone can drift onto another's symbols, which look as good.
+void tracking_receiver::follow_together()
+{
+    std::vector<participant*> moving;
+    for (participant& user : d_participants) {
+        if (!user.receiver->decoder().result()) {
+            user.receiver->decoder().reset();
+            user.has_waveform = user.separated = false;
+            moving.push_back(&user);
+        }
+    }
+    for (participant* user : moving) {
+        separate(*user);
+        acquire(*user);
+        separate(*user);
+    }
+    for (participant* user : moving)
+        user->has_waveform = true;
+    for (participant* user : moving)
+        user->receiver->meet(peers_of(*user));
+    for (int block = 0; block < d_format.frame_blocks(); block++)
+        for (participant* user : moving)
+            user->receiver->follow(block);
+    for (participant* user : moving) {
+        user->receiver->reconstruct();
+        user->separated = false;
+    }
 }
 
 bool tracking_receiver::admit_hidden_users()

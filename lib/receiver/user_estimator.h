@@ -21,6 +21,16 @@ constexpr int segment_blocks = 16;
 std::vector<segment>
 cut_into_segments(const frame_format& format, int user, int blocks = segment_blocks);
 
+class user_estimator;
+
+//! Another user that is still in doubt.
+struct rival {
+    const user_estimator* estimator;
+    float coupling;             //!< See cfo_coupling().
+    const symbol_grid* symbols; //!< Those that have been subtracted.
+    float doubt;
+};
+
 //! One user's share of a frame, by block and FFT bin, with its CFO removed inside blocks.
 struct observation {
     const grid<gr_complex>& samples; //!< What the spectrum is the FFT of.
@@ -30,6 +40,7 @@ struct observation {
     double removed_cfo;
     bool has_erasures;
     const grid<float>* precision; //!< Of each cell, where an ofdma_demapper gives it.
+    const std::vector<rival>& rivals;
 };
 
 /*!
@@ -49,6 +60,8 @@ public:
     //! Estimates from the preamble and the pilots. It comes before any update().
     virtual void acquire(const observation& seen) = 0;
     virtual void update(const observation& seen) = 0;
+    //! Takes a channel that moves() one block on. All users take each step together.
+    virtual void follow(const observation& /*seen*/, int /*block*/) {}
 
     //! Without a lock, it is worth starting again once there is less interference.
     virtual bool locked() const { return true; }

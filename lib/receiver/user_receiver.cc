@@ -52,6 +52,8 @@ void user_receiver::separate(const gr_complex* frame, const peers& others)
     d_removed_cfo = corrected_cfo();
     subtract(frame, others, d_removed_cfo);
     d_spectrum.execute();
+    if (d_estimator->moves())
+        meet(others);
 }
 
 const grid<gr_complex>&
@@ -106,7 +108,7 @@ void user_receiver::decode(const peers& others, int passes, int most_passes)
     d_decodes++;
 }
 
-void user_receiver::demap_shared(const peers& others)
+user_receiver::peers user_receiver::doubtful_among(const peers& others) const
 {
     peers doubtful;
     for (const user_receiver* other : others)
@@ -119,7 +121,22 @@ void user_receiver::demap_shared(const peers& others)
                          return a->signal_power() * a->d_decoder.doubt() >
                                 b->signal_power() * b->d_decoder.doubt();
                      });
+    return doubtful;
+}
 
+void user_receiver::meet(const peers& others)
+{
+    d_rivals.clear();
+    for (const user_receiver* other : doubtful_among(others))
+        d_rivals.push_back({ other->d_estimator.get(),
+                             coupling_with(*other),
+                             &other->d_decoder.symbols(),
+                             other->d_decoder.doubt() });
+}
+
+void user_receiver::demap_shared(const peers& others)
+{
+    const peers doubtful = doubtful_among(others);
     std::array<interferer, max_interferers> interferers{};
     std::transform(
         doubtful.begin(),

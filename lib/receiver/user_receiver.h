@@ -40,6 +40,10 @@ public:
     //! The M-step: CFO, block phases and channel, from the symbols as they stand.
     void estimate() { d_estimator->update(seen()); }
 
+    void follow(int block) { d_estimator->follow(seen(), block); }
+    //! Tells the estimator of those among \p others that are in doubt.
+    void meet(const peers& others);
+
     //! Whether estimate() moved the CFO so far that separate() must run again.
     bool cfo_moved() const;
 
@@ -83,7 +87,8 @@ private:
                  d_decoder.doubt(),
                  d_removed_cfo,
                  !d_decoder.erased().empty(),
-                 d_ofdma ? &d_ofdma->precision() : nullptr };
+                 d_ofdma ? &d_ofdma->precision() : nullptr,
+                 d_rivals };
     }
     double corrected_cfo() const
     {
@@ -91,6 +96,7 @@ private:
     }
     const std::vector<segment>& segments(const peers& others) const;
     void add_leakage(double cfo, std::vector<float>& noise) const;
+    peers doubtful_among(const peers& others) const;
     void demap_shared(const peers& others);
     user_gain gain_from(int block) const;
     float coupling_with(const user_receiver& other) const;
@@ -105,6 +111,7 @@ private:
     std::optional<ofdma_demapper> d_ofdma;
     packet_decoder d_decoder;
 
+    std::vector<rival> d_rivals;
     int d_decodes = 0;
     double d_removed_cfo = 0;
     batched_fft d_spectrum;
