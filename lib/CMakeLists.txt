@@ -16,6 +16,7 @@ add_library(ofdmidma-core OBJECT
     coding/ra_decoder.cc
     coding/convolutional_code.cc
     coding/trellis.cc
+    coding/punctured_code.cc
     frame/carriers.cc
     frame/cfo.cc
     frame/profiles.cc
@@ -38,6 +39,7 @@ add_library(ofdmidma-core OBJECT
     sync/training_search.cc
     sync/spur_canceller.cc
     sync/window_detector.cc
+    receiver/antenna_branch.cc
     receiver/carrier_solver.cc
     receiver/channel_tracker.cc
     receiver/demapper.cc
@@ -84,6 +86,12 @@ add_library(ofdmidma-core OBJECT
     link/link_timing.cc
     link/poll_master.cc
     link/poll_responder.cc
+    sdma/irregular_code.cc
+    sdma/list_detector.cc
+    sdma/sdma_link.cc
+    sim/information.cc
+    sim/idma_exit.cc
+    sim/sdma_simulator.cc
     sim/estimate_errors.cc
     sim/frame_source.cc
     sim/random_links.cc
@@ -104,6 +112,7 @@ target_link_libraries(ofdmidma-messages PRIVATE ofdmidma-core)
 
 add_library(gnuradio-ofdmidma SHARED
     $<TARGET_OBJECTS:ofdmidma-messages>
+    blocks/antenna_streams.cc
     blocks/beacon_detector_impl.cc
     blocks/beacon_transmitter_impl.cc
     blocks/bench_rig.cc
@@ -113,6 +122,7 @@ add_library(gnuradio-ofdmidma SHARED
     blocks/preamble_synchronizer_impl.cc
     blocks/radio_port.cc
     blocks/sage_ecm_receiver_impl.cc
+    blocks/sphere_detector_impl.cc
     blocks/triggered_transmitter_impl.cc
     blocks/user_transmitter_impl.cc
     blocks/virtual_air_impl.cc

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/antenna_streams.h"
 #include "blocks/flow_control.h"
 #include "blocks/pdu.h"
 #include "blocks/radio_port.h"
@@ -19,16 +20,19 @@ public:
     beacon_transmitter_impl(const link_settings& settings,
                             bool closed_loop,
                             uint64_t beacons,
-                            std::optional<double> target_snr_db)
+                            std::optional<double> target_snr_db,
+                            int antennas)
         : gr::block("beacon_transmitter",
-                    io_signature::make(1, 1, sizeof(gr_complex)),
-                    io_signature::make(2, 2, sizeof(gr_complex))),
+                    streams(checked_antennas(settings.format, antennas)),
+                    streams(1 + antennas)),
           d_settings(settings),
           d_timing(settings),
           d_beacon_limit(beacons),
           d_master(settings, closed_loop, target_snr_db, std::random_device()()),
           d_shaper(settings, beacon_format(), 0),
-          d_equalizer(equalizer_for(settings))
+          d_equalizer(equalizer_for(settings)),
+          d_windows(antennas),
+          d_window_outputs(antennas)
     {
         message_port_register_in(d_feedback);
         message_port_register_out(d_payloads);
@@ -41,7 +45,7 @@ public:
 
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
     {
-        ninput_items_required[0] = 1;
+        std::fill(ninput_items_required.begin(), ninput_items_required.end(), 1);
     }
 
     // Input is consumed only once all that it leads to is out: a virtual radio's time
@@ -54,30 +58,36 @@ public:
         try {
             if (d_radio.sending())
                 d_radio.flush(output_items[0], noutput_items);
-            else if (d_window_output.busy())
-                produce(1, d_window_output.write(output_items[1], noutput_items));
+            else if (d_window_outputs[0].busy())
+                for (int port = 1; port < static_cast<int>(output_items.size()); port++)
+                    produce(port,
+                            d_window_outputs[port - 1].write(output_items[port],
+                                                             noutput_items));
             else if (d_phase == phase::decoding && !close_round())
                 return WORK_DONE;
             else if (d_read == 0)
-                read(static_cast<const gr_complex*>(input_items[0]), ninput_items[0]);
+                read(input_items,
+                     *std::min_element(ninput_items.begin(), ninput_items.end()));
         } catch (const std::invalid_argument& cause) {
             d_logger->error("{}", cause.what());
             d_counters.set_error(cause.what());
             return WORK_DONE;
         }
         if (!d_radio.sending() && d_phase != phase::decoding)
-            consume(0, std::exchange(d_read, 0));
+            consume_each(std::exchange(d_read, 0));
         return WORK_CALLED_PRODUCE;
     }
 
 private:
     enum class phase { starting, beacon_on_air, listening, decoding };
 
-    void read(const gr_complex* in, int available)
+    void read(const gr_vector_const_void_star& inputs, int available)
     {
         const radio_clock::stretch run =
             d_radio.read(std::min(available, static_cast<int>(d_timing.margin)));
         d_read = run.count;
+        const std::string mismatch = time_mismatch(*this, run.count);
+        require(mismatch.empty(), "{}", mismatch);
         if (!run.time)
             return;
         d_now = *run.time + run.count;
@@ -96,11 +106,13 @@ private:
         // nothing.
         const int64_t offset = std::llround(
             *run.time - (d_beacon_time + d_timing.reply_delay - window_margin));
-        const auto size = static_cast<int64_t>(d_window.size());
+        const auto size = static_cast<int64_t>(d_windows[0].size());
         const int64_t first = std::max<int64_t>(offset, 0);
         const int64_t end = std::min(offset + run.count, size);
-        if (first < end)
-            std::copy(in + (first - offset), in + (end - offset), &d_window[first]);
+        for (size_t a = 0; first < end && a < inputs.size(); a++)
+            std::copy_n(static_cast<const gr_complex*>(inputs[a]) + (first - offset),
+                        end - first,
+                        &d_windows[a][first]);
         if (end == size)
             hand_over_window();
     }
@@ -129,7 +141,8 @@ private:
         d_beacon = d_master.next_beacon();
         d_radio.send(d_shaper.burst({ 0, to_payload(d_beacon) }), d_beacon_time);
         d_sent = d_counters.add("beacons");
-        d_window.assign(d_settings.window_samples(), 0);
+        for (std::vector<gr_complex>& window : d_windows)
+            window.assign(d_settings.window_samples(), 0);
         d_opened_at = d_now;
         d_phase = phase::beacon_on_air;
     }
@@ -138,11 +151,15 @@ private:
     {
         if (d_timing.hops)
             d_radio.tune(radio_direction::tx, d_timing.beacon_tune);
-        if (!d_equalizer.empty()) {
-            const std::vector<gr_complex> flat = filter_burst(d_equalizer, d_window);
-            std::copy_n(&flat[droop_reach], d_window.size(), d_window.begin());
+        for (size_t a = 0; a < d_windows.size(); a++) {
+            if (!d_equalizer.empty()) {
+                const std::vector<gr_complex> flat =
+                    filter_burst(d_equalizer, d_windows[a]);
+                std::copy_n(
+                    &flat[droop_reach], d_windows[a].size(), d_windows[a].begin());
+            }
+            d_window_outputs[a].start(d_windows[a]);
         }
-        d_window_output.start(d_window);
         d_phase = phase::decoding;
     }
 
@@ -151,7 +168,7 @@ private:
     {
         const pmt::pmt_t report = wait_for_message(*this, d_feedback, d_logger);
         const std::vector<user_result> results = read_report(d_settings.format, report);
-        const uint64_t window_start = d_windows++ * d_window.size();
+        const uint64_t window_start = d_rounds++ * d_windows[0].size();
         const std::vector<bool> fresh =
             d_master.take(results, window_start + window_margin);
         for (size_t i = 0; i < results.size(); i++) {
@@ -165,7 +182,7 @@ private:
         message_port_pub(
             d_reports,
             to_round_report(
-                d_settings.format, report, d_beacon, time.to_tag(), d_window));
+                d_settings.format, report, d_beacon, time.to_tag(), d_windows));
 
         const bool last = d_finishing || d_sent == d_beacon_limit;
         // Not for commands: a virtual radio takes those only as its time moves on.
@@ -187,6 +204,8 @@ private:
     poll_master d_master;
     burst_shaper d_shaper;
     std::vector<float> d_equalizer;
+    std::vector<std::vector<gr_complex>> d_windows; //!< By antenna, like the next.
+    std::vector<burst_output> d_window_outputs;
     shared_counters d_counters{
         "beacons", "beacons_skipped", "packets_delivered", "duplicates"
     };
@@ -199,9 +218,7 @@ private:
     double d_beacon_time = 0;
     beacon d_beacon;
     uint64_t d_sent = 0;
-    uint64_t d_windows = 0;
-    std::vector<gr_complex> d_window;
-    burst_output d_window_output;
+    uint64_t d_rounds = 0;
     std::atomic<bool> d_finishing = false;
 };
 
@@ -210,10 +227,11 @@ private:
 beacon_transmitter::sptr beacon_transmitter::make(const link_settings& settings,
                                                   bool closed_loop,
                                                   uint64_t beacons,
-                                                  std::optional<double> target_snr_db)
+                                                  std::optional<double> target_snr_db,
+                                                  int antennas)
 {
     return gnuradio::make_block_sptr<beacon_transmitter_impl>(
-        settings, closed_loop, beacons, target_snr_db);
+        settings, closed_loop, beacons, target_snr_db, antennas);
 }
 
 } // namespace gr::ofdmidma

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/antenna_streams.h"
 #include "blocks/flow_control.h"
 #include "channel/uplink_channel.h"
 #include <gnuradio/io_signature.h>
@@ -10,12 +11,6 @@ namespace {
 //! How far ahead of the output each input is read.
 constexpr int lookahead = 8192;
 
-io_signature::sptr streams(size_t count)
-{
-    return io_signature::make(
-        static_cast<int>(count), static_cast<int>(count), sizeof(gr_complex));
-}
-
 class multiuser_channel_impl : public multiuser_channel
 {
 public:
@@ -23,11 +18,15 @@ public:
                            const std::vector<user_link>& links,
                            double ebn0_db,
                            uint64_t seed,
-                           const std::string& length_tag_key)
-        : gr::block("multiuser_channel", streams(links.size()), streams(1)),
-          d_channel(format, links, ebn0_db, seed),
+                           const std::string& length_tag_key,
+                           int antennas)
+        : gr::block("multiuser_channel",
+                    streams(links.size()),
+                    streams(checked_antennas(antennas))),
           d_length_key(pmt::mp(length_tag_key))
     {
+        for (int a = 0; a < antennas; a++)
+            d_antennas.emplace_back(format, links, ebn0_db, seed, a);
         set_tag_propagation_policy(TPP_DONT);
         for (size_t port = 0; port < links.size(); port++)
             d_inputs.emplace_back(*this, static_cast<int>(port));
@@ -36,15 +35,15 @@ public:
     void set_ebn0_db(double ebn0_db) override
     {
         const gr::thread::scoped_lock lock(d_setlock);
-        d_channel.set_ebn0_db(ebn0_db);
+        for (uplink_channel& antenna : d_antennas)
+            antenna.set_ebn0_db(ebn0_db);
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
     {
         for (size_t port = 0; port < d_inputs.size(); port++)
-            ninput_items_required[port] = d_channel.links()[port].available() > 0
-                                              ? 0
-                                              : d_inputs[port].items_required();
+            ninput_items_required[port] =
+                ready(port) > 0 ? 0 : d_inputs[port].items_required();
     }
 
     int general_work(int noutput_items,
@@ -57,37 +56,55 @@ public:
             read(port,
                  static_cast<const gr_complex*>(input_items[port]),
                  ninput_items[port]);
-        if (d_channel.finished()) {
-            d_channel.restart();
+        int64_t count = noutput_items;
+        for (const uplink_channel& antenna : d_antennas)
+            count = std::min(count, antenna.available());
+        if (std::any_of(d_antennas.begin(),
+                        d_antennas.end(),
+                        std::mem_fn(&uplink_channel::finished))) {
+            for (uplink_channel& antenna : d_antennas)
+                antenna.restart();
             return WORK_DONE;
         }
-        const auto count =
-            static_cast<int>(std::min<int64_t>(noutput_items, d_channel.available()));
-        d_channel.pull(static_cast<gr_complex*>(output_items[0]), count);
-        return count;
+        for (size_t a = 0; a < d_antennas.size(); a++)
+            d_antennas[a].pull(static_cast<gr_complex*>(output_items[a]),
+                               static_cast<int>(count));
+        return static_cast<int>(count);
     }
 
 private:
+    int64_t ready(size_t port)
+    {
+        int64_t least = INT64_MAX;
+        for (uplink_channel& antenna : d_antennas)
+            least = std::min(least, antenna.links()[port].available());
+        return least;
+    }
+
     void read(size_t port, const gr_complex* in, int items)
     {
-        link_model& link = d_channel.links()[port];
         stream_reader& input = d_inputs[port];
         const int held = input.held();
-        const int count = link.available() < lookahead ? items - held : 0;
+        const int count = ready(port) < lookahead ? items - held : 0;
         if (count > 0) {
             std::vector<tag_t> tags;
             get_tags_in_window(tags, port, held, items, d_length_key);
             std::sort(tags.begin(), tags.end(), tag_t::offset_compare);
-            for (const tag_t& tag : tags)
-                link.mark_burst(static_cast<int>(tag.offset - nitems_read(port)) - held);
-            link.push(in + held, count);
+            for (uplink_channel& antenna : d_antennas) {
+                link_model& link = antenna.links()[port];
+                for (const tag_t& tag : tags)
+                    link.mark_burst(static_cast<int>(tag.offset - nitems_read(port)) -
+                                    held);
+                link.push(in + held, count);
+            }
             input.read_up_to(items);
         }
         if (input.ended())
-            link.finish();
+            for (uplink_channel& antenna : d_antennas)
+                antenna.links()[port].finish();
     }
 
-    uplink_channel d_channel;
+    std::vector<uplink_channel> d_antennas;
     pmt::pmt_t d_length_key;
     std::vector<stream_reader> d_inputs;
 };
@@ -98,10 +115,11 @@ multiuser_channel::sptr multiuser_channel::make(const frame_format& format,
                                                 const std::vector<user_link>& links,
                                                 double ebn0_db,
                                                 uint64_t seed,
-                                                const std::string& length_tag_key)
+                                                const std::string& length_tag_key,
+                                                int antennas)
 {
     return gnuradio::make_block_sptr<multiuser_channel_impl>(
-        format, links, ebn0_db, seed, length_tag_key);
+        format, links, ebn0_db, seed, length_tag_key, antennas);
 }
 
 } // namespace gr::ofdmidma

@@ -98,7 +98,7 @@ pmt::pmt_t to_dictionary(const user_estimate& user)
                         { key().channel, to_vector(user.channel) } });
 }
 
-user_estimate read_user(const frame_format& format, const pmt::pmt_t& dict)
+user_estimate read_user(const frame_format& format, int antennas, const pmt::pmt_t& dict)
 {
     user_estimate user;
     user.present = pmt::to_bool(field(dict, key().present, pmt::is_bool));
@@ -111,12 +111,12 @@ user_estimate read_user(const frame_format& format, const pmt::pmt_t& dict)
     require(std::abs(user.cfo) <= format.fft_size() / 2.0,
             "a CFO of {} is beyond the band",
             user.cfo);
-    require(user.channel.size() == static_cast<size_t>(format.fft_size()) &&
+    require(user.channel.size() == static_cast<size_t>(antennas) * format.fft_size() &&
                 std::all_of(user.channel.begin(),
                             user.channel.end(),
                             [](gr_complex value) { return std::isfinite(power(value)); }),
             "a channel must have {} finite values",
-            format.fft_size());
+            antennas * format.fft_size());
     return user;
 }
 
@@ -158,7 +158,8 @@ pmt::pmt_t to_pdu(const user_result& result)
           { key().after, to_vector(result.diagnostics->after) } });
 }
 
-frame_message read_frame_pdu(const frame_format& format, const pmt::pmt_t& message)
+frame_message
+read_frame_pdu(const frame_format& format, const pmt::pmt_t& message, int antennas)
 {
     require(pmt::is_pdu(message) && pmt::is_c32vector(pmt::cdr(message)),
             "it is not a PDU of complex samples");
@@ -171,10 +172,13 @@ frame_message read_frame_pdu(const frame_format& format, const pmt::pmt_t& messa
             format.name());
 
     frame_message read{ {}, pmt::cdr(message) };
-    require(pmt::length(read.samples) == static_cast<size_t>(format.frame_samples()),
-            "it has {} samples, not {}",
-            pmt::length(read.samples),
-            format.frame_samples());
+    require(
+        pmt::length(read.samples) ==
+            static_cast<size_t>(antennas) * format.frame_samples(),
+        "it has {} samples, not {} for each of this block's antennas, which number {}",
+        pmt::length(read.samples),
+        format.frame_samples(),
+        antennas);
     read.frame.sample = pmt::to_uint64(field(meta, key().sample, is_index));
     const double lead = pmt::to_double(field(meta, key().lead, is_finite));
     require_within("its lead", lead, -format.frame_samples(), format.frame_samples());
@@ -185,7 +189,8 @@ frame_message read_frame_pdu(const frame_format& format, const pmt::pmt_t& messa
             pmt::length(users),
             format.users());
     for (int user = 0; user < format.users(); user++)
-        read.frame.users.push_back(read_user(format, pmt::vector_ref(users, user)));
+        read.frame.users.push_back(
+            read_user(format, antennas, pmt::vector_ref(users, user)));
     return read;
 }
 
@@ -224,12 +229,15 @@ pmt::pmt_t to_round_report(const frame_format& format,
                            const pmt::pmt_t& report,
                            const beacon& sent,
                            const pmt::pmt_t& window_time,
-                           const std::vector<gr_complex>& window)
+                           const std::vector<std::vector<gr_complex>>& windows)
 {
     std::vector<uint8_t> polled(format.users());
     for (size_t user = 0; user < polled.size(); user++)
         polled[user] = sent.users.at(user).polled ? 1 : 0;
-    return with_keys(pmt::cons(pmt::car(report), to_vector(window)),
+    std::vector<gr_complex> joined;
+    for (const std::vector<gr_complex>& window : windows)
+        joined.insert(joined.end(), window.begin(), window.end());
+    return with_keys(pmt::cons(pmt::car(report), to_vector(joined)),
                      { { key().beacon, pmt::from_uint64(sent.number) },
                        { key().polled, to_vector(polled) },
                        { key().time, window_time } });

@@ -22,7 +22,8 @@ pmt::pmt_t to_pdu(const frame_format& format,
 pmt::pmt_t to_pdu(const user_result& result);
 
 //! Throws std::invalid_argument with the cause if the message is no frame of this format.
-frame_message read_frame_pdu(const frame_format& format, const pmt::pmt_t& message);
+frame_message
+read_frame_pdu(const frame_format& format, const pmt::pmt_t& message, int antennas = 1);
 
 //! Throws likewise. \param seq For a PDU that brings no number of its own.
 packet read_payload_pdu(const pmt::pmt_t& message, uint16_t seq);
@@ -39,7 +40,7 @@ pmt::pmt_t to_round_report(const frame_format& format,
                            const pmt::pmt_t& report,
                            const beacon& sent,
                            const pmt::pmt_t& window_time,
-                           const std::vector<gr_complex>& window);
+                           const std::vector<std::vector<gr_complex>>& windows);
 //! True unless the report's beacon left the user out.
 bool was_polled(const pmt::pmt_t& report, int user);
 pmt::pmt_t with_totals(const pmt::pmt_t& report, const std::vector<counter_map>& totals);

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/antenna_streams.h"
 #include "blocks/flow_control.h"
 #include "blocks/pdu.h"
 #include "blocks/sample_vectors.h"
+#include "blocks/shared_counters.h"
 #include "sync/window_detector.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ofdmidma/preamble_synchronizer.h>
@@ -23,12 +25,15 @@ public:
                                int window_samples,
                                const receiver_options& options)
         : gr::block("preamble_synchronizer",
-                    io_signature::make(1, 1, sizeof(gr_complex)),
+                    streams(checked_antennas(format, options.antennas)),
                     io_signature::make(0, 0, 0)),
           d_format(format),
           d_live(options.live && window_samples == 0),
-          d_detector(format, options)
+          d_detector(format, options),
+          d_vectors(options.antennas * format.frame_samples())
     {
+        for (int port = 0; port < options.antennas; port++)
+            d_inputs.emplace_back(*this, port);
         if (window_samples != 0)
             d_windows.emplace(format, window_samples, options);
         message_port_register_out(d_port);
@@ -50,9 +55,12 @@ public:
     uint64_t frames_found() const override { return d_found; }
     uint64_t frames_dropped() const override { return d_dropped; }
 
+    std::string error() const override { return d_faults.error(); }
+
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
     {
-        ninput_items_required[0] = d_input.items_required();
+        for (size_t port = 0; port < d_inputs.size(); port++)
+            ninput_items_required[port] = d_inputs[port].items_required();
     }
 
     int general_work(int /*noutput_items*/,
@@ -60,11 +68,25 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& /*output_items*/) override
     {
-        const auto* const in = static_cast<const gr_complex*>(input_items[0]);
-        push(in + d_input.held(), ninput_items[0] - d_input.held());
-        d_input.read_up_to(ninput_items[0]);
-        if (!d_input.ended())
+        const int held = d_inputs[0].held();
+        const int items = *std::min_element(ninput_items.begin(), ninput_items.end());
+        std::vector<const gr_complex*> in;
+        for (const void* const port : input_items)
+            in.push_back(static_cast<const gr_complex*>(port) + held);
+        report(time_mismatch(*this, items));
+        push(in, items - held);
+        for (stream_reader& input : d_inputs)
+            input.read_up_to(items);
+        const auto ended = std::find_if(
+            d_inputs.begin(), d_inputs.end(), std::mem_fn(&stream_reader::ended));
+        if (ended == d_inputs.end())
             return 0;
+        if (*std::max_element(ninput_items.begin(), ninput_items.end()) > items)
+            report(fmt::format(
+                "the antennas' streams are of unequal length: that of antenna {} ends "
+                "after {} samples, and the rest of the others is left out",
+                ended - d_inputs.begin(),
+                nitems_read(0) + d_inputs[0].held()));
 
         d_detector.finish();
         publish_found();
@@ -78,14 +100,25 @@ private:
     //! switches. It has done so by the time of start().
     void ask_for_a_large_buffer() { set_relative_rate(1, 1 << 15); }
 
-    void push(const gr_complex* samples, int count)
+    void report(const std::string& cause)
+    {
+        if (!cause.empty() && error().empty()) {
+            d_logger->error("{}", cause);
+            d_faults.set_error(cause);
+        }
+    }
+
+    void push(const std::vector<const gr_complex*>& antennas, int count)
     {
         if (d_windows) {
-            for (const detected_frame& frame : d_windows->push(samples, count))
+            for (const detected_frame& frame : d_windows->push(antennas, count))
                 publish(frame, frame.samples.data());
         } else {
             for (int done = 0; done < count; done += piece_samples) {
-                d_detector.push(samples + done, std::min(piece_samples, count - done));
+                for (size_t a = 0; a < antennas.size(); a++)
+                    d_detector.push(antennas[a] + done,
+                                    std::min(piece_samples, count - done),
+                                    static_cast<int>(a));
                 publish_found();
             }
         }
@@ -118,8 +151,9 @@ private:
     bool d_live;
     frame_detector d_detector;
     std::optional<window_detector> d_windows;
-    sample_vectors d_vectors{ d_format.frame_samples() };
-    stream_reader d_input{ *this, 0 };
+    sample_vectors d_vectors;
+    std::vector<stream_reader> d_inputs;
+    shared_counters d_faults{};
     std::atomic<uint64_t> d_found = 0;
     std::atomic<uint64_t> d_dropped = 0;
 };

@@ -33,7 +33,8 @@ public:
                     io_signature::make(0, 0, 0),
                     io_signature::make(0, 0, 0)),
           d_format(format),
-          d_live(options.live)
+          d_live(options.live),
+          d_antennas(options.antennas)
     {
         for (int left = thread_count(threads); left > 0; left--)
             d_receivers.push_back(make_receiver(format, options));
@@ -89,7 +90,7 @@ private:
     void submit(const pmt::pmt_t& pdu)
     {
         try {
-            d_pool->submit(read_frame_pdu(d_format, pdu));
+            d_pool->submit(read_frame_pdu(d_format, pdu, d_antennas));
         } catch (const std::invalid_argument& cause) {
             d_refused++;
             d_logger->error("refused a frame: {}", cause.what());
@@ -127,6 +128,7 @@ private:
     const pmt::pmt_t d_reports = pmt::mp("reports");
     frame_format d_format;
     bool d_live;
+    int d_antennas;
     std::vector<std::unique_ptr<frame_receiver>> d_receivers;
     uint64_t d_taken = 0;
     std::atomic<uint64_t> d_decoded = 0;

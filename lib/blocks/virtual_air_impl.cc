@@ -66,6 +66,12 @@ block_sptr virtual_air::impl::sink(int radio)
     return d_hosts[radio].sink.lock();
 }
 
+int virtual_air::impl::antennas(int radio)
+{
+    const gr::thread::scoped_lock lock(d_mutex);
+    return d_ether.traits(radio).antennas;
+}
+
 void virtual_air::impl::set_streaming(int radio, bool streaming)
 {
     const gr::thread::scoped_lock lock(d_mutex);

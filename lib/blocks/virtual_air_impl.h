@@ -31,6 +31,7 @@ public:
     void add_source(int radio, const block_sptr& source, double freq);
     void add_sink(int radio, const block_sptr& sink, double freq);
     block_sptr sink(int radio);
+    int antennas(int radio);
 
     //! Time waits for a source that is new or streaming, and not for one that has
     //! stopped.

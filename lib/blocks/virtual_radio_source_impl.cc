@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/antenna_streams.h"
 #include "blocks/flow_control.h"
 #include "blocks/pmt_fields.h"
 #include "blocks/virtual_air_impl.h"
@@ -13,11 +14,12 @@ public:
     virtual_radio_source_impl(std::shared_ptr<virtual_air::impl> air, int radio)
         : gr::sync_block("virtual_radio_source",
                          io_signature::make(0, 0, 0),
-                         io_signature::make(1, 1, sizeof(gr_complex))),
+                         streams(air->antennas(radio))),
           d_air(std::move(air)),
           d_radio(radio)
     {
-        set_min_output_buffer(0, radio_buffer_samples);
+        for (int port = 0; port < d_air->antennas(radio); port++)
+            set_min_output_buffer(port, radio_buffer_samples);
         // No handler: the air takes commands from the queue between two steps.
         message_port_register_in(pmt::mp("command"));
         message_port_register_out(pmt::mp("async_msgs"));
@@ -26,7 +28,7 @@ public:
     bool start() override
     {
         d_tag_now = true;
-        d_position = d_step.heard.samples.size();
+        d_position = samples().size();
         d_air->set_streaming(d_radio, true);
         return true;
     }
@@ -41,31 +43,36 @@ public:
              gr_vector_const_void_star& /*input_items*/,
              gr_vector_void_star& output_items) override
     {
-        const std::vector<gr_complex>& samples = d_step.heard.samples;
-        for (; d_position == samples.size(); d_position = 0) {
+        for (; d_position == samples().size(); d_position = 0) {
             if (const block_sptr sink = d_air->sink(d_radio))
                 wait_until_drained(*this, *sink);
             if (!d_air->next_step(d_radio, d_step))
                 return WORK_DONE;
-            if (!samples.empty() &&
+            if (!samples().empty() &&
                 (std::exchange(d_tag_now, false) || d_step.heard.overflowed))
                 announce();
         }
-        const size_t count = std::min<size_t>(noutput_items, samples.size() - d_position);
-        std::copy_n(
-            &samples[d_position], count, static_cast<gr_complex*>(output_items[0]));
+        const size_t count =
+            std::min<size_t>(noutput_items, samples().size() - d_position);
+        for (size_t a = 0; a < output_items.size(); a++)
+            std::copy_n(&d_step.heard.antennas[a][d_position],
+                        count,
+                        static_cast<gr_complex*>(output_items[a]));
         d_position += count;
         return static_cast<int>(count);
     }
 
 private:
+    const std::vector<gr_complex>& samples() const { return d_step.heard.antennas[0]; }
+
     void announce()
     {
-        add_item_tag(0, nitems_written(0), pmt::mp("rx_time"), d_step.time.to_tag());
-        add_item_tag(
-            0, nitems_written(0), pmt::mp("rx_rate"), pmt::from_double(d_step.rate));
-        add_item_tag(
-            0, nitems_written(0), pmt::mp("rx_freq"), pmt::from_double(d_step.freq));
+        for (unsigned port = 0; port < d_step.heard.antennas.size(); port++) {
+            const uint64_t here = nitems_written(port);
+            add_item_tag(port, here, pmt::mp("rx_time"), d_step.time.to_tag());
+            add_item_tag(port, here, pmt::mp("rx_rate"), pmt::from_double(d_step.rate));
+            add_item_tag(port, here, pmt::mp("rx_freq"), pmt::from_double(d_step.freq));
+        }
         if (d_step.heard.overflowed)
             message_port_pub(
                 pmt::mp("async_msgs"),

@@ -29,7 +29,15 @@ user_link checked(const frame_format& format, user_link link)
 
 } // namespace
 
-link_model::link_model(const frame_format& format, const user_link& link, uint64_t seed)
+gr_complex arrival_turn(int user, int antenna)
+{
+    return phasor(0.382 * (user + 1) * antenna);
+}
+
+link_model::link_model(const frame_format& format,
+                       const user_link& link,
+                       uint64_t seed,
+                       int antenna)
     : d_link(checked(format, link)),
       d_clock_rate(1 + link.clock_ppm * 1e-6),
       d_turns_per_sample(link.cfo / format.fft_size()),
@@ -39,7 +47,7 @@ link_model::link_model(const frame_format& format, const user_link& link, uint64
       d_input(static_cast<int>(link.delay * d_clock_rate) + 2 * interpolator_reach)
 {
     fill_rotation(1, d_turns_per_sample, run_samples, d_ramp.data());
-    splitmix random(~seed);
+    splitmix random(~seed + antenna);
     for (size_t t = 0; link.doppler > 0 && t < link.taps.size(); t++)
         d_fading.emplace_back(link.doppler / format.fft_size(), random);
 }

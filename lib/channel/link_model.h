@@ -11,11 +11,18 @@
 
 namespace gr::ofdmidma {
 
-//! Applies a user_link to a stream.
+//! The turn of a user's signal at one antenna of a line array, each user at its own
+//! angle.
+gr_complex arrival_turn(int user, int antenna);
+
+//! Applies a user_link to a stream. Antennas with one seed share all but their fading.
 class link_model
 {
 public:
-    link_model(const frame_format& format, const user_link& link, uint64_t seed);
+    link_model(const frame_format& format,
+               const user_link& link,
+               uint64_t seed,
+               int antenna = 0);
 
     /*!
      * \brief Says that a burst starts this far into the next push().

@@ -8,9 +8,22 @@ namespace gr::ofdmidma {
 uplink_channel::uplink_channel(const frame_format& format,
                                const std::vector<user_link>& links,
                                double ebn0_db,
-                               uint64_t seed)
-    : d_format(format), d_settings(links), d_seeds(seed), d_noise(d_seeds())
+                               uint64_t seed,
+                               int antenna)
+    : d_format(format),
+      d_settings(links),
+      d_antenna(antenna),
+      d_seeds(seed),
+      d_noise(d_seeds() + antenna)
 {
+    for (size_t user = 0; antenna > 0 && user < links.size(); user++) {
+        user_link& link = d_settings[user];
+        if (antenna <= static_cast<int>(link.more_taps.size()))
+            link.taps = link.more_taps[antenna - 1];
+        else
+            for (gr_complex& tap : link.taps)
+                tap *= arrival_turn(static_cast<int>(user), antenna);
+    }
     require(!links.empty(), "the channel needs at least one link");
     set_ebn0_db(ebn0_db);
     restart();
@@ -27,7 +40,7 @@ void uplink_channel::restart()
 {
     d_links.clear();
     for (const user_link& link : d_settings)
-        d_links.emplace_back(d_format, link, d_seeds());
+        d_links.emplace_back(d_format, link, d_seeds(), d_antenna);
 }
 
 int64_t uplink_channel::remaining() const

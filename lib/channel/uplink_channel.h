@@ -5,7 +5,7 @@
 
 namespace gr::ofdmidma {
 
-//! The sum of every user's link, plus white noise.
+//! The sum of every user's link to one antenna, plus white noise.
 class uplink_channel
 {
 public:
@@ -13,7 +13,8 @@ public:
     uplink_channel(const frame_format& format,
                    const std::vector<user_link>& links,
                    double ebn0_db,
-                   uint64_t seed);
+                   uint64_t seed,
+                   int antenna = 0);
 
     void set_ebn0_db(double ebn0_db);
 
@@ -40,6 +41,7 @@ private:
 
     frame_format d_format;
     std::vector<user_link> d_settings;
+    int d_antenna;
     splitmix d_seeds;
     std::vector<link_model> d_links;
     gaussian_noise d_noise;

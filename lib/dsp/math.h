@@ -21,6 +21,14 @@ inline float power(gr_complex z) { return z.real() * z.real() + z.imag() * z.ima
 //! The phase of z as a unit phasor, or 0 if z is.
 inline gr_complex unit(gr_complex z) { return z / std::sqrt(power(z) + 1e-30F); }
 
+//! Within 0.02 of tanh, the mean of a symbol whose LLR is twice this, and much quicker.
+inline float rough_mean(float half_llr)
+{
+    const float bounded = std::min(std::max(half_llr, -100.0F), 100.0F);
+    const float steep = bounded * (1 + bounded * bounded / 5);
+    return steep / std::sqrt(1 + steep * steep);
+}
+
 inline double from_db(double db) { return std::pow(10.0, db / 10); }
 inline double to_db(double ratio) { return 10 * std::log10(ratio); }
 

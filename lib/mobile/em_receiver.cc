@@ -291,11 +291,8 @@ int em_receiver::detect(bool with_code)
             const float llr =
                 static_cast<float>(d_decoder.observed()[m][bin] +
                                    (is_soft ? d_decoder.extrinsic()[m][bin] : 0));
-            // Equation (26), with x / sqrt(1 + x^2) on a steeper argument for tanh.
-            const float steep = llr / (2 * llr_per_nat) *
-                                (1 + llr * llr / (20 * llr_per_nat * llr_per_nat));
             const float symbol = d_decoder.result() ? d_decoder.symbols()[m].re[bin]
-                                 : is_soft          ? steep / std::sqrt(1 + steep * steep)
+                                 : is_soft          ? rough_mean(llr / (2 * llr_per_nat))
                                                     : std::copysign(1.0F, llr);
             changed += symbol * std::exchange(d_symbols(bin, m), symbol) < 0 ? 1 : 0;
         }

@@ -88,7 +88,7 @@ QA_TEST(every_window_gives_one_frame)
     const int window = air.format.frame_samples() + 800;
     air.add_frame(400).add_silence(400 + window).add_frame(800, 2);
     const std::vector<detected_frame> frames =
-        window_detector(air.format, window).push(air.samples.data(), 3 * window);
+        window_detector(air.format, window).push({ air.samples.data() }, 3 * window);
     CPPUNIT_ASSERT_EQUAL(size_t{ 3 }, frames.size());
     CPPUNIT_ASSERT_DOUBLES_EQUAL(400, frames[0].sample, 1);
     CPPUNIT_ASSERT(!frames[1].users[0].present && !frames[1].users[1].present);

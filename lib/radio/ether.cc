@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/ether.h"
 #include "channel/interpolator.h"
+#include "channel/link_model.h"
 #include "dsp/math.h"
 #include "dsp/require.h"
+#include "frame/antennas.h"
 #include "radio/n210.h"
 #include <algorithm>
 
@@ -49,6 +51,7 @@ int ether::add_radio(const radio_traits& traits)
     require_within("late_chance", traits.late_chance, 0, 1);
     require_within("loss_chance", traits.loss_chance, 0, 1);
     require_within("overflows_per_second", traits.overflows_per_second, 0, 100);
+    checked_antennas(traits.antennas);
     require_within("doppler_hz", traits.doppler_hz, 0, d_rate / 2000);
     require_within("the number of taps", static_cast<double>(traits.taps.size()), 1, 256);
     for (const gr_complex tap : traits.taps)
@@ -186,13 +189,17 @@ void ether::receive(int index, reception& heard)
         return std::llround(time * radio.clock_rate * d_rate);
     };
     heard.first_sample = sample_at(std::max(began, radio.overflow_until));
-    heard.samples.resize(std::max<int64_t>(sample_at(now()) - heard.first_sample, 0));
-    heard.overflowed = !heard.samples.empty() && std::exchange(radio.overflowed, false);
+    const int64_t count = std::max<int64_t>(sample_at(now()) - heard.first_sample, 0);
+    heard.overflowed = count > 0 && std::exchange(radio.overflowed, false);
 
-    add_noise(radio, 1, heard.samples.data(), static_cast<int64_t>(heard.samples.size()));
-    for (const burst& sent : d_bursts)
-        if (index >= static_cast<int>(sent.lost_to.size()) || !sent.lost_to[index])
-            add_burst(sent, index, heard);
+    heard.antennas.resize(radio.traits.antennas);
+    for (int a = 0; a < radio.traits.antennas; a++) {
+        heard.antennas[a].resize(count);
+        add_noise(radio, 1, heard.antennas[a].data(), count);
+        for (const burst& sent : d_bursts)
+            if (index >= static_cast<int>(sent.lost_to.size()) || !sent.lost_to[index])
+                add_burst(sent, { index, a, heard.first_sample, heard.antennas[a] });
+    }
 }
 
 void ether::add_noise(radio_state& radio,
@@ -210,20 +217,24 @@ void ether::add_noise(radio_state& radio,
     }
 }
 
-void ether::add_burst(const burst& sent, int index, reception& heard)
+void ether::add_burst(const burst& sent, const pickup& heard)
 {
+    const int index = heard.radio;
     const std::vector<gr_complex>& its_taps = d_radios[sent.radio].traits.taps;
     const std::vector<gr_complex>& own_taps = d_radios[index].traits.taps;
     for (size_t its = 0; its < its_taps.size(); its++)
         for (size_t own = 0; own < own_taps.size(); own++)
             if (sent.radio == index ? its + own == 0
                                     : its_taps[its] * own_taps[own] != gr_complex())
-                add_path(sent, index, its, own, heard);
+                add_path(sent, its, own, heard);
 }
 
-void ether::add_path(
-    const burst& sent, int index, size_t its_tap, size_t own_tap, reception& heard)
+void ether::add_path(const burst& sent,
+                     size_t its_tap,
+                     size_t own_tap,
+                     const pickup& heard)
 {
+    const int index = heard.radio;
     radio_state& radio = d_radios[index];
     const radio_state& sender = d_radios[sent.radio];
     const double flight =
@@ -259,7 +270,10 @@ void ether::add_path(
         gr_complex carrier[run_samples];
         fill_rotation(gain * phasor(offset * time), offset / rate, length, carrier);
         const auto path_at = [&](double when) {
-            return sender.tap_at(its_tap, when) * radio.tap_at(own_tap, when);
+            // So much later, the fading is as good as independent.
+            when += 1000 * heard.antenna;
+            return arrival_turn(sent.radio, heard.antenna) *
+                   sender.tap_at(its_tap, when) * radio.tap_at(own_tap, when);
         };
         const gr_complex path = path_at(time);
         const gr_complex change =

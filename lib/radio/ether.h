@@ -28,7 +28,7 @@ public:
     struct reception {
         int64_t first_sample; //!< On the radio's clock.
         bool overflowed;      //!< Whether samples were lost just before these.
-        std::vector<gr_complex> samples;
+        std::vector<std::vector<gr_complex>> antennas{ 1 };
     };
 
     //! \param noise_power Per sample, before the receiver's droop.
@@ -98,9 +98,15 @@ private:
     };
 
     void add_noise(radio_state& radio, float gain, gr_complex* out, int64_t count) const;
-    void add_burst(const burst& sent, int radio, reception& heard);
-    void add_path(
-        const burst& sent, int radio, size_t its_tap, size_t own_tap, reception& heard);
+    //! One antenna's share of a reception.
+    struct pickup {
+        int radio;
+        int antenna;
+        int64_t first_sample;
+        std::vector<gr_complex>& samples;
+    };
+    void add_burst(const burst& sent, const pickup& heard);
+    void add_path(const burst& sent, size_t its_tap, size_t own_tap, const pickup& heard);
 
     double d_rate;
     splitmix d_seeds;

@@ -68,9 +68,9 @@ void restore_orthogonality(const frame_format& format,
     }
 
     user_receiver& first = *users.front();
-    first.transform(frame);
+    first.lead().transform(frame);
     const Eigen::MatrixXcf spectra = Eigen::Map<Eigen::MatrixXcf>(
-        first.spectrum().data(), size, format.frame_blocks());
+        first.lead().spectrum().data(), size, format.frame_blocks());
     const Eigen::MatrixXcf restored =
         hl_iterations ? solve_hl(leakage(bins, Eigen::all),
                                  spectra(bins, Eigen::all),
@@ -81,7 +81,7 @@ void restore_orthogonality(const frame_format& format,
                                    first.estimator().known_noise().value_or(0) + 1e-4F);
     for (Eigen::Index row = 0; row < restored.rows(); row++)
         for (int m = 0; m < format.frame_blocks(); m++)
-            users[row / each]->spectrum()[m][bins[row]] = restored(row, m);
+            users[row / each]->lead().spectrum()[m][bins[row]] = restored(row, m);
 }
 
 } // namespace gr::ofdmidma

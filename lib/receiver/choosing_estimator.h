@@ -24,10 +24,6 @@ public:
     }
 
     void acquire(const observation& seen) override { d_chosen->acquire(seen); }
-    void follow(const observation& seen, int block) override
-    {
-        d_chosen->follow(seen, block);
-    }
     void update(const observation& seen) override { d_chosen->update(seen); }
     bool locked() const override { return d_chosen->locked(); }
     double cfo() const override { return d_chosen->cfo(); }

@@ -71,12 +71,77 @@ void demap_in_noise(const demapper_input& in, llr_t* llrs)
     }
 }
 
+//! Each user's matched filter over all antennas, and how each pair of them overlaps.
+template <int users>
+HWY_INLINE void match_antennas(const demapper_input& in,
+                               int m,
+                               int k,
+                               int i,
+                               floats* matched,
+                               floats (*overlap)[users])
+{
+    for (const demapper_input* at = &in; at != nullptr; at = at->next_antenna) {
+        const floats scale = load(at->precision + k) * splat(2 * llr_per_nat);
+        complexes gains[users] = { gain_at(at->gain, 1, m, k) };
+        complexes all = load(at->received + i);
+        for (int v = 1; v < users; v++) {
+            const interferer& other = at->interferers[v - 1];
+            gains[v] = gain_at(other.gain, other.coupling, m, k);
+            all = add(all, times(gains[v], load(other.symbols.re + i)));
+        }
+        for (int u = 0; u < users; u++) {
+            matched[u] += scale * dot(all, gains[u]);
+            for (int v = 0; v < u; v++)
+                overlap[u][v] += scale * dot(gains[u], gains[v]);
+        }
+    }
+}
+
+template <int users>
+void demap_antennas(const demapper_input& in, llr_t* llrs)
+{
+    for (int m = 0, i = 0; m < in.span.rows; m++) {
+        for (int k = 0; k < in.span.columns; k += lanes, i += lanes) {
+            floats matched[users] = {};
+            floats overlap[users][users] = {};
+            match_antennas<users>(in, m, k, i, matched, overlap);
+            for (int v = 1; v < users; v++)
+                matched[v] += load(in.interferers[v - 1].extrinsic + i) * splat(0.5F);
+            floats plus = {};
+            floats minus = {};
+#pragma GCC unroll 8
+            for (int signs = 0; signs < 1 << users; signs += 2) {
+                const auto sign = [&](int v) {
+                    return (signs >> v & 1) == 0 ? 1.0F : -1.0F;
+                };
+                floats rest = {};
+                floats leaked = {};
+                for (int u = 1; u < users; u++) {
+                    rest += matched[u] * splat(sign(u));
+                    leaked += overlap[u][0] * splat(sign(u));
+                    for (int v = 1; v < u; v++)
+                        rest -= overlap[u][v] * splat(sign(u) * sign(v));
+                }
+                plus = signs == 0 ? rest - leaked : log_sum(plus, rest - leaked);
+                minus = signs == 0 ? rest + leaked : log_sum(minus, rest + leaked);
+            }
+            store(matched[0] + matched[0] + plus - minus, llr_limit, llrs + i);
+        }
+    }
+}
+
 void demap(const demapper_input& in, llr_t* llrs)
 {
+    static constexpr void (*combining[max_interferers + 1])(const demapper_input&,
+                                                            llr_t*){
+        demap_antennas<1>, demap_antennas<2>, demap_antennas<3>, demap_antennas<4>
+    };
     static constexpr void (*by_count[max_interferers + 1])(const demapper_input&, llr_t*){
         demap_in_noise<0>, demap_in_noise<1>, demap_in_noise<2>, demap_in_noise<3>
     };
-    if (in.interferer_count == 1 && in.jointly)
+    if (in.next_antenna != nullptr)
+        combining[in.interferer_count](in, llrs);
+    else if (in.interferer_count == 1 && in.jointly)
         demap_jointly(in, llrs);
     else
         by_count[in.interferer_count](in, llrs);

@@ -39,13 +39,15 @@ struct demapper_input {
     const llr_t* priors = nullptr; //!< The decoder's extrinsic LLRs, if it has any.
     //! Takes the likeliest symbols for the sum over them, in a third of the time.
     bool rough = false;
+    const demapper_input* next_antenna = nullptr; //!< The same cells there.
 };
 
 /*!
  * \brief The LLR of each BPSK symbol: equation (22).
  *
  * One interferer's two values are summed over exactly. More than one count as Gaussian
- * noise, each as far as it lies along this user's phase.
+ * noise, each as far as it lies along this user's phase. With several antennas, all are
+ * summed over exactly.
  */
 void demap(const demapper_input& in, llr_t* llrs);
 

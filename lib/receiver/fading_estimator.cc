@@ -23,8 +23,7 @@ constexpr float model_error = 0.04F;
 //! The mean of a symbol of +1 or -1, from its prior mean and half its observed LLR.
 float posterior_mean(float prior, float half_llr)
 {
-    const float steep = half_llr * (1 + half_llr * half_llr / 5);
-    const float seen = steep / std::sqrt(1 + steep * steep);
+    const float seen = rough_mean(half_llr);
     return (prior + seen) / (1.0001F + prior * seen);
 }
 
@@ -123,35 +122,60 @@ const gr_complex* fading_estimator::slope(int block) const
 void fading_estimator::start(const user_estimate& estimate, float scale)
 {
     d_cfo = estimate.cfo;
-    d_responses.fill(0);
     d_rate = slowest_rate;
-    const auto carriers = static_cast<float>(d_format.used_carriers().size());
-    for (int bin = 0; bin < d_format.fft_size(); bin++)
-        d_to_taps.input()[0][bin] = estimate.channel[bin] * (scale / carriers);
-    const gr_complex* const taps = d_to_taps.execute().data();
+    d_updates = 0;
+    fit_few_taps(estimate.channel, scale);
 
     // A path that is faded in the preamble is most likely near those that are not.
-    const auto count = static_cast<int>(d_powers.size());
     std::fill(d_powers.begin(), d_powers.end(), 1e-8F);
-    for (int tap = 0; tap < count; tap++)
-        for (int other = 0; other < count; other++)
-            d_powers[tap] += power(taps[place_of(other)]) *
-                             (std::abs(tap - other) <= 3
-                                  ? 0.25F / static_cast<float>(1 + std::abs(tap - other))
-                                  : 0.002F);
+    for (int tap = 0; tap < d_gains.columns(); tap++)
+        for (int other = 0; other < d_gains.columns(); other++)
+            d_powers[tap] +=
+                power(d_gains[0][other]) *
+                (1e-4F +
+                 0.5F * std::pow(0.25F, static_cast<float>(std::abs(tap - other))));
+}
+
+//! Every tap too many lets a part of the band slip to the opposite sign.
+void fading_estimator::fit_few_taps(const std::vector<gr_complex>& response, float scale)
+{
+    const int size = d_format.fft_size();
+    float least = 0;
+    for (const gr_complex value : response)
+        least += 0.005F * power(scale * value) / static_cast<float>(size);
+    std::fill_n(d_gains[0], d_gains.columns(), 0);
+    std::fill_n(d_to_taps.input().data(), size, 0);
+    for (int round = 0; round < 30; round++) {
+        write_response(0);
+        for (const int carrier : d_format.used_carriers()) {
+            const int bin = wrap(carrier, size);
+            d_to_taps.input()[0][bin] =
+                (scale * response[bin] - d_responses[0][bin]) / static_cast<float>(size);
+        }
+        const gr_complex* const steps = d_to_taps.execute().data();
+        for (int tap = 0; tap < d_gains.columns(); tap++) {
+            const gr_complex gain = d_gains[0][tap] + steps[place_of(tap)];
+            d_gains[0][tap] = gain * std::max(1 - least / (power(gain) + 1e-20F), 0.0F);
+        }
+    }
 }
 
 void fading_estimator::acquire(const observation& seen)
 {
     centre_on_pilots(seen);
-    d_rate = rate_of_pilots(seen);
+    // A tracker that is too quick slips less than one that is too slow.
+    d_rate = std::min(1.3F * rate_of_pilots(seen), fastest_rate);
+    start_from_code(seen);
 }
 
 //! The strongest line in a Doppler spectrum is at its edge, but the CFO is at its centre.
 void fading_estimator::centre_on_pilots(const observation& seen)
 {
+    d_cfo = seen.leader != nullptr ? seen.leader->cfo() : d_cfo;
     float least_likeness = 0;
-    for (int lag = 1; lag <= std::min(16, d_format.data_blocks() / 2); lag *= 2) {
+    for (int lag = 1;
+         seen.leader == nullptr && lag <= std::min(16, d_format.data_blocks() / 2);
+         lag *= 2) {
         gr_complex sum = 0;
         for (const int carrier : d_format.pilot_carriers(d_user)) {
             const int bin = wrap(carrier, d_format.fft_size());
@@ -214,34 +238,50 @@ float fading_estimator::rate_of_pilots(const observation& seen)
     return best;
 }
 
-void fading_estimator::follow(const observation& seen, int block)
+void fading_estimator::update(const observation& seen)
 {
-    if (block == 0) {
-        start_taps();
-        std::fill_n(d_gains[0], d_gains.columns(), 0);
-        write_response(0);
+    if (d_updates++ % 2 == 0 && seen.doubt > 0) {
+        start_from_code(seen);
+        sweep(seen);
+        sweep(seen);
     }
-    correct_taps(seen, block, d_gains[block]);
-    if (block + 1 == d_gains.rows()) {
-        smooth();
-        return;
-    }
-    // The others need this prediction before they take the next block.
-    for (int tap = 0; tap < d_gains.columns(); tap++)
-        d_gains[block + 1][tap] = d_taps[tap].predict(block + 1);
-    write_response(block + 1);
+    sweep(seen);
+    learn();
+    d_residual.update(seen, *this);
 }
 
-void fading_estimator::update(const observation& seen)
+//! Its own decisions cannot show that a part of the band has slipped, but the code can.
+void fading_estimator::start_from_code(const observation& seen)
+{
+    const float precision =
+        0.5F / (d_pilot_noise + std::accumulate(d_powers.begin(), d_powers.end(), 0.0F));
+    start_taps();
+    for (int m = 0; m < d_gains.rows(); m++) {
+        for (int tap = 0; tap < d_gains.columns(); tap++)
+            d_gains[m][tap] = m > 0 ? d_taps[tap].predict(m) : 0;
+        write_response(m);
+        float information = 0;
+        for (int bin = 0; bin < d_format.fft_size(); bin++) {
+            const gr_complex mean = seen.symbols.at(m, bin);
+            d_to_taps.input()[0][bin] = precision * std::conj(mean) *
+                                        (seen.spectrum[m][bin] * std::conj(d_phases[m]) -
+                                         mean * d_responses[m][bin]);
+            information += precision * power(mean);
+        }
+        correct_taps(m, information);
+    }
+    smooth();
+}
+
+void fading_estimator::sweep(const observation& seen)
 {
     start_taps();
     for (int m = 0; m < d_gains.rows(); m++) {
         for (size_t tap = 0; m > 0 && tap < d_taps.size(); tap++)
             d_taps[tap].predict(m);
-        correct_taps(seen, m, d_gains[m]);
+        correct_taps(m, score(seen, m));
     }
     smooth();
-    d_residual.update(seen, *this);
 }
 
 void fading_estimator::start_taps()
@@ -252,18 +292,16 @@ void fading_estimator::start_taps()
     }
 }
 
-void fading_estimator::correct_taps(const observation& seen,
-                                    int block,
-                                    const gr_complex* around)
+void fading_estimator::correct_taps(int block, float information)
 {
     // Unused carriers make the taps overlap, and a full step on each would overshoot.
-    const float information = score(seen, block) *
-                              static_cast<float>(d_format.fft_size()) /
-                              static_cast<float>(d_format.used_carriers().size());
+    information *= static_cast<float>(d_format.fft_size()) /
+                   static_cast<float>(d_format.used_carriers().size());
     const gr_complex* const gradient = d_to_taps.execute().data();
     for (int tap = 0; tap < d_gains.columns() && information > 0; tap++)
-        d_taps[tap].correct(
-            block, around[tap] + gradient[place_of(tap)] / information, information);
+        d_taps[tap].correct(block,
+                            d_gains[block][tap] + gradient[place_of(tap)] / information,
+                            information);
 }
 
 /*!
@@ -338,7 +376,7 @@ float fading_estimator::score(const observation& seen, int block)
         }
         const float energy = bits == 4 ? power(mean) : 1;
         gradient[bin] = precision * (value * std::conj(mean) - energy * own - overlap);
-        information += precision * (energy + power(mean)) / 2;
+        information += precision * (energy + 3 * power(mean)) / 4;
     }
     return information;
 }
@@ -360,7 +398,6 @@ void fading_estimator::smooth()
             d_gains[m][tap] = d_taps[tap].value(m);
         write_response(m);
     }
-    learn();
 }
 
 //! Takes the taps' powers and their rate from the estimates, and the slopes for the ICI.
@@ -377,8 +414,9 @@ void fading_estimator::learn()
         }
         total += d_powers[tap] = mean;
     }
+    // Weak taps shrink further, and all keep the chance to grow.
     for (float& tap : d_powers)
-        tap += 2e-4F * total;
+        tap = tap * tap / (tap + 0.02F * total) + 2e-4F * total;
     d_rate = std::clamp(
         std::sqrt(d_rate * std::sqrt(moved / total)), slowest_rate, fastest_rate);
 

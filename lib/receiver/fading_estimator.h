@@ -15,9 +15,8 @@ float fading_evidence(const frame_format& format,
 /*!
  * \brief The estimator of `sage-ecm` for a channel that moves within the frame.
  *
- * Two pilots cannot follow several taps, and the decoder can say nothing until most of
- * the frame's channel is known. So it follows the taps from the preamble on, with its own
- * soft decisions.
+ * It starts from the pilots and whatever the decoder knows, and goes on with its own soft
+ * decisions, which it makes jointly with the strongest rival's.
  */
 class fading_estimator : public user_estimator
 {
@@ -27,7 +26,6 @@ public:
     void start(const user_estimate& estimate, float scale) override;
     void acquire(const observation& seen) override;
     void update(const observation& seen) override;
-    void follow(const observation& seen, int block) override;
 
     double cfo() const override { return d_cfo; }
     const gr_complex* block_phases() const override { return d_phases.data(); }
@@ -37,10 +35,13 @@ public:
     const float* residual() const override { return d_residual.residual(); }
 
 private:
+    void fit_few_taps(const std::vector<gr_complex>& response, float scale);
     void centre_on_pilots(const observation& seen);
     float rate_of_pilots(const observation& seen);
     void start_taps();
-    void correct_taps(const observation& seen, int block, const gr_complex* around);
+    void start_from_code(const observation& seen);
+    void sweep(const observation& seen);
+    void correct_taps(int block, float information);
     float score(const observation& seen, int block);
     void write_response(int block);
     void smooth();
@@ -51,6 +52,7 @@ private:
     int d_user;
     std::vector<int> d_data_bins;
     double d_cfo = 0;
+    int d_updates = 0;
     float d_rate = 0;
     float d_pilot_noise = 0;
     std::vector<gr_complex> d_phases;

@@ -46,7 +46,7 @@ HWY_INLINE complexes gain_at(const user_gain& gain, float coupling, int m, int k
 
 //! Interferers count as Gaussian noise, but for the first if \p joint.
 HWY_INLINE pair_statistics
-statistics_at(const demapper_input& in, bool joint, int m, int k, int i)
+statistics_at_antenna(const demapper_input& in, bool joint, int m, int k, int i)
 {
     floats precision = load(in.precision + k);
     floats doubtful = splat(0.0F);
@@ -76,6 +76,22 @@ statistics_at(const demapper_input& in, bool joint, int m, int k, int i)
     }
     seen.own = times_conjugate(received, weighted);
     return seen;
+}
+
+HWY_INLINE pair_statistics
+statistics_at(const demapper_input& in, bool joint, int m, int k, int i)
+{
+    pair_statistics sum = statistics_at_antenna(in, joint, m, k, i);
+    for (const demapper_input* at = in.next_antenna; at != nullptr;
+         at = at->next_antenna) {
+        const pair_statistics more = statistics_at_antenna(*at, joint, m, k, i);
+        sum = { add(sum.own, more.own),
+                add(sum.its, more.its),
+                sum.own_energy + more.own_energy,
+                sum.its_energy + more.its_energy,
+                add(sum.overlap, more.overlap) };
+    }
+    return sum;
 }
 
 } // namespace gr::ofdmidma::HWY_NAMESPACE

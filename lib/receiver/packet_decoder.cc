@@ -132,6 +132,18 @@ void packet_decoder::update_symbols()
 
     if (d_feedback != feedback::extrinsic)
         d_observed.fill(0);
+    soften();
+}
+
+void packet_decoder::believe(const grid<llr_t>& extrinsic)
+{
+    d_extrinsic = extrinsic;
+    d_observed.fill(0);
+    soften();
+}
+
+void packet_decoder::soften()
+{
     grid<float>& chips = d_symbols.chips();
     const int count = (d_plane_rows - d_first_data_row) * chips.columns();
     for (int row = d_first_data_row; row < chips.rows(); row += d_plane_rows)

@@ -37,6 +37,8 @@ public:
 
     //! Turns symbols() into decisions, until the next decode().
     void harden();
+    //! Takes these for extrinsic(), in place of the code's. For an EXIT chart.
+    void believe(const grid<llr_t>& extrinsic);
     //! Sets symbols() to those of an arbitrary packet.
     void guess();
 
@@ -57,6 +59,7 @@ private:
     void clear_erased_symbols();
     void despread();
     void update_symbols();
+    void soften();
 
     int d_first_data_row;
     int d_plane_rows;

@@ -25,6 +25,13 @@ public:
      */
     float update(const gr_complex* correlations);
 
+    //! Takes another antenna's estimates.
+    void take(double cfo, const gr_complex* block_phases)
+    {
+        d_cfo = cfo;
+        std::copy_n(block_phases, d_phases.size(), d_phases.begin());
+    }
+
     //! The CFO alone.
     double steady_cfo(const gr_complex* correlations)
     {

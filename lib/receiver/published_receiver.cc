@@ -70,7 +70,7 @@ void published_receiver::run_ecm(participant& user)
     receiver.decoder().reset();
     bootstrap(user);
     for (int z = 0; z < steps && !receiver.decoder().result(); z++) {
-        receiver.pool_noise();
+        receiver.lead().pool_noise();
         receiver.decode({}, passes_per_iteration, passes_per_iteration);
         maximize(user);
     }
@@ -81,7 +81,7 @@ void published_receiver::refine(participant& user)
 {
     for (int step = 0; step < settling_steps; step++)
         maximize(user);
-    user.receiver->pool_noise();
+    user.receiver->lead().pool_noise();
 }
 
 void published_receiver::maximize(participant& user)

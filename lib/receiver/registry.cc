@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/registry.h"
 #include "dsp/require.h"
+#include "frame/antennas.h"
 #include "frame/training.h"
 #include "mobile/em_receiver.h"
 #include "receiver/embr_estimator.h"
@@ -110,9 +111,15 @@ std::vector<std::string> receivers(const frame_format& format)
         [&](const receiver_kind& kind) { return !kind.is_bound() && kind.fits(format); });
 }
 
-const receiver_kind&
-find_receiver(const frame_format& format, const std::string& name, bool allow_bounds)
+const receiver_kind& find_receiver(const frame_format& format,
+                                   const receiver_options& options,
+                                   bool allow_bounds)
 {
+    const std::string& name = options.receiver;
+    require(checked_antennas(format, options.antennas) == 1 || name.empty() ||
+                name == "sage-ecm" || name == "sage-ecm-static" || name == "full-csi",
+            "only sage-ecm, sage-ecm-static and full-csi take several antennas, not {}",
+            name);
     const auto usable = [&](const receiver_kind& kind) {
         return kind.fits(format) && (allow_bounds || !kind.is_bound());
     };
@@ -131,7 +138,7 @@ find_receiver(const frame_format& format, const std::string& name, bool allow_bo
 
 made make_receiver(const frame_format& format, const receiver_options& options)
 {
-    return find_receiver(format, options.receiver, false).make(format, options);
+    return find_receiver(format, options, false).make(format, options);
 }
 
 } // namespace gr::ofdmidma

@@ -14,6 +14,7 @@ public:
     virtual ~frame_receiver() = default;
 
     /*!
+     * \param samples The frame at each antenna, one after the other.
      * \return One result for each user that is present, in the order of their numbers.
      * They depend on this frame alone.
      */
@@ -36,8 +37,9 @@ struct receiver_kind {
 };
 
 //! Throws std::invalid_argument, with the names that would do, unless the receiver fits.
-const receiver_kind&
-find_receiver(const frame_format& format, const std::string& name, bool allow_bounds);
+const receiver_kind& find_receiver(const frame_format& format,
+                                   const receiver_options& options,
+                                   bool allow_bounds);
 
 //! Throws likewise, and for a bound.
 std::unique_ptr<frame_receiver> make_receiver(const frame_format& format,

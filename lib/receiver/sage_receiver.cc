@@ -3,6 +3,7 @@
 #include "dsp/level.h"
 #include "dsp/math.h"
 #include "dsp/require.h"
+#include "frame/antennas.h"
 #include "frame/training.h"
 
 namespace gr::ofdmidma {
@@ -22,25 +23,24 @@ sage_receiver::sage_receiver(const frame_format& format,
     : d_format(format),
       d_options(options),
       d_most_iterations(options.max_iterations),
-      d_samples(format.frame_samples())
+      d_samples(static_cast<size_t>(checked_antennas(format, options.antennas)) *
+                format.frame_samples()),
+      d_rms(options.antennas),
+      d_scales(d_rms),
+      d_noise(d_rms)
 {
     require_within("max_iterations", options.max_iterations, 1, 10'000);
     require_within("ecm_iterations", options.ecm_iterations, 0, 1000);
     d_receivers.reserve(format.users());
     for (int user = 0; user < format.users(); user++)
-        d_receivers.emplace_back(format, user, parts);
+        d_receivers.emplace_back(format, user, parts, options.antennas);
 }
 
 std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
                                                const detected_frame& frame)
 {
-    const auto count = static_cast<int>(d_samples.size());
-    d_rms = normalize(samples, count, d_samples.data(), uses_dc(d_format));
-    d_scale = d_rms > 0 ? 1 / d_rms : 0;
-    d_drowned = d_bursts.find({ d_format.frame_blocks(), d_format.fft_size() },
-                              &d_samples[d_format.prefix_samples()],
-                              d_format.block_samples());
-    std::vector<user_estimate> estimates = first_estimates(frame, d_scale);
+    take_samples(samples);
+    std::vector<user_estimate> estimates = first_estimates(frame, d_scales[0]);
     d_participants.clear();
     for (int user = 0; user < d_format.users(); user++)
         if (estimates[user].present)
@@ -62,16 +62,18 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
     std::vector<user_result> results;
     for (const participant& user : d_participants) {
         const user_receiver& receiver = *user.receiver;
-        results.push_back(
-            { frame.sample,
-              receiver.user(),
-              receiver.decoder().result(),
-              receiver.decoder().bytes(),
-              receiver.estimator().cfo(),
-              to_db(std::fmin(std::fmax(receiver.signal_power() / d_noise, 1e-10), 1e10)),
-              user.suspected ? user.first_estimate.delay - frame.lead
-                             : frame.users[receiver.user()].delay,
-              user.visits });
+        double snr = 0;
+        for (int a = 0; a < d_options.antennas; a++)
+            snr += receiver.antenna(a).signal_power() / d_noise[a];
+        results.push_back({ frame.sample,
+                            receiver.user(),
+                            receiver.decoder().result(),
+                            receiver.decoder().bytes(),
+                            receiver.estimator().cfo(),
+                            to_db(std::fmin(std::fmax(snr, 1e-10), 1e10)),
+                            user.suspected ? user.first_estimate.delay - frame.lead
+                                           : frame.users[receiver.user()].delay,
+                            user.visits });
     }
     for (size_t i = 0; d_options.diagnostics && i < results.size(); i++)
         results[i].diagnostics = diagnose(d_participants[i]);
@@ -79,6 +81,35 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
         return a.user < b.user;
     });
     return results;
+}
+
+//! Each antenna gets a level of its own, so that their gains need not agree.
+void sage_receiver::take_samples(const gr_complex* samples)
+{
+    const int count = d_format.frame_samples();
+    d_drowned.clear();
+    gr_complex* own = d_samples.data();
+    for (size_t a = 0; a < d_rms.size(); a++, samples += count, own += count) {
+        d_rms[a] = normalize(samples, count, own, uses_dc(d_format));
+        d_scales[a] = d_rms[a] > 0 ? 1 / d_rms[a] : 0;
+        const std::vector<int>& drowned =
+            d_bursts.find({ d_format.frame_blocks(), d_format.fft_size() },
+                          own + d_format.prefix_samples(),
+                          d_format.block_samples());
+        // Bursts at one antenna alone may be a loose cable, which must not cost the
+        // others.
+        if (a == 0)
+            d_drowned = drowned;
+        d_drowned.erase(std::remove_if(d_drowned.begin(),
+                                       d_drowned.end(),
+                                       [&](int block) {
+                                           return d_rms[a] > 0 &&
+                                                  std::count(drowned.begin(),
+                                                             drowned.end(),
+                                                             block) == 0;
+                                       }),
+                        d_drowned.end());
+    }
 }
 
 std::vector<user_estimate> sage_receiver::first_estimates(const detected_frame& frame,
@@ -125,13 +156,13 @@ void sage_receiver::iterate()
 
 void sage_receiver::admit(int user, user_estimate estimate, bool suspected)
 {
-    d_receivers[user].start(estimate, d_scale, d_drowned);
+    d_receivers[user].start(estimate, d_scales, d_drowned);
     d_participants.push_back({ &d_receivers[user], std::move(estimate), suspected });
 }
 
 void sage_receiver::restart(participant& user)
 {
-    user.receiver->start(user.first_estimate, d_scale, d_drowned);
+    user.receiver->start(user.first_estimate, d_scales, d_drowned);
     user.acquired = user.has_waveform = false;
     for (participant& each : d_participants)
         each.separated = false;
@@ -146,14 +177,16 @@ void sage_receiver::write_residual(int absent_user, gr_complex* frame)
         d_peers.push_back(user.receiver);
     }
     const int size = d_format.fft_size();
-    const grid<gr_complex>& windows =
-        d_receivers[absent_user].subtract(d_samples.data(), d_peers, 0);
-    const float scale = d_rms * std::sqrt(static_cast<float>(size));
-    for (int m = 0; m < windows.rows(); m++, frame += d_format.block_samples())
-        std::transform(windows[m],
-                       windows[m] + size,
-                       frame + d_format.prefix_samples(),
-                       [=](gr_complex z) { return scale * z; });
+    for (int a = 0; a < d_options.antennas; a++) {
+        const grid<gr_complex>& windows =
+            d_receivers[absent_user].residual_at(a, d_samples.data(), d_peers);
+        const float scale = d_rms[a] * std::sqrt(static_cast<float>(size));
+        for (int m = 0; m < windows.rows(); m++, frame += d_format.block_samples())
+            std::transform(windows[m],
+                           windows[m] + size,
+                           frame + d_format.prefix_samples(),
+                           [=](gr_complex z) { return scale * z; });
+    }
 }
 
 void sage_receiver::visit(participant& user)
@@ -205,7 +238,8 @@ void sage_receiver::separate(participant& user)
 void sage_receiver::leave(participant& user)
 {
     user_receiver& receiver = *user.receiver;
-    d_noise = receiver.noise_power();
+    for (int a = 0; a < d_options.antennas; a++)
+        d_noise[a] = receiver.antenna(a).noise_power();
     const bool is_needed =
         receiver.decoder().result()
             ? undecoded() > 0
@@ -215,17 +249,19 @@ void sage_receiver::leave(participant& user)
         user.has_waveform = true;
     }
     for (participant& other : d_participants)
-        other.separated = other.separated && &other == &user && !receiver.has_motion();
+        other.separated =
+            other.separated && &other == &user && !receiver.lead().has_motion();
     if (d_options.diagnostics) {
-        const gr_complex* const phases = receiver.estimator().block_phases();
+        const antenna_branch& first = receiver.antenna(0);
+        const gr_complex* const phases = first.estimator().block_phases();
         user.records.push_back(
-            { receiver.estimator().cfo(),
+            { first.estimator().cfo(),
               { phases, phases + d_format.frame_blocks() },
-              { receiver.response(), receiver.response() + d_format.fft_size() },
-              d_noise * d_rms * d_rms,
+              { first.response(), first.response() + d_format.fft_size() },
+              d_noise[0] * d_rms[0] * d_rms[0],
               receiver.decoder().doubt() });
         for (gr_complex& value : user.records.back().channel)
-            value *= d_rms / receiver.coupling();
+            value *= d_rms[0] / first.coupling();
     }
 }
 
@@ -244,11 +280,11 @@ user_diagnostics sage_receiver::diagnose(participant& user)
     user_receiver& receiver = *user.receiver;
     user_diagnostics seen;
     receiver.separate(d_samples.data(), {});
-    seen.before = receiver.constellation();
+    seen.before = receiver.lead().constellation();
     user.separated = false;
     refine(user);
     leave(user);
-    seen.after = receiver.constellation();
+    seen.after = receiver.lead().constellation();
     seen.visits = std::move(user.records);
     return seen;
 }

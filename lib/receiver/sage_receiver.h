@@ -58,7 +58,7 @@ protected:
     //! level.
     void write_residual(int absent_user, gr_complex* frame);
 
-    //! The frame, at unit power.
+    //! The frame, at unit power, for one antenna after the other.
     const gr_complex* samples() const { return d_samples.data(); }
 
     frame_format d_format;
@@ -66,6 +66,7 @@ protected:
     std::vector<participant> d_participants; //!< Strongest first.
 
 private:
+    void take_samples(const gr_complex* samples);
     user_diagnostics diagnose(participant& user);
 
     int d_most_iterations;
@@ -74,9 +75,10 @@ private:
     user_receiver::peers d_peers;
     burst_finder d_bursts;
     std::vector<int> d_drowned;
-    float d_rms = 0;
-    float d_scale = 0;
-    float d_noise = 0;
+    // By antenna.
+    std::vector<float> d_rms;
+    std::vector<float> d_scales;
+    std::vector<float> d_noise;
 };
 
 } // namespace gr::ofdmidma

@@ -22,6 +22,11 @@ void tracking_estimator::acquire(const observation& seen)
 
 void tracking_estimator::update(const observation& seen)
 {
+    if (seen.leader != nullptr) {
+        d_phase.take(seen.leader->cfo(), seen.leader->block_phases());
+        d_channel.update(seen, block_phases());
+        return;
+    }
     d_channel.correlate_blocks(seen, d_correlations.data());
     const float evidence = d_phase.update(d_correlations.data());
     // While no data symbol is known, two faded pilots may hide the CFO.

@@ -11,7 +11,6 @@ constexpr float snr_that_hides = 2;
 
 constexpr double ebn0_that_decodes_db = 2.5;
 constexpr float evidence_for_fading = 7;
-constexpr int tries_at_fading = 2;
 
 } // namespace
 
@@ -29,12 +28,8 @@ tracking_receiver::tracking_receiver(const frame_format& format,
 void tracking_receiver::iterate()
 {
     sage_receiver::iterate();
-    // Each try starts from what the last one learned of the taps' powers and their rate.
-    const int tries = d_follows_fading && suspect_fading() ? tries_at_fading : 0;
-    for (int k = 0; k < tries && undecoded() > 0; k++) {
-        follow_together();
+    if (d_follows_fading && suspect_fading())
         sage_receiver::iterate();
-    }
     if (admit_hidden_users())
         sage_receiver::iterate();
 }
@@ -50,7 +45,7 @@ bool tracking_receiver::suspect_fading()
         user_receiver& heard = *user.receiver;
         return !heard.decoder().result() &&
                (user.first_estimate.snr_db >= least_snr_db ||
-                fading_evidence(d_format, heard.user(), heard.spectrum()) >
+                fading_evidence(d_format, heard.user(), heard.lead().spectrum()) >
                     evidence_for_fading);
     };
     if (std::none_of(d_participants.begin(), d_participants.end(), seems_to_move))
@@ -61,36 +56,17 @@ bool tracking_receiver::suspect_fading()
             restart(user);
         }
     }
-    return true;
-}
-
-//! A user that is followed alone can drift onto another's symbols, which look as good.
-void tracking_receiver::follow_together()
-{
-    std::vector<participant*> moving;
+    // A user that is followed alone can drift onto another's symbols, which look as good.
     for (participant& user : d_participants) {
-        if (!user.receiver->decoder().result()) {
-            user.receiver->decoder().reset();
-            user.has_waveform = user.separated = false;
-            moving.push_back(&user);
+        if (!user.acquired) {
+            separate(user);
+            acquire(user);
+            user.receiver->reconstruct();
+            user.has_waveform = true;
+            user.separated = false;
         }
     }
-    for (participant* user : moving) {
-        separate(*user);
-        acquire(*user);
-        separate(*user);
-    }
-    for (participant* user : moving)
-        user->has_waveform = true;
-    for (participant* user : moving)
-        user->receiver->meet(peers_of(*user));
-    for (int block = 0; block < d_format.frame_blocks(); block++)
-        for (participant* user : moving)
-            user->receiver->follow(block);
-    for (participant* user : moving) {
-        user->receiver->reconstruct();
-        user->separated = false;
-    }
+    return true;
 }
 
 bool tracking_receiver::admit_hidden_users()
@@ -101,16 +77,16 @@ bool tracking_receiver::admit_hidden_users()
     for (const participant& user : d_participants) {
         const user_receiver& heard = *user.receiver;
         absent.erase(std::find(absent.begin(), absent.end(), heard.user()));
-        may_hide =
-            may_hide || (heard.decoder().result() &&
-                         heard.signal_power() > snr_that_hides * heard.noise_power());
+        may_hide = may_hide || (heard.decoder().result() &&
+                                heard.lead().signal_power() >
+                                    snr_that_hides * heard.lead().noise_power());
     }
     if (absent.empty() || !may_hide)
         return false;
 
     if (!d_locator)
-        d_locator.emplace(d_format, d_options.max_cfo);
-    d_residual.resize(d_format.frame_samples());
+        d_locator.emplace(d_format, d_options);
+    d_residual.resize(static_cast<size_t>(d_options.antennas) * d_format.frame_samples());
     write_residual(absent.front(), d_residual.data());
     const std::vector<user_estimate> found = d_locator->measure(d_residual.data());
     const size_t before = d_participants.size();

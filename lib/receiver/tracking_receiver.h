@@ -18,7 +18,6 @@ private:
     void iterate() override;
     bool admit_hidden_users();
     bool suspect_fading();
-    void follow_together();
 
     bool d_follows_fading;
     std::optional<frame_locator> d_locator;

@@ -41,6 +41,9 @@ struct observation {
     bool has_erasures;
     const grid<float>* precision; //!< Of each cell, where an ofdma_demapper gives it.
     const std::vector<rival>& rivals;
+    //! That of the user's best antenna, whose CFO and phases hold here too. Null at that
+    //! antenna.
+    const user_estimator* leader;
 };
 
 /*!
@@ -60,8 +63,6 @@ public:
     //! Estimates from the preamble and the pilots. It comes before any update().
     virtual void acquire(const observation& seen) = 0;
     virtual void update(const observation& seen) = 0;
-    //! Takes a channel that moves() one block on. All users take each step together.
-    virtual void follow(const observation& /*seen*/, int /*block*/) {}
 
     //! Without a lock, it is worth starting again once there is less interference.
     virtual bool locked() const { return true; }

@@ -1,342 +1,157 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/user_receiver.h"
 #include "dsp/math.h"
-#include "frame/cfo.h"
+#include "frame/antennas.h"
+#include "receiver/known_estimator.h"
 #include <array>
 
 namespace gr::ofdmidma {
-
 namespace {
-
-constexpr int leakage_reach = 12;
 
 //! A strong frame needs no more than this many, and a weak one goes on exactly.
 constexpr int rough_decodes = 2;
 
 } // namespace
 
-user_receiver::user_receiver(const frame_format& format, int user, const recipe& parts)
+user_receiver::user_receiver(const frame_format& format,
+                             int user,
+                             const recipe& parts,
+                             int antennas)
     : d_format(format),
       d_user(user),
-      d_recipe(parts),
-      d_segments(cut_into_segments(format, user)),
-      d_blocks(cut_into_segments(format, user, 1)),
-      d_estimator(parts.estimator(format, user)),
-      d_noise(format, user),
-      d_decoder(format, user, parts.rule, parts.symbols),
-      d_spectrum(
-          format.frame_blocks(), format.fft_size(), batched_fft::direction::forward),
-      d_waveform(
-          format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse),
-      d_ramps(2L * format.users(), aligned_vector<gr_complex>(format.fft_size())),
-      d_doubtful(format.fft_size()),
-      d_leaked(format.fft_size())
+      d_decoder(std::make_unique<packet_decoder>(format, user, parts.rule, parts.symbols))
 {
-    if (format.style() == frame_style::ofdma)
-        d_ofdma.emplace(format, user);
+    for (int a = 0; a < antennas; a++) {
+        d_branches.push_back(
+            std::make_unique<antenna_branch>(format, user, parts, *d_decoder));
+        d_order.push_back(a);
+    }
 }
 
 void user_receiver::start(const user_estimate& estimate,
-                          float scale,
+                          const std::vector<float>& scales,
                           const std::vector<int>& drowned_blocks)
 {
-    d_estimator->start(estimate, scale);
-    d_decoder.erase(drowned_blocks);
-    d_decoder.reset();
+    const auto bins = static_cast<ptrdiff_t>(estimate.channel.size() / d_branches.size());
+    user_estimate own = estimate;
+    std::array<float, max_antennas> heard{};
+    for (int a = 0; a < static_cast<int>(d_branches.size()); a++) {
+        own.channel.assign(estimate.channel.begin() + a * bins,
+                           estimate.channel.begin() + (a + 1) * bins);
+        own.truth = estimate.truth != nullptr ? estimate.truth + a : nullptr;
+        d_branches[a]->start(own, scales[a]);
+        for (const gr_complex response : own.channel)
+            heard.at(a) += power(response * scales[a]);
+        d_order[a] = a;
+    }
+    std::swap(d_order[0],
+              d_order[std::max_element(heard.begin(), heard.end()) - heard.begin()]);
+    for (const auto& branch : d_branches)
+        branch->follow(lead());
+    d_decoder->erase(drowned_blocks);
+    d_decoder->reset();
     d_decodes = 0;
-    d_has_motion = false;
+}
+
+const antenna_branch::peers& user_receiver::at(int antenna, const peers& others)
+{
+    d_peers.clear();
+    for (const user_receiver* other : others)
+        d_peers.push_back(&other->antenna(antenna));
+    return d_peers;
 }
 
 void user_receiver::separate(const gr_complex* frame, const peers& others)
 {
-    d_removed_cfo = corrected_cfo();
-    subtract(frame, others, d_removed_cfo);
-    d_spectrum.execute();
-    if (d_estimator->moves())
-        meet(others);
+    for (const int a : d_order) {
+        d_branches[a]->separate(frame + ptrdiff_t{ a } * d_format.frame_samples(),
+                                at(a, others));
+        if (estimator().moves())
+            d_branches[a]->meet(at(a, doubtful_among(others)));
+    }
 }
 
 const grid<gr_complex>&
-user_receiver::subtract(const gr_complex* frame, const peers& others, double cfo)
+user_receiver::residual_at(int antenna, const gr_complex* frame, const peers& others)
 {
-    // The ramps also carry the scale of the two FFTs, and the minus sign.
-    const int size = d_format.fft_size();
-    cfo_ramp(-cfo, 1 / std::sqrt(static_cast<float>(size)), d_ramps[0]);
-    std::array<weighted_rows, 2 * (max_interferers + 1)> terms{};
-    terms[0] = { frame + d_format.prefix_samples(),
-                 d_format.block_samples(),
-                 d_ramps[0].data() };
-    int count = 1;
-    const auto take_away =
-        [&](const user_receiver& user, const batched_fft& part, bool grows) {
-            aligned_vector<gr_complex>& ramp = d_ramps[count];
-            cfo_ramp(user.corrected_cfo() - cfo, -1 / static_cast<float>(size), ramp);
-            for (int n = 0; grows && n < size; n++)
-                ramp[n] *=
-                    static_cast<float>(2 * n + 1 - size) / static_cast<float>(2 * size);
-            terms.at(count++) = { part.output().data(), size, ramp.data() };
-        };
-    for (const user_receiver* other : others) {
-        take_away(*other, other->d_waveform, false);
-        if (other->d_has_motion)
-            take_away(*other, other->d_motion.value(), true);
-    }
-    if (d_has_motion)
-        take_away(*this, d_motion.value(), true);
-    mix_rows({ d_format.frame_blocks(), size },
-             terms.data(),
-             count,
-             d_spectrum.input().data());
-    for (const int block : d_decoder.erased())
-        std::fill_n(d_spectrum.input()[block], size, 0);
-    return d_spectrum.input();
+    return d_branches[antenna]->subtract(
+        frame + ptrdiff_t{ antenna } * d_format.frame_samples(), at(antenna, others), 0);
 }
 
-bool user_receiver::cfo_moved() const
+void user_receiver::acquire()
 {
-    // At this offset the carriers leak 35 dB below themselves.
-    return std::abs(corrected_cfo() - d_removed_cfo) > 0.01;
+    for (const int a : d_order)
+        d_branches[a]->acquire();
 }
 
-void user_receiver::decode(const peers& others, int passes, int most_passes)
+void user_receiver::estimate()
 {
-    if (d_ofdma)
-        d_ofdma->demap(seen(), *d_estimator, d_decoder.observed());
-    else
-        demap_shared(others);
-    d_decoder.decode(passes, most_passes);
-    d_decodes++;
+    for (const int a : d_order)
+        d_branches[a]->estimate();
+}
+
+void user_receiver::measure_noise(const peers& others)
+{
+    for (const int a : d_order)
+        d_branches[a]->measure_noise(at(a, others));
+}
+
+void user_receiver::reconstruct()
+{
+    for (const auto& branch : d_branches)
+        branch->reconstruct();
+}
+
+float user_receiver::signal_power() const
+{
+    float sum = 0;
+    for (const auto& branch : d_branches)
+        sum += branch->signal_power();
+    return sum;
 }
 
 user_receiver::peers user_receiver::doubtful_among(const peers& others) const
 {
     peers doubtful;
     for (const user_receiver* other : others)
-        if (!other->d_decoder.result() && !d_format.disjoint())
+        if (!other->decoder().result() && !d_format.disjoint())
             doubtful.push_back(other);
     // The demapper can take the most care of the first.
     std::stable_sort(doubtful.begin(),
                      doubtful.end(),
                      [](const user_receiver* a, const user_receiver* b) {
-                         return a->signal_power() * a->d_decoder.doubt() >
-                                b->signal_power() * b->d_decoder.doubt();
+                         return a->signal_power() * a->decoder().doubt() >
+                                b->signal_power() * b->decoder().doubt();
                      });
     return doubtful;
 }
 
-void user_receiver::meet(const peers& others)
+void user_receiver::demap(const peers& others)
 {
-    d_rivals.clear();
-    for (const user_receiver* other : doubtful_among(others))
-        d_rivals.push_back({ other->d_estimator.get(),
-                             coupling_with(*other),
-                             &other->d_decoder.symbols(),
-                             other->d_decoder.doubt() });
-}
-
-void user_receiver::demap_shared(const peers& others)
-{
-    const peers doubtful = doubtful_among(others);
-    std::array<interferer, max_interferers> interferers{};
-    std::transform(
-        doubtful.begin(),
-        doubtful.end(),
-        interferers.begin(),
-        [&](const user_receiver* other) {
-            return interferer{ {}, coupling_with(*other), {}, nullptr, nullptr };
-        });
-    const std::vector<segment>& runs = segments(others);
-    for (size_t s = 1; s < runs.size(); s++) {
-        const int row = runs[s].first_row;
-        for (size_t v = 0; v < doubtful.size(); v++) {
-            const packet_decoder& its = doubtful[v]->d_decoder;
-            interferers.at(v) = { doubtful[v]->gain_from(row),
-                                  interferers.at(v).coupling,
-                                  its.symbols()[row],
-                                  its.symbols().variance(row),
-                                  its.extrinsic()[row] };
-        }
-        const demapper_input in{ runs[s].span,
-                                 d_spectrum.output()[row],
-                                 d_noise.precision(),
-                                 gain_from(row),
-                                 interferers.data(),
-                                 static_cast<int>(doubtful.size()),
-                                 d_recipe.demaps_jointly,
-                                 d_format.bits_per_symbol(),
-                                 d_spectrum.output().size(),
-                                 d_recipe.symbols == feedback::extrinsic
-                                     ? d_decoder.extrinsic()[row]
-                                     : nullptr,
-                                 d_decodes < rough_decodes };
-        (in.bits_per_symbol == 1 ? demap : demap_qam)(in, d_decoder.observed()[row]);
-    }
-}
-
-void user_receiver::reconstruct()
-{
-    for (const segment& segment : segments({})) {
-        const user_gain gain = gain_from(segment.first_row);
-        apply_gains(segment.span,
-                    d_decoder.symbols()[segment.first_row],
-                    gain.block_phase,
-                    gain.response,
-                    d_waveform.input()[segment.first_row]);
-    }
-    d_waveform.execute();
-
-    d_has_motion = d_estimator->slope(0) != nullptr && d_recipe.corrects_cfo;
-    if (!d_has_motion)
+    if (lead().demap_ofdma(d_decoder->observed()))
         return;
-    if (!d_motion)
-        d_motion.emplace(d_format.frame_blocks(),
-                         d_format.fft_size(),
-                         batched_fft::direction::inverse);
-    for (const segment& segment : d_blocks) {
-        const int row = segment.first_row;
-        apply_gains(segment.span,
-                    d_decoder.symbols()[row],
-                    d_estimator->block_phases() + row,
-                    d_estimator->slope(row),
-                    d_motion->input()[row]);
-    }
-    d_motion->execute();
-}
-
-float user_receiver::signal_power() const
-{
-    float sum = 0;
-    const gr_complex* const middle = response();
-    for (const int carrier : d_format.data_carriers(d_user))
-        sum += power(middle[wrap(carrier, d_format.fft_size())]);
-    return sum / static_cast<float>(d_format.data_carriers(d_user).size());
-}
-
-void user_receiver::measure_noise(const peers& others)
-{
-    std::fill(d_doubtful.begin(), d_doubtful.end(), 0.0F);
-    const auto add = [&](const user_receiver& user) {
-        const float coupling = coupling_with(user);
-        const float share = coupling * coupling * user.d_decoder.doubt();
-        const gr_complex* const response = user.response();
-        for (size_t bin = 0; bin < d_doubtful.size(); bin++)
-            d_doubtful[bin] += share * power(response[bin]);
-    };
-    add(*this);
-    for (const user_receiver* other : others)
-        if (!d_format.disjoint())
-            add(*other);
-
-    std::fill(d_leaked.begin(), d_leaked.end(), 0.0F);
-    for (const user_receiver* other : others)
-        if (!other->d_decoder.result() && d_recipe.corrects_cfo)
-            other->add_leakage(corrected_cfo(), d_leaked);
-    // A noise that is known is all that is left once everyone is cancelled.
-    const std::optional<float> known = d_estimator->known_noise();
-    if (known && d_recipe.corrects_cfo &&
-        static_cast<int>(others.size()) == d_format.users() - 1)
-        d_noise.set(*known + 1e-5F, d_leaked.data());
-    else
-        d_noise.update(d_estimator->residual(), d_doubtful.data(), d_leaked.data());
-}
-
-//! What this user's doubt puts on other carriers than its own, when \p cfo is removed.
-void user_receiver::add_leakage(double cfo, std::vector<float>& noise) const
-{
-    const int size = d_format.fft_size();
-    const gr_complex* const middle = response();
-    // Twice over, so that a shifted read needs no wrapping.
-    std::vector<float> doubtful(2L * size);
-    for (const int carrier : d_format.data_carriers(d_user))
-        doubtful[wrap(carrier, size)] = doubtful[size + wrap(carrier, size)] =
-            d_decoder.doubt() * power(middle[wrap(carrier, size)]);
-    for (int above = -leakage_reach; above <= leakage_reach; above++) {
-        const float coupling =
-            above == 0 ? 0 : cfo_coupling(corrected_cfo() - cfo + above, size);
-        const float* const source = &doubtful[wrap(above, size)];
-        for (int bin = 0; bin < size; bin++)
-            noise[bin] += coupling * coupling * source[bin];
-    }
-}
-
-void user_receiver::measure_leakage(const peers& others)
-{
-    const float noise = d_estimator->known_noise().value() + 1e-5F;
-    d_noise.set_white(noise);
-    std::vector<ofdma_demapper::party> doubtful;
-    for (const user_receiver* other : others)
-        if (!other->d_decoder.result())
-            doubtful.push_back({ other->d_user,
-                                 other->d_estimator.get(),
-                                 &other->d_decoder.symbols(),
-                                 other->signal_power() * other->d_decoder.doubt() });
-    d_ofdma.value().measure(noise, corrected_cfo(), doubtful);
-}
-
-void user_receiver::transform(const gr_complex* frame)
-{
-    subtract(frame, {}, 0);
-    d_spectrum.execute();
-}
-
-void user_receiver::pool_noise()
-{
-    // The difference of two noisy powers can be negative.
-    constexpr float least_share = 0.02F;
-    float energy = 0;
-    for (int m = d_format.preamble_blocks(); m < d_format.frame_blocks(); m++)
-        for (const int carrier : d_format.data_carriers(d_user))
-            energy += power(d_spectrum.output()[m][wrap(carrier, d_format.fft_size())]);
-    const float received =
-        energy / static_cast<float>(d_format.data_blocks() *
-                                    d_format.data_carriers(d_user).size());
-    d_noise.set_white(
-        std::max(received - signal_power(), least_share * received + 1e-10F));
-}
-
-std::vector<gr_complex> user_receiver::constellation() const
-{
-    // One block from each segment shows the whole frame.
-    std::vector<gr_complex> symbols;
-    for (size_t s = 1; s < d_segments.size(); s++) {
-        const user_gain gain = gain_from(d_segments[s].first_row);
-        for (const int carrier : d_format.data_carriers(d_user)) {
-            const int bin = wrap(carrier, d_format.fft_size());
-            const gr_complex expected = gain.block_phase[0] * gain.response[bin];
-            symbols.push_back(d_spectrum.output()[d_segments[s].first_row][bin] *
-                              std::conj(expected) / (power(expected) + 1e-20F));
+    const peers doubtful = doubtful_among(others);
+    const auto antennas = static_cast<int>(d_branches.size());
+    interferer interferers[max_antennas][max_interferers];
+    demapper_input inputs[max_antennas];
+    const std::vector<segment>& runs = antenna(0).segments(at(0, others));
+    for (size_t s = 1; s < runs.size(); s++) {
+        for (int a = 0; a < antennas; a++) {
+            inputs[a] =
+                antenna(a).demapper_view(runs[s], at(a, doubtful), interferers[a]);
+            inputs[a].rough = d_decodes < rough_decodes;
+            inputs[a].next_antenna = a + 1 < antennas ? &inputs[a + 1] : nullptr;
         }
+        (d_format.bits_per_symbol() == 1 ? ofdmidma::demap : demap_qam)(
+            inputs[0], d_decoder->observed()[runs[s].first_row]);
     }
-    return symbols;
 }
 
-const gr_complex* user_receiver::response() const
+void user_receiver::decode(const peers& others, int passes, int most_passes)
 {
-    return d_estimator->response(d_format.preamble_blocks() + d_format.data_blocks() / 2);
-}
-
-const std::vector<segment>& user_receiver::segments(const peers& others) const
-{
-    const auto moves = [](const user_receiver* user) {
-        return user->d_estimator->moves();
-    };
-    return moves(this) || std::any_of(others.begin(), others.end(), moves) ? d_blocks
-                                                                           : d_segments;
-}
-
-user_gain user_receiver::gain_from(int block) const
-{
-    return { d_estimator->block_phases() + block, d_estimator->response(block) };
-}
-
-float user_receiver::coupling() const
-{
-    return cfo_coupling(d_estimator->cfo() - corrected_cfo(), d_format.fft_size());
-}
-
-float user_receiver::coupling_with(const user_receiver& other) const
-{
-    return cfo_coupling(other.corrected_cfo() - corrected_cfo(), d_format.fft_size());
+    demap(others);
+    d_decoder->decode(passes, most_passes);
+    d_decodes++;
 }
 
 } // namespace gr::ofdmidma

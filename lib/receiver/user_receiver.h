@@ -1,127 +1,73 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/fft.h"
-#include "receiver/demapper.h"
-#include "receiver/noise_profile.h"
-#include "receiver/ofdma_demapper.h"
-#include "receiver/recipe.h"
+#include "receiver/antenna_branch.h"
 
 namespace gr::ofdmidma {
 
-//! The steps of ECM for one user (section III.C), which the SAGE loop calls in turn.
+/*!
+ * \brief The steps of ECM for one user (section III.C), which the SAGE loop calls in
+ * turn.
+ *
+ * Each antenna has a branch, and all feed one decoder. A frame holds one antenna after
+ * the other.
+ */
 class user_receiver
 {
 public:
     using peers = std::vector<const user_receiver*>;
 
-    user_receiver(const frame_format& format, int user, const recipe& parts);
+    user_receiver(const frame_format& format,
+                  int user,
+                  const recipe& parts,
+                  int antennas);
 
-    //! \param scale What the frame's samples were multiplied by.
+    //! \param scales What each antenna's samples were multiplied by.
     void start(const user_estimate& estimate,
-               float scale,
+               const std::vector<float>& scales,
                const std::vector<int>& drowned_blocks);
 
-    //! Subtracts the others' waveforms, equation (7), and removes this user's CFO.
+    // Each of these is antenna_branch's, at every antenna.
     void separate(const gr_complex* frame, const peers& others);
-
-    //! The first half of separate(): the FFT windows, less the others and this CFO.
-    const grid<gr_complex>&
-    subtract(const gr_complex* frame, const peers& others, double cfo);
-
-    //! Transforms the frame as it is, for a method that parts the users in spectrum()
-    //! itself.
-    void transform(const gr_complex* frame);
-    grid<gr_complex>& spectrum() { return d_spectrum.output(); }
-
-    //! Estimates from the preamble and the pilots, before any estimate().
-    void acquire() { d_estimator->acquire(seen()); }
-
-    //! The M-step: CFO, block phases and channel, from the symbols as they stand.
-    void estimate() { d_estimator->update(seen()); }
-
-    void follow(int block) { d_estimator->follow(seen(), block); }
-    //! Tells the estimator of those among \p others that are in doubt.
-    void meet(const peers& others);
-
-    //! Whether estimate() moved the CFO so far that separate() must run again.
-    bool cfo_moved() const;
-
+    void acquire();
+    void estimate();
     void measure_noise(const peers& others);
-    //! In place of that for a short OFDMA frame, whose noise is known.
-    void measure_leakage(const peers& others);
-    //! Takes all that is not this user for white noise: equation (23).
-    void pool_noise();
+    void measure_leakage(const peers& others) { lead().measure_leakage(at(0, others)); }
+    void reconstruct();
+    bool cfo_moved() const { return lead().cfo_moved(); }
 
-    //! The E-step: demaps in the noise as last measured, and runs more decoder passes.
+    //! The FFT windows of one antenna, less the others' waveforms.
+    const grid<gr_complex>&
+    residual_at(int antenna, const gr_complex* frame, const peers& others);
+
+    //! Gives the decoder the LLRs, in the noise as last measured.
+    void demap(const peers& others);
+    //! The E-step: demaps, and runs more decoder passes.
     void decode(const peers& others, int passes, int most_passes);
 
-    //! The soft IDFT, equation (27): the waveform that the others subtract.
-    void reconstruct();
-
-    //! Whether that waveform has a part that this user must subtract too: its own Doppler
-    //! ICI.
-    bool has_motion() const { return d_has_motion; }
-
     int user() const { return d_user; }
-    packet_decoder& decoder() { return d_decoder; }
-    const packet_decoder& decoder() const { return d_decoder; }
-    const user_estimator& estimator() const { return *d_estimator; }
-    //! The mean energy on a data carrier.
+    packet_decoder& decoder() { return *d_decoder; }
+    const packet_decoder& decoder() const { return *d_decoder; }
+    const antenna_branch& antenna(int index) const { return *d_branches[index]; }
+    //! The antenna that hears this user best, and so gives its CFO and phases.
+    antenna_branch& lead() { return *d_branches[d_order[0]]; }
+    const antenna_branch& lead() const { return antenna(d_order[0]); }
+    const user_estimator& estimator() const { return lead().estimator(); }
+    //! Summed over the antennas.
     float signal_power() const;
-    float noise_power() const { return d_noise.mean(); }
-
-    //! By FFT bin, in the middle of the data.
-    const gr_complex* response() const;
-    //! What an uncorrected CFO leaves of the response.
-    float coupling() const;
-    //! Some of the data symbols of the last separate(), divided by this user's gain.
-    std::vector<gr_complex> constellation() const;
 
 private:
-    observation seen()
-    {
-        return { d_spectrum.input(),
-                 d_spectrum.output(),
-                 d_decoder.symbols(),
-                 d_decoder.doubt(),
-                 d_removed_cfo,
-                 !d_decoder.erased().empty(),
-                 d_ofdma ? &d_ofdma->precision() : nullptr,
-                 d_rivals };
-    }
-    double corrected_cfo() const
-    {
-        return d_recipe.corrects_cfo ? d_estimator->cfo() : 0;
-    }
-    const std::vector<segment>& segments(const peers& others) const;
-    void add_leakage(double cfo, std::vector<float>& noise) const;
+    //! Valid until the next call.
+    const antenna_branch::peers& at(int antenna, const peers& others);
     peers doubtful_among(const peers& others) const;
-    void demap_shared(const peers& others);
-    user_gain gain_from(int block) const;
-    float coupling_with(const user_receiver& other) const;
 
     frame_format d_format;
     int d_user;
-    recipe d_recipe;
-    std::vector<segment> d_segments;
-    std::vector<segment> d_blocks; //!< Segments of one block, for a channel that moves.
-    std::unique_ptr<user_estimator> d_estimator;
-    noise_profile d_noise;
-    std::optional<ofdma_demapper> d_ofdma;
-    packet_decoder d_decoder;
-
-    std::vector<rival> d_rivals;
+    std::unique_ptr<packet_decoder> d_decoder;
+    std::vector<std::unique_ptr<antenna_branch>> d_branches;
+    std::vector<int> d_order; //!< The antennas, with the lead first.
+    antenna_branch::peers d_peers;
     int d_decodes = 0;
-    double d_removed_cfo = 0;
-    batched_fft d_spectrum;
-    batched_fft d_waveform; //!< Without the CFO's ramp inside each block.
-    std::optional<batched_fft>
-        d_motion; //!< Likewise through the slopes, and without the time.
-    bool d_has_motion = false;
-    std::vector<aligned_vector<gr_complex>> d_ramps;
-    std::vector<float> d_doubtful;
-    std::vector<float> d_leaked;
 };
 
 } // namespace gr::ofdmidma

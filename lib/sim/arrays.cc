@@ -3,6 +3,7 @@
 #include "channel/uplink_channel.h"
 #include "dsp/level.h"
 #include "dsp/require.h"
+#include "frame/antennas.h"
 
 namespace gr::ofdmidma {
 
@@ -10,20 +11,30 @@ std::vector<gr_complex> apply_channel(const frame_format& format,
                                       const std::vector<std::vector<gr_complex>>& bursts,
                                       const std::vector<user_link>& links,
                                       double ebn0_db,
-                                      uint64_t seed)
+                                      uint64_t seed,
+                                      int antennas)
 {
     require(bursts.size() == links.size(),
             "there are {} bursts for {} links",
             bursts.size(),
             links.size());
-    uplink_channel channel(format, links, ebn0_db, seed);
+    std::vector<uplink_channel> channels;
     double length = 0;
-    for (size_t i = 0; i < links.size(); i++)
-        length = std::max(length,
-                          static_cast<double>(bursts[i].size()) +
-                              channel.links()[i].latency() - 1);
+    for (int a = 0; a < checked_antennas(antennas); a++) {
+        uplink_channel& channel = channels.emplace_back(format, links, ebn0_db, seed, a);
+        for (size_t i = 0; i < links.size(); i++)
+            length = std::max(length,
+                              static_cast<double>(bursts[i].size()) +
+                                  channel.links()[i].latency() - 1);
+    }
     require(length < 1e9, "a burst may have at most a billion samples");
-    return channel.run(bursts, static_cast<int>(std::ceil(length)));
+    std::vector<gr_complex> all;
+    for (uplink_channel& channel : channels) {
+        const std::vector<gr_complex> own =
+            channel.run(bursts, static_cast<int>(std::ceil(length)));
+        all.insert(all.end(), own.begin(), own.end());
+    }
+    return all;
 }
 
 array_receiver::array_receiver(const frame_format& format,
@@ -51,8 +62,10 @@ std::vector<array_receiver::heard> array_receiver::search(const gr_complex* samp
     };
     constexpr int64_t piece = 1 << 16;
     for (int64_t first = 0; first < count; first += piece) {
-        detector().push(samples + first,
-                        static_cast<int>(std::min(piece, count - first)));
+        for (int a = 0; a < d_options.antennas; a++)
+            detector().push(samples + a * count + first,
+                            static_cast<int>(std::min(piece, count - first)),
+                            a);
         decode_found();
     }
     detector().finish();
@@ -71,8 +84,12 @@ array_receiver::receive_at(const gr_complex* samples, int64_t count, int64_t sta
             count);
     detected_frame frame;
     frame.sample = start;
-    frame.samples.resize(d_format.frame_samples());
-    copy_finite(samples + start, d_format.frame_samples(), frame.samples.data());
+    const int64_t length = d_format.frame_samples();
+    frame.samples.resize(d_options.antennas * length);
+    for (int a = 0; a < d_options.antennas; a++)
+        copy_finite(samples + a * count + start,
+                    d_format.frame_samples(),
+                    &frame.samples[a * length]);
     frame.users = d_format.style() == frame_style::spkf
                       ? std::vector<user_estimate>(d_format.users())
                       : detector().measure(frame.samples.data());

@@ -6,6 +6,7 @@
 #include <gnuradio/ofdmidma/user_link.h>
 
 // The channel and the receiver on whole arrays, for the simulator and for NumPy.
+// Arrays hold `count` samples for one antenna after the other.
 
 namespace gr::ofdmidma {
 
@@ -14,7 +15,8 @@ apply_channel(const frame_format& format,
               const std::vector<std::vector<gr_complex>>& bursts,
               const std::vector<user_link>& links,
               double ebn0_db,
-              uint64_t seed);
+              uint64_t seed,
+              int antennas);
 
 class OFDMIDMA_API array_receiver
 {

@@ -35,7 +35,7 @@ void add_estimate_errors(const frame_format& format,
                          int shift,
                          tally& sums)
 {
-    const user_truth& truth = frame.truth[user];
+    const user_truth& truth = frame.truth[user][0];
     const int size = format.fft_size();
     const gr_complex* const response =
         truth.response(format.preamble_blocks() + format.data_blocks() / 2);

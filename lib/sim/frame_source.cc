@@ -31,6 +31,19 @@ void turn_each_block(const frame_format& format,
 
 } // namespace
 
+detected_frame with_truth(const scenario& setting, const simulated_frame& frame)
+{
+    detected_frame told;
+    for (const std::vector<user_truth>& truth : frame.truth)
+        told.users.push_back({ true, 0, truth[0].cfo, 0, {}, false, truth.data() });
+    for (size_t first = frame.start; first < frame.samples.size();
+         first += frame.samples.size() / setting.antennas)
+        told.samples.insert(told.samples.end(),
+                            &frame.samples[first],
+                            &frame.samples[first] + setting.format.frame_samples());
+    return told;
+}
+
 frame_source::frame_source(const scenario& setting) : d_setting(setting)
 {
     check_scenario(setting);
@@ -41,7 +54,7 @@ frame_source::frame_source(const scenario& setting) : d_setting(setting)
 simulated_frame frame_source::frame(uint64_t seed, uint64_t index, bool with_truth)
 {
     const frame_format& format = d_setting.format;
-    splitmix random(splitmix(splitmix(seed)() + index)());
+    splitmix random = frame_random(seed, index);
     simulated_frame made;
     made.links = draw_links(d_setting, random);
     std::vector<user_link> applied = made.links;
@@ -54,35 +67,39 @@ simulated_frame frame_source::frame(uint64_t seed, uint64_t index, bool with_tru
             turn_each_block(format, std::exchange(applied[user].cfo, 0), bursts.back());
     }
 
-    uplink_channel channel(format, applied, d_setting.ebn0_db, random());
-    std::vector<std::vector<gr_complex>> carriers(format.users());
-    for (int user = 0; with_truth && user < format.users(); user++)
-        channel.links()[user].trace_carrier(&carriers[user]);
-    made.samples = channel.run(
-        bursts, format.frame_samples() + (d_setting.detect ? noise_margin : 0));
-
     // The noise before comes last, so that the frame is the same whether it must be found
     // or not.
-    if (d_setting.detect) {
-        made.start = noise_margin + static_cast<int>(random() % noise_margin);
-        const std::vector<gr_complex> noise =
-            uplink_channel(format, { user_link() }, d_setting.ebn0_db, random())
-                .run({ {} }, made.start);
-        made.samples.insert(made.samples.begin(), noise.begin(), noise.end());
-    }
-    for (int user = 0; with_truth && user < format.users(); user++) {
-        made.truth.push_back(
-            truth_of(applied[user], channel.links()[user], carriers[user].data()));
-        made.truth.back().chips = chips_of(user, made.sent[user]);
-        made.truth.back().cfo = made.links[user].cfo;
+    const uint64_t channel_seed = random();
+    made.start =
+        d_setting.detect ? noise_margin + static_cast<int>(random() % noise_margin) : 0;
+    const uint64_t noise_seed = random();
+    made.truth.resize(with_truth ? format.users() : 0);
+    for (int a = 0; a < d_setting.antennas; a++) {
+        uplink_channel channel(format, applied, d_setting.ebn0_db, channel_seed, a);
+        std::vector<std::vector<gr_complex>> carriers(made.truth.size());
+        for (size_t user = 0; user < carriers.size(); user++)
+            channel.links()[user].trace_carrier(&carriers[user]);
+        for (const std::vector<gr_complex>& part :
+             { uplink_channel(format, { user_link() }, d_setting.ebn0_db, noise_seed, a)
+                   .run({ {} }, made.start),
+               channel.run(bursts,
+                           format.frame_samples() +
+                               (d_setting.detect ? noise_margin : 0)) })
+            made.samples.insert(made.samples.end(), part.begin(), part.end());
+
+        for (int user = 0; with_truth && user < format.users(); user++) {
+            user_truth& truth = made.truth[user].emplace_back(
+                truth_of(applied[user], channel.links()[user], carriers[user].data()));
+            truth.cfo = made.links[user].cfo;
+            if (format.style() == frame_style::mobile)
+                truth.chips = chips_of(user, made.sent[user]);
+        }
     }
     return made;
 }
 
-grid<float> frame_source::chips_of(int user, const packet& content)
+grid<float> frame_source::chips_of(int user, const packet& content) const
 {
-    if (d_setting.format.style() != frame_style::mobile)
-        return { 0, 0 };
     symbol_grid symbols(d_setting.format, user);
     user_code(d_setting.format, user)
         .write_chips(pack(content, d_setting.format.packet_bits() / 8), symbols);

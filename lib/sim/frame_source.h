@@ -12,12 +12,21 @@
 namespace gr::ofdmidma {
 
 struct simulated_frame {
-    std::vector<gr_complex> samples;
-    int start = 0; //!< Where the frame begins in them.
+    std::vector<gr_complex> samples; //!< For one antenna after the other.
+    int start = 0;                   //!< Where the frame begins in them.
     std::vector<user_link> links;
     std::vector<packet> sent;
-    std::vector<user_truth> truth; //!< Empty unless it was asked for.
+    std::vector<std::vector<user_truth>>
+        truth; //!< By user and antenna, if it was asked for.
 };
+
+inline splitmix frame_random(uint64_t seed, uint64_t index)
+{
+    return splitmix(splitmix(splitmix(seed)() + index)());
+}
+
+//! The frame as a bound gets it: cut out, and with the truth.
+detected_frame with_truth(const scenario& setting, const simulated_frame& frame);
 
 //! Makes a scenario's frames. Each depends on the seed and its index alone.
 class frame_source
@@ -27,8 +36,10 @@ public:
 
     simulated_frame frame(uint64_t seed, uint64_t index, bool with_truth);
 
+    //! The symbols that carry a packet, as symbol_grid::chips().
+    grid<float> chips_of(int user, const packet& content) const;
+
 private:
-    grid<float> chips_of(int user, const packet& content);
     user_truth truth_of(const user_link& link,
                         const link_model& model,
                         const gr_complex* carrier) const;

@@ -5,6 +5,7 @@
 #include "coding/interleaver.h"
 #include "dsp/math.h"
 #include "dsp/require.h"
+#include "frame/antennas.h"
 #include <gnuradio/ofdmidma/delay_profile.h>
 #include <fmt/ranges.h>
 #include <array>
@@ -123,6 +124,7 @@ void check_scenario(const scenario& setting)
             "there is no channel '{}': use {}",
             setting.channel,
             fmt::join(channels, ", "));
+    checked_antennas(format, setting.antennas);
     require_within("Eb/N0", setting.ebn0_db, -100, 200);
     require(!setting.cfo || !setting.cfo_spread, "give a CFO or a CFO spread, not both");
     require_within("the CFO", setting.cfo.value_or(0), -8, 8);
@@ -160,15 +162,21 @@ std::vector<user_link> draw_links(const scenario& setting, splitmix& random)
         user_link& link = links[user];
         gaussian_noise normal(random());
         link.doppler = setting.doppler.value_or(model.doppler);
-        link.taps = rayleigh_taps(model.powers, link.doppler > 0, normal);
-        if (setting.channel == "awgn")
-            link.taps[0] = unit(link.taps[0]);
+        const auto draw_taps = [&] {
+            std::vector<gr_complex> taps =
+                rayleigh_taps(model.powers, link.doppler > 0, normal);
+            taps[0] = setting.channel == "awgn" ? unit(taps[0]) : taps[0];
+            return taps;
+        };
+        link.taps = draw_taps();
         const auto delay = static_cast<double>(random() % (model.latest_delay + 1));
         link.delay = (user == 0 && model.first_user_on_time ? 0 : delay) +
                      (setting.clock_ppm > 0 ? room_for_drift : 0);
         link.cfo = draw_cfo(setting, user, splitmix(random()));
         link.clock_ppm = either_sign(setting.clock_ppm, random);
         link.phase_noise = setting.phase_noise;
+        for (int a = 1; a < setting.antennas; a++)
+            link.more_taps.push_back(draw_taps());
         link.gain_db = user == 1 ? setting.near_far_db : 0;
     }
     return links;

@@ -30,6 +30,8 @@ struct scenario {
     std::optional<int> user;
     //! Whether the receiver must find each frame, or is given its start.
     bool detect = false;
+    //! Each has a channel and noise of its own. Eb/N0 is that at one of them.
+    int antennas = 1;
 
     bool counts(int sender) const
     {

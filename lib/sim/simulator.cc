@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/simulator.h"
+#include "dsp/require.h"
 
 namespace gr::ofdmidma {
 
@@ -18,10 +19,12 @@ scenario as_needed_by(const receiver_kind& kind, scenario setting)
 
 simulator::simulator(const scenario& setting, const receiver_options& options)
     : d_setting(setting),
-      d_kind(find_receiver(setting.format, options.receiver, true)),
+      d_kind(find_receiver(setting.format, options, true)),
       d_measures_estimates(options.diagnostics && !d_kind.is_bound()),
       d_source(as_needed_by(d_kind, setting))
 {
+    require(setting.antennas == options.antennas,
+            "the scenario and the receiver differ in their antennas");
     if (d_kind.is_bound())
         d_bound = d_kind.make(setting.format, options);
     else
@@ -50,16 +53,14 @@ simulated_frame simulator::frame(uint64_t seed, uint64_t index)
 
 std::vector<array_receiver::heard> simulator::receive(const simulated_frame& frame)
 {
-    const auto count = static_cast<int64_t>(frame.samples.size());
+    const auto count = static_cast<int64_t>(frame.samples.size()) / d_setting.antennas;
     if (d_receiver)
         return d_setting.detect
                    ? d_receiver->search(frame.samples.data(), count)
                    : d_receiver->receive_at(frame.samples.data(), count, frame.start);
-    detected_frame told;
-    for (const user_truth& truth : frame.truth)
-        told.users.push_back({ true, 0, truth.cfo, 0, {}, false, &truth });
     std::vector<array_receiver::heard> all;
-    for (user_result& result : d_bound->decode(&frame.samples[frame.start], told))
+    const detected_frame told = with_truth(d_setting, frame);
+    for (user_result& result : d_bound->decode(told.samples.data(), told))
         all.push_back({ std::move(result), frame.start });
     return all;
 }
@@ -69,8 +70,7 @@ bool simulator::count_errors(const simulated_frame& frame, tally& sums)
 {
     const frame_format& format = d_setting.format;
     const std::vector<array_receiver::heard> all = receive(frame);
-    double lost = 0;
-    double wrong_bits = 0;
+    std::vector<int> wrong_bits;
     for (int user = 0; user < format.users(); user++) {
         if (!d_setting.counts(user))
             continue;
@@ -85,10 +85,7 @@ bool simulator::count_errors(const simulated_frame& frame, tally& sums)
                 : differing_bits(found->result.bytes.data(),
                                  pack(frame.sent[user], format.packet_bits() / 8).data(),
                                  format.packet_bits() / 8);
-        lost += errors > 0 ? 1 : 0;
-        wrong_bits += errors;
-        sums["packets"]++;
-        sums["bits"] += format.packet_bits();
+        wrong_bits.push_back(errors);
         sums["missed"] += found == all.end() ? 1 : 0;
         if (found != all.end() && found->result.diagnostics && d_measures_estimates)
             add_estimate_errors(format,
@@ -97,6 +94,19 @@ bool simulator::count_errors(const simulated_frame& frame, tally& sums)
                                 found->result.diagnostics->visits.back(),
                                 static_cast<int>(found->copy_start - frame.start),
                                 sums);
+    }
+    return count_frame(wrong_bits, format.packet_bits(), sums);
+}
+
+bool count_frame(const std::vector<int>& wrong_by_packet, int packet_bits, tally& sums)
+{
+    double lost = 0;
+    double wrong_bits = 0;
+    for (const int errors : wrong_by_packet) {
+        lost += errors > 0 ? 1 : 0;
+        wrong_bits += errors;
+        sums["packets"]++;
+        sums["bits"] += packet_bits;
     }
     sums["frames"]++;
     sums["packet_errors"] += lost;

@@ -6,6 +6,9 @@
 
 namespace gr::ofdmidma {
 
+//! Adds one frame to the sums, and returns whether any packet was lost.
+bool count_frame(const std::vector<int>& wrong_by_packet, int packet_bits, tally& sums);
+
 //! Monte Carlo trials of one receiver in one scenario.
 class OFDMIDMA_API simulator
 {

@@ -15,11 +15,13 @@ struct user_estimate {
     double delay = 0;  //!< Of the first path, in samples after detected_frame::sample.
     double cfo = 0;    //!< In carrier spacings.
     double snr_db = 0; //!< Es/N0.
-    //! By FFT bin, as the FFT windows of detected_frame::samples see it.
+    //! By FFT bin, as the FFT windows of detected_frame::samples see it, for one antenna
+    //! after the other.
     std::vector<gr_complex> channel;
     //! Set for a second try, if a channel that stands still did not decode.
     bool moves = false;
-    //! The simulator sets it for a receiver that is a bound, and for no other.
+    //! The simulator sets it for a receiver that is a bound, and for no other. One for
+    //! each antenna.
     const user_truth* truth = nullptr;
 };
 
@@ -30,7 +32,7 @@ struct detected_frame {
     int lead = 0;
     float evidence = 0; //!< The preamble's log-likelihood ratio against noise, in nats.
     std::vector<user_estimate> users;
-    std::vector<gr_complex> samples;
+    std::vector<gr_complex> samples; //!< For one antenna after the other.
 };
 
 } // namespace gr::ofdmidma

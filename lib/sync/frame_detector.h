@@ -4,6 +4,7 @@
 #include "sync/frame_search.h"
 #include "sync/spur_canceller.h"
 #include <gnuradio/ofdmidma/receiver_options.h>
+#include <deque>
 
 namespace gr::ofdmidma {
 
@@ -18,7 +19,8 @@ public:
     explicit frame_detector(const frame_format& format,
                             const receiver_options& options = {});
 
-    void push(const gr_complex* samples, int count);
+    //! Push as many for each antenna before the next call to anything else.
+    void push(const gr_complex* samples, int count, int antenna = 0);
 
     //! Ends the stream, so that next() gives the frames near its end. Push no more.
     void finish();
@@ -40,12 +42,13 @@ public:
     }
 
 private:
-    int64_t oldest_needed() const;
+    int64_t oldest_needed(const sample_history& history) const;
 
     frame_format d_format;
-    spur_canceller d_spurs;
     std::unique_ptr<frame_search> d_search;
-    sample_history d_history;
+    std::deque<spur_canceller> d_spurs; //!< By antenna, like the next.
+    frame_search::histories d_histories;
+    std::vector<gr_complex> d_joined;
     int64_t d_stream_start = 0;
     int64_t d_stream_end = INT64_MAX;
     std::optional<frame_search::find> d_found; //!< Waits here for its last sample.

@@ -32,33 +32,34 @@ float strongest(const std::vector<pilot_line>& lines)
     return power;
 }
 
-void move_window(user_estimate& user, int samples, float scale)
+void move_window(user_estimate& user, int samples, int size)
 {
-    const auto size = static_cast<int>(user.channel.size());
+
     std::vector<gr_complex> turn(size);
-    fill_rotation(scale * phasor(user.cfo * samples / size),
+    fill_rotation(phasor(user.cfo * samples / size),
                   static_cast<double>(samples) / size,
                   size,
                   turn.data());
-    for (int bin = 0; bin < size; bin++)
-        user.channel[bin] *= turn[bin];
+    for (int bin = 0; bin < static_cast<int>(user.channel.size()); bin++)
+        user.channel[bin] *= turn[wrap(bin, size)];
     user.delay -= samples;
 }
 
 } // namespace
 
-frame_locator::frame_locator(const frame_format& format, double max_cfo)
+frame_locator::frame_locator(const frame_format& format, const receiver_options& options)
     : d_format(format),
-      d_max_cfo(max_cfo),
+      d_max_cfo(options.max_cfo),
       d_shared_pilots(format.data_blocks() >= 8 * format.preamble_blocks()),
       d_pilots(format,
                format.data_blocks() - (d_shared_pilots ? format.preamble_blocks() : 0),
-               max_cfo),
+               options),
       d_slots(format),
-      d_samples(samples_before() + samples_after())
+      d_samples(options.antennas, samples_before() + samples_after()),
+      d_rms(options.antennas)
 {
     if (d_pilots.blocks() > 2 * first_blocks)
-        d_first_pilots.emplace(format, first_blocks, max_cfo);
+        d_first_pilots.emplace(format, first_blocks, options);
 }
 
 int frame_locator::samples_before() const
@@ -80,27 +81,29 @@ float frame_locator::least_line() const
 
 const gr_complex* frame_locator::window(int start, int block) const
 {
-    return &d_samples[samples_before() + start + block * d_format.block_samples() +
-                      d_format.prefix_samples()];
+    return &d_samples[0][samples_before() + start + block * d_format.block_samples() +
+                         d_format.prefix_samples()];
 }
 
-std::optional<frame_locator::location> frame_locator::locate(const gr_complex* peak,
-                                                             bool strong)
+std::optional<frame_locator::location>
+frame_locator::locate(const std::vector<const gr_complex*>& peaks, bool strong)
 {
     if (strong && d_first_pilots)
-        if (std::optional<location> found = locate_with(*d_first_pilots, peak);
+        if (std::optional<location> found = locate_with(*d_first_pilots, peaks);
             found && found->least_evidence >= beyond_doubt)
             return found;
-    return locate_with(d_pilots, peak);
+    return locate_with(d_pilots, peaks);
 }
 
-std::optional<frame_locator::location> frame_locator::locate_with(pilot_meter& pilots,
-                                                                  const gr_complex* peak)
+std::optional<frame_locator::location>
+frame_locator::locate_with(pilot_meter& pilots,
+                           const std::vector<const gr_complex*>& peaks)
 {
     const int count =
         samples_before() +
         (1 + d_format.preamble_blocks() + pilots.blocks()) * d_format.block_samples();
-    const float rms = normalize(peak - samples_before(), count, d_samples.data());
+    for (int a = 0; a < d_samples.rows(); a++)
+        d_rms[a] = normalize(peaks[a] - samples_before(), count, d_samples[a]);
 
     std::vector<pilot_line> lines;
     std::vector<presence> best;
@@ -111,7 +114,8 @@ std::optional<frame_locator::location> frame_locator::locate_with(pilot_meter& p
         const int start =
             shift * d_format.block_samples() - d_format.prefix_samples() / 2;
         if (lines.empty() || !d_shared_pilots)
-            lines = pilots.measure(window(start, d_format.preamble_blocks()));
+            lines = pilots.measure(window(start, d_format.preamble_blocks()),
+                                   d_samples.columns());
         // Most peaks are noise, and end here.
         if (std::none_of(lines.begin(), lines.end(), [&](const pilot_line& line) {
                 return line.evidence >= least_line();
@@ -136,13 +140,13 @@ std::optional<frame_locator::location> frame_locator::locate_with(pilot_meter& p
     }
     if (best.empty())
         return std::nullopt;
-    return align(best_start, best, rms);
+    return align(best_start, best);
 }
 
 frame_locator::presence
 frame_locator::weigh(const gr_complex* slot, const pilot_line& line, float strongest_line)
 {
-    const slot_match match = d_slots.match(slot, line.cfo);
+    const slot_match match = this->match(slot, line.cfo);
     const bool may_be_ghost = line.power < ghost_share * strongest_line;
     const float line_evidence =
         may_be_ghost && match.evidence < slot_with_ghost ? 0 : line.evidence;
@@ -163,11 +167,12 @@ frame_locator::weigh(const gr_complex* slot, const pilot_line& line, float stron
     // A spur beside a pilot gives a line that does not fit the slot.
     if (may_be_ghost || line.evidence < line_alone || !clean) {
         // A stronger user may bury the pilots, but each user has its slot to itself.
-        const double rough = d_slots.rough_cfo(slot);
+        const double rough =
+            d_slots.rough_cfo(slot, d_samples.rows(), d_samples.columns());
         for (const int turns : { 0, -1, 1, -2, 2 }) {
             const double cfo = rough + turns / turns_per_block(d_format);
             const float evidence =
-                std::abs(cfo) <= d_max_cfo ? d_slots.match(slot, cfo).evidence : 0;
+                std::abs(cfo) <= d_max_cfo ? this->match(slot, cfo).evidence : 0;
             if (evidence >= std::max(slot_alone, user.evidence + 3)) {
                 user.cfo = cfo;
                 user.evidence = evidence;
@@ -180,40 +185,65 @@ frame_locator::weigh(const gr_complex* slot, const pilot_line& line, float stron
 
 std::vector<user_estimate> frame_locator::measure(const gr_complex* frame)
 {
-    const float rms = normalize(
-        frame, samples_after() - d_format.block_samples(), &d_samples[samples_before()]);
+    for (int a = 0; a < d_samples.rows(); a++, frame += d_format.frame_samples())
+        d_rms[a] = normalize(frame,
+                             samples_after() - d_format.block_samples(),
+                             d_samples[a] + samples_before());
     const std::vector<pilot_line> lines =
-        d_pilots.measure(window(0, d_format.preamble_blocks()));
+        d_pilots.measure(window(0, d_format.preamble_blocks()), d_samples.columns());
     std::vector<user_estimate> users;
     for (int user = 0; user < d_format.users(); user++) {
         const presence found =
             weigh(window(0, slot_blocks * user), lines[user], strongest(lines));
-        users.push_back(estimate_of(0, user, found.cfo, rms));
+        users.push_back(sound(0, user, found.cfo).estimate);
         users.back().present = found.present;
     }
     return users;
 }
 
-user_estimate frame_locator::estimate_of(int start, int user, double cfo, float rms)
+slot_match frame_locator::match(const gr_complex* slot, double cfo)
 {
-    user_estimate estimate =
-        d_slots.sound(window(start, slot_blocks * user), cfo).estimate;
-    for (gr_complex& response : estimate.channel)
-        response *= rms;
-    return estimate;
+    slot_match all;
+    const auto antennas = static_cast<float>(d_samples.rows());
+    for (int a = 0; a < d_samples.rows(); a++, slot += d_samples.columns()) {
+        const slot_match one = d_slots.match(slot, cfo);
+        all = { all.evidence + one.evidence,
+                all.power + one.power / antennas,
+                all.noise + one.noise / antennas };
+    }
+    return all;
+}
+
+//! Every antenna's channel, at the input's level, and the timing that the best one gives.
+slot_meter::sounding frame_locator::sound(int start, int user, double cfo)
+{
+    slot_meter::sounding best{};
+    std::vector<gr_complex> channels;
+    double snr = 0;
+    const gr_complex* slot = window(start, slot_blocks * user);
+    for (int a = 0; a < d_samples.rows(); a++, slot += d_samples.columns()) {
+        slot_meter::sounding one = d_slots.sound(slot, cfo);
+        for (const gr_complex response : one.estimate.channel)
+            channels.push_back(response * d_rms[a]);
+        snr += from_db(one.estimate.snr_db);
+        if (a == 0 || one.estimate.snr_db > best.estimate.snr_db)
+            best = std::move(one);
+    }
+    best.estimate.channel = std::move(channels);
+    best.estimate.snr_db = to_db(snr);
+    return best;
 }
 
 //! Moves the FFT windows to the middle of the room that all paths leave in the prefix.
-frame_locator::location
-frame_locator::align(int start, const std::vector<presence>& users, float rms)
+frame_locator::location frame_locator::align(int start,
+                                             const std::vector<presence>& users)
 {
     std::vector<user_estimate> estimates(users.size());
     double first = INFINITY;
     double last = -INFINITY;
     for (int user = 0; user < d_format.users(); user++) {
         if (users[user].present) {
-            const slot_meter::sounding sounding =
-                d_slots.sound(window(start, slot_blocks * user), users[user].cfo);
+            const slot_meter::sounding sounding = sound(start, user, users[user].cfo);
             first = std::min(first, sounding.estimate.delay);
             last = std::max(last, sounding.last_delay);
             estimates[user] = sounding.estimate;
@@ -230,9 +260,9 @@ frame_locator::align(int start, const std::vector<presence>& users, float rms)
         if (!users[user].present)
             continue;
         if (were_clean)
-            move_window(found.users[user], centred, rms);
+            move_window(found.users[user], centred, d_format.fft_size());
         else
-            found.users[user] = estimate_of(found.start, user, users[user].cfo, rms);
+            found.users[user] = sound(found.start, user, users[user].cfo).estimate;
         found.users[user].delay -= found.lead;
         found.evidence += users[user].evidence;
     }

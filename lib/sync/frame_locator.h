@@ -25,14 +25,15 @@ public:
         float least_evidence = INFINITY; //!< Of any user, backed by its pilots.
     };
 
-    frame_locator(const frame_format& format, double max_cfo);
+    frame_locator(const frame_format& format, const receiver_options& options);
 
     //! How far locate() reads on each side of the peak.
     int samples_before() const;
     int samples_after() const;
 
     //! \param strong Whether the peak is so high that the first blocks may do.
-    std::optional<location> locate(const gr_complex* peak, bool strong);
+    std::optional<location> locate(const std::vector<const gr_complex*>& peaks,
+                                   bool strong);
 
     //! Every user's estimates in a frame whose start is known, present or not.
     std::vector<user_estimate> measure(const gr_complex* frame);
@@ -46,12 +47,14 @@ private:
         bool anchors = false; //!< Whether this user alone proves a frame.
     };
 
-    std::optional<location> locate_with(pilot_meter& pilots, const gr_complex* peak);
+    std::optional<location> locate_with(pilot_meter& pilots,
+                                        const std::vector<const gr_complex*>& peaks);
     float least_line() const;
     const gr_complex* window(int start, int block) const;
     presence weigh(const gr_complex* slot, const pilot_line& line, float strongest_line);
-    user_estimate estimate_of(int start, int user, double cfo, float rms);
-    location align(int start, const std::vector<presence>& users, float rms);
+    slot_match match(const gr_complex* slot, double cfo);
+    slot_meter::sounding sound(int start, int user, double cfo);
+    location align(int start, const std::vector<presence>& users);
 
     frame_format d_format;
     double d_max_cfo;
@@ -60,7 +63,8 @@ private:
     pilot_meter d_pilots;
     std::optional<pilot_meter> d_first_pilots;
     slot_meter d_slots;
-    aligned_vector<gr_complex> d_samples;
+    grid<gr_complex> d_samples; //!< By antenna, like the next.
+    std::vector<float> d_rms;
 };
 
 } // namespace gr::ofdmidma

@@ -11,6 +11,8 @@ namespace gr::ofdmidma {
 class frame_search
 {
 public:
+    using histories = std::vector<sample_history>;
+
     struct find {
         int64_t start; //!< Where the frame's copy should begin.
         int lead;
@@ -25,10 +27,9 @@ public:
     virtual int samples_after() const = 0;
 
     virtual void restart(int64_t first) = 0;
-    //! The next frame that the samples so far settle, if any. None starts after \p
-    //! stream_end.
-    virtual std::optional<find> next(const sample_history& history,
-                                     int64_t stream_end) = 0;
+    //! The next frame that the antennas' samples so far settle, if any. None starts after
+    //! \p stream_end.
+    virtual std::optional<find> next(const histories& antennas, int64_t stream_end) = 0;
     virtual int64_t oldest_needed() const = 0;
 
     //! Every user's estimates in a frame whose start is known, present or not.

@@ -7,24 +7,35 @@
 
 namespace gr::ofdmidma {
 
-pilot_meter::pilot_meter(const frame_format& format, int blocks, double max_cfo)
+pilot_meter::pilot_meter(const frame_format& format,
+                         int blocks,
+                         const receiver_options& options)
     : d_format(format),
-      d_max_cfo(max_cfo),
-      d_spectra(blocks, 2 * format.fft_size(), batched_fft::direction::forward),
+      d_max_cfo(options.max_cfo),
+      d_antennas(options.antennas),
+      d_spectra(
+          d_antennas * blocks, 2 * format.fft_size(), batched_fft::direction::forward),
       d_periodogram(blocks),
-      d_share(static_cast<int>(format.pilot_carriers(0).size()), d_periodogram.bins()),
+      d_share(d_antennas * static_cast<int>(format.pilot_carriers(0).size()),
+              d_periodogram.bins()),
       d_total_share(d_periodogram.bins())
 {
 }
 
-std::vector<pilot_line> pilot_meter::measure(const gr_complex* window)
+std::vector<pilot_line> pilot_meter::measure(const gr_complex* window, ptrdiff_t stride)
 {
-    for (int m = 0; m < blocks(); m++, window += d_format.block_samples())
-        std::copy_n(window, d_format.fft_size(), d_spectra.input()[m]);
-    for (const int m : d_bursts.find({ blocks(), d_format.fft_size() },
-                                     d_spectra.input().data(),
-                                     d_spectra.input().columns()))
-        std::fill_n(d_spectra.input()[m], d_format.fft_size(), 0);
+    const int size = d_format.fft_size();
+    for (int first = 0; first < d_spectra.input().rows();
+         first += blocks(), window += stride) {
+        for (int m = 0; m < blocks(); m++)
+            std::copy_n(window + ptrdiff_t{ m } * d_format.block_samples(),
+                        size,
+                        d_spectra.input()[first + m]);
+        for (const int m : d_bursts.find({ blocks(), size },
+                                         d_spectra.input()[first],
+                                         d_spectra.input().columns()))
+            std::fill_n(d_spectra.input()[first + m], size, 0);
+    }
     d_spectra.execute();
 
     std::vector<pilot_line> lines(d_format.users());
@@ -46,14 +57,14 @@ pilot_line pilot_meter::line_near(const std::vector<int>& pilots, int half_bins)
     return vectorized([&] {
         const int bins = d_periodogram.bins();
         const auto count = static_cast<float>(blocks());
-        std::vector<float> energy(pilots.size(), 1e-20F);
+        std::vector<float> energy(d_share.rows(), 1e-20F);
         std::fill(d_total_share.begin(), d_total_share.end(), 0.0F);
         for (int p = 0; p < d_share.rows(); p++) {
-            const int column =
-                wrap(2 * pilots[p] + half_bins, d_spectra.output().columns());
-            for (int m = 0; m < blocks(); m++) {
-                d_periodogram.sequence()[m] = d_spectra.output()[m][column];
-                energy[p] += power(d_spectra.output()[m][column]);
+            const int column = wrap(2 * pilots[p / d_antennas] + half_bins,
+                                    d_spectra.output().columns());
+            for (int m = 0, row = p % d_antennas * blocks(); m < blocks(); m++, row++) {
+                d_periodogram.sequence()[m] = d_spectra.output()[row][column];
+                energy[p] += power(d_spectra.output()[row][column]);
             }
             volk_32f_s32f_multiply_32f(
                 d_share[p], d_periodogram.compute(), 1 / (count * energy[p]), bins);
@@ -79,6 +90,8 @@ pilot_line pilot_meter::line_near(const std::vector<int>& pilots, int half_bins)
             line.power += share * energy[p] * per_value;
             line.noise += (1 - share) * energy[p] * per_value;
         }
+        // What noise adds at each further antenna.
+        line.evidence -= static_cast<float>((d_antennas - 1) * pilots.size());
         return line;
     });
 }

@@ -3,7 +3,7 @@
 
 #include "dsp/burst_finder.h"
 #include "dsp/periodogram.h"
-#include <gnuradio/ofdmidma/frame_format.h>
+#include <gnuradio/ofdmidma/receiver_options.h>
 
 namespace gr::ofdmidma {
 
@@ -21,22 +21,25 @@ struct pilot_line {
 class pilot_meter
 {
 public:
-    pilot_meter(const frame_format& format, int blocks, double max_cfo);
+    pilot_meter(const frame_format& format, int blocks, const receiver_options& options);
 
-    int blocks() const { return d_spectra.output().rows(); }
+    int blocks() const { return d_spectra.output().rows() / d_antennas; }
 
-    //! \param window The FFT window of the first block.
-    std::vector<pilot_line> measure(const gr_complex* window);
+    //! \param window The FFT window of the first block. \param stride To the next
+    //! antenna's.
+    std::vector<pilot_line> measure(const gr_complex* window, ptrdiff_t stride);
 
 private:
     pilot_line line_near(const std::vector<int>& pilots, int half_bins);
 
     frame_format d_format;
     double d_max_cfo;
+    int d_antennas;
     batched_fft d_spectra; //!< Padded to two bins a carrier, as the CFO is unknown.
     burst_finder d_bursts;
     periodogram d_periodogram;
-    grid<float> d_share; //!< The share of each pilot's energy at each frequency.
+    grid<float> d_share; //!< The share of each pilot's energy at each frequency, for
+                         //!< every antenna.
     aligned_vector<float> d_total_share;
 };
 

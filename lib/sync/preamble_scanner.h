@@ -29,6 +29,7 @@ public:
     //! The score of each cell that the samples cover in full.
     const std::vector<float>& scan(const gr_complex* samples);
 
+    float score(int cell) const { return d_scores[cell]; }
     //! The best position in a cell of the last scan, counted from its first sample.
     int peak_in(int cell) const;
 

@@ -42,11 +42,16 @@ slot_meter::slot_meter(const frame_format& format)
 {
 }
 
-double slot_meter::rough_cfo(const gr_complex* window) const
+double
+slot_meter::rough_cfo(const gr_complex* window, int antennas, ptrdiff_t stride) const
 {
-    gr_complex turn;
-    volk_32fc_x2_conjugate_dot_prod_32fc(
-        &turn, window + d_format.block_samples(), window, d_format.fft_size());
+    gr_complex turn = 0;
+    for (int a = 0; a < antennas; a++, window += stride) {
+        gr_complex own;
+        volk_32fc_x2_conjugate_dot_prod_32fc(
+            &own, window + d_format.block_samples(), window, d_format.fft_size());
+        turn += own;
+    }
     return std::arg(turn) / two_pi / turns_per_block(d_format);
 }
 

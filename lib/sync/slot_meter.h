@@ -36,7 +36,7 @@ public:
     explicit slot_meter(const frame_format& format);
 
     //! The CFO, up to a whole turn a block, from the phase between the two blocks.
-    double rough_cfo(const gr_complex* window) const;
+    double rough_cfo(const gr_complex* window, int antennas, ptrdiff_t stride) const;
 
     slot_match match(const gr_complex* window, double cfo);
 

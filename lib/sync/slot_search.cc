@@ -11,6 +11,8 @@ constexpr float idle_score = 14;
 //! Data reaches that more often. Inside a frame, look only for one that cuts it short.
 constexpr float busy_score = 24;
 constexpr float strong_score = 50;
+//! About what noise adds at each further antenna.
+constexpr float score_of_noise = 3;
 //! Preamble evidence, in nats, that noise never gives; and that data never gives,
 //! although a channel that favours a few carriers makes it more like a preamble.
 constexpr float certain_in_noise = 30;
@@ -22,14 +24,15 @@ constexpr float repetition_of_a_slot = 0.33F;
 
 } // namespace
 
-slot_search::slot_search(const frame_format& format, double max_cfo)
+slot_search::slot_search(const frame_format& format, const receiver_options& options)
     : d_format(format),
-      d_scanner(format, max_cfo),
-      d_locator(format, max_cfo),
+      d_locator(format, options),
       d_peak_reach(
           std::min(format.preamble_blocks() + slot_blocks, format.data_blocks() - 1) *
           format.block_samples())
 {
+    for (int a = 0; a < options.antennas; a++)
+        d_scanners.emplace_back(format, options.max_cfo);
 }
 
 void slot_search::restart(int64_t first)
@@ -40,11 +43,11 @@ void slot_search::restart(int64_t first)
     d_accepted.clear();
 }
 
-std::optional<frame_search::find> slot_search::next(const sample_history& history,
+std::optional<frame_search::find> slot_search::next(const histories& antennas,
                                                     int64_t stream_end)
 {
     while (d_accepted.empty())
-        if (!advance(history, stream_end))
+        if (!advance(antennas, stream_end))
             return std::nullopt;
     find found = std::move(d_accepted.front());
     d_accepted.pop_front();
@@ -52,7 +55,7 @@ std::optional<frame_search::find> slot_search::next(const sample_history& histor
 }
 
 //! Takes one step, or returns false if that needs more samples.
-bool slot_search::advance(const sample_history& history, int64_t stream_end)
+bool slot_search::advance(const histories& antennas, int64_t stream_end)
 {
     // No frame that starts before this can still turn up.
     const int64_t settled = d_peak ? d_peak->position : d_position;
@@ -63,15 +66,18 @@ bool slot_search::advance(const sample_history& history, int64_t stream_end)
         return true;
     }
     if (!d_peak || d_position <= d_peak->position + d_peak_reach)
-        return !scanned_all && scan(history, stream_end);
+        return !scanned_all && scan(antennas, stream_end);
 
     const int64_t position = d_peak->position;
-    if (position + d_locator.samples_after() > history.end())
+    if (position + d_locator.samples_after() > antennas[0].end())
         return false;
     const bool strong = d_peak->score >= strong_score;
     d_peak.reset();
     d_position = position + d_format.block_samples();
-    if (auto location = d_locator.locate(history.at(position), strong)) {
+    std::vector<const gr_complex*> peaks;
+    for (const sample_history& history : antennas)
+        peaks.push_back(history.at(position));
+    if (auto location = d_locator.locate(peaks, strong)) {
         const int64_t start = position + location->start;
         const int preamble = d_format.preamble_blocks() * d_format.block_samples();
         d_position = std::max(d_position, start + preamble + d_format.prefix_samples());
@@ -80,29 +86,48 @@ bool slot_search::advance(const sample_history& history, int64_t stream_end)
     return true;
 }
 
-bool slot_search::scan(const sample_history& history, int64_t stream_end)
+bool slot_search::scan(const histories& antennas, int64_t stream_end)
 {
-    if (d_position + d_scanner.input_samples() > history.end())
+    if (d_position + d_scanners[0].input_samples() > antennas[0].end())
         return false;
-    const int stretch = d_scanner.scored_samples();
+    const int stretch = d_scanners[0].scored_samples();
     if (!d_peak && d_position + stretch <= d_strong_until &&
-        repetition(history.at(d_position),
-                   stretch + d_format.block_samples(),
-                   d_format.block_samples()) < repetition_of_a_slot) {
+        is_all_data(antennas, stretch)) {
         d_position += stretch;
         return true;
     }
     const int64_t first = d_position;
-    const std::vector<float>& scores = d_scanner.scan(history.at(first));
-    for (int cell = 0; cell < static_cast<int>(scores.size()); cell++) {
+    d_scores = d_scanners[0].scan(antennas[0].at(first));
+    for (size_t a = 1; a < antennas.size(); a++) {
+        const std::vector<float>& more = d_scanners[a].scan(antennas[a].at(first));
+        for (size_t cell = 0; cell < more.size(); cell++)
+            d_scores[cell] += more[cell] - score_of_noise;
+    }
+    for (int cell = 0; cell < static_cast<int>(d_scores.size()); cell++) {
         if (d_peak && d_position > d_peak->position + d_peak_reach)
             break;
         const float least = d_position < d_busy_until ? busy_score : idle_score;
-        if (scores[cell] > (d_peak ? d_peak->score : least) && d_position < stream_end)
-            d_peak = { first + d_scanner.peak_in(cell), scores[cell] };
+        if (d_scores[cell] > (d_peak ? d_peak->score : least) &&
+            d_position < stream_end) {
+            const auto best = std::max_element(
+                d_scanners.begin(), d_scanners.end(), [&](const auto& a, const auto& b) {
+                    return a.score(cell) < b.score(cell);
+                });
+            d_peak = { first + best->peak_in(cell), d_scores[cell] };
+        }
         d_position += preamble_scanner::cell_samples;
     }
     return true;
+}
+
+bool slot_search::is_all_data(const histories& antennas, int count) const
+{
+    const int block = d_format.block_samples();
+    return std::all_of(
+        antennas.begin(), antennas.end(), [&](const sample_history& history) {
+            return repetition(history.at(d_position), count + block, block) <
+                   repetition_of_a_slot;
+        });
 }
 
 void slot_search::weigh(find found)

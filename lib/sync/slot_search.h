@@ -12,15 +12,15 @@ namespace gr::ofdmidma {
 class slot_search : public frame_search
 {
 public:
-    slot_search(const frame_format& format, double max_cfo);
+    slot_search(const frame_format& format, const receiver_options& options);
 
     int samples_before() const override { return d_locator.samples_before(); }
     int samples_after() const override
     {
-        return 2 * d_scanner.input_samples() + d_peak_reach + samples_before();
+        return 2 * d_scanners[0].input_samples() + d_peak_reach + samples_before();
     }
     void restart(int64_t first) override;
-    std::optional<find> next(const sample_history& history, int64_t stream_end) override;
+    std::optional<find> next(const histories& antennas, int64_t stream_end) override;
     int64_t oldest_needed() const override;
     std::vector<user_estimate> measure(const gr_complex* frame) override
     {
@@ -33,14 +33,16 @@ private:
         float score;
     };
 
-    bool advance(const sample_history& history, int64_t stream_end);
-    bool scan(const sample_history& history, int64_t stream_end);
+    bool advance(const histories& antennas, int64_t stream_end);
+    bool scan(const histories& antennas, int64_t stream_end);
+    bool is_all_data(const histories& antennas, int count) const;
     void weigh(find found);
     void accept(find found);
     int64_t end_of(const find& found) const;
 
     frame_format d_format;
-    preamble_scanner d_scanner;
+    std::deque<preamble_scanner> d_scanners; //!< By antenna.
+    std::vector<float> d_scores;
     frame_locator d_locator;
     int d_peak_reach; //!< A peak stands once no higher one follows within this distance.
 

@@ -70,9 +70,10 @@ training_search::training_search(const frame_format& format)
     }
 }
 
-std::optional<frame_search::find> training_search::next(const sample_history& history,
+std::optional<frame_search::find> training_search::next(const histories& antennas,
                                                         int64_t stream_end)
 {
+    const sample_history& history = antennas[0];
     // Past a rise, this many positions must be in view for the highest to be among them.
     const int lookahead = d_format.block_samples();
     const int starts = static_cast<int>(d_scores.size()) - lookahead;

@@ -24,7 +24,7 @@ public:
     {
         d_position = first - d_format.prefix_samples();
     }
-    std::optional<find> next(const sample_history& history, int64_t stream_end) override;
+    std::optional<find> next(const histories& antennas, int64_t stream_end) override;
     int64_t oldest_needed() const override
     {
         return d_position - 2L * d_format.prefix_samples();

@@ -17,13 +17,15 @@ public:
      * \return One frame for each window that these samples complete: the best in it, or
      *         one in which nobody is present.
      */
-    std::vector<detected_frame> push(const gr_complex* samples, int count);
+    std::vector<detected_frame> push(const std::vector<const gr_complex*>& antennas,
+                                     int count);
 
 private:
     detected_frame close_window();
 
     frame_format d_format;
     int d_window_samples;
+    size_t d_antennas;
     frame_detector d_detector;
     int64_t d_window_start = 0;
     int d_filled = 0;

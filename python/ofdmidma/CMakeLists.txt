@@ -10,6 +10,7 @@ pybind11_add_module(ofdmidma_python NO_EXTRAS
     bindings/frame.cc
     bindings/link.cc
     bindings/module.cc
+    bindings/sdma.cc
     bindings/virtual_radio.cc)
 target_link_libraries(ofdmidma_python PRIVATE gnuradio-ofdmidma)
 # The simulator is exported for the commands, and is no public interface.

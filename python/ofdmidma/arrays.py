@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Optional
 
+import numpy as np
 import numpy.typing as npt
 
 from . import ofdmidma_python
@@ -51,10 +52,13 @@ def receive(
 ) -> list[reception]:
     """Decodes every frame in the samples, or all users in the one that begins at start.
 
-    Further keywords go to receiver_options. Other Python threads run meanwhile.
+    Several antennas are the rows of an array. Further keywords go to receiver_options.
+    Other Python threads run meanwhile.
     """
-    chosen = receiver_options(receiver, **({"diagnostics": True} | options))
+    array = np.asarray(samples)
+    defaults = {"diagnostics": True, "antennas": len(array) if array.ndim == 2 else 1}
+    chosen = receiver_options(receiver, **(defaults | options))
     return [
         reception(**(fields | {"estimates": [estimate(**each) for each in fields["estimates"]]}))
-        for fields in ofdmidma_python.receive(format, samples, chosen, start)
+        for fields in ofdmidma_python.receive(format, array, chosen, start)
     ]

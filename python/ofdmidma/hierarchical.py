@@ -18,10 +18,13 @@ from .ofdmidma_python import (
 
 
 class _stream_block(gr.hier_block2):
-    def __init__(self, name: str, outputs: int) -> None:
+    def __init__(self, name: str, inputs: int, outputs: int) -> None:
         size = gr.sizeof_gr_complex
         gr.hier_block2.__init__(
-            self, name, gr.io_signature(1, 1, size), gr.io_signature(outputs, outputs, size)
+            self,
+            name,
+            gr.io_signature(inputs, inputs, size),
+            gr.io_signature(outputs, outputs, size),
         )
 
     def _take_messages(self, block: Any, port: str) -> None:
@@ -43,10 +46,11 @@ class uplink_receiver(_stream_block):
         options: receiver_options = receiver_options(),
         window_samples: int = 0,
     ) -> None:
-        super().__init__("uplink_receiver", 0)
+        super().__init__("uplink_receiver", options.antennas, 0)
         self.synchronizer = preamble_synchronizer(format, window_samples, options)
         self.receiver = sage_ecm_receiver(format, threads, options)
-        self.connect(self, self.synchronizer)
+        for antenna in range(options.antennas):
+            self.connect((self, antenna), (self.synchronizer, antenna))
         self.msg_connect(self.synchronizer, "frames", self.receiver, "frames")
         for port in ("packets", "failed", "reports"):
             self._give_messages(self.receiver, port)
@@ -63,12 +67,17 @@ class base_station(_stream_block):
         target_snr_db: Optional[float] = None,
         options: receiver_options = receiver_options(),
     ) -> None:
-        super().__init__("base_station", 1)
-        self.transmitter = beacon_transmitter(settings, closed_loop, beacons, target_snr_db)
+        super().__init__("base_station", options.antennas, 1)
+        self.antennas = options.antennas
+        self.transmitter = beacon_transmitter(
+            settings, closed_loop, beacons, target_snr_db, self.antennas
+        )
         self.uplink = uplink_receiver(settings.format, 1, options, settings.window_samples)
         self.monitor = link_monitor(settings.format)
-        self.connect(self, self.transmitter, self)
-        self.connect((self.transmitter, 1), self.uplink)
+        self.connect(self.transmitter, self)
+        for antenna in range(self.antennas):
+            self.connect((self, antenna), (self.transmitter, antenna))
+            self.connect((self.transmitter, 1 + antenna), (self.uplink, antenna))
         self.msg_connect(self.uplink, "reports", self.transmitter, "feedback")
         self.msg_connect(self.transmitter, "reports", self.monitor, "reports")
         self._take_messages(self.transmitter, "async_msgs")
@@ -81,7 +90,7 @@ class user_terminal(_stream_block):
     """Between a radio's source and sink: answers beacons with the PDUs on 'payloads'."""
 
     def __init__(self, settings: link_settings, user: int, test_pattern: bool = False) -> None:
-        super().__init__("user_terminal", 1)
+        super().__init__("user_terminal", 1, 1)
         self.detector = beacon_detector(settings)
         self.transmitter = triggered_transmitter(settings, user, test_pattern)
         self.connect(self, self.detector, self.transmitter, self)

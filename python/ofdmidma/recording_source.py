@@ -13,18 +13,25 @@ from .recordings.recording import Recording
 
 
 class recording_source(gr.sync_block):
-    """Streams any recording that `ofdmidma decode` reads, and ends with it."""
+    """Streams any recording that `ofdmidma decode` reads, with an output for each channel."""
 
-    def __init__(self, path: Union[str, Recording], datatype: Optional[str] = None) -> None:
-        gr.sync_block.__init__(self, "recording_source", None, [np.complex64])
-        # Fewer calls into Python.
-        self.set_min_output_buffer(1 << 16)
-        self._recording = (
+    def __init__(
+        self,
+        path: Union[str, Recording],
+        datatype: Optional[str] = None,
+        antennas: Optional[int] = None,
+    ) -> None:
+        recording = (
             path
             if isinstance(path, Recording)
             else open_recording(str(path), Datatype.named(datatype) if datatype else None)
         )
-        weakref.finalize(self, self._recording.stream.close)
+        weakref.finalize(self, recording.stream.close)
+        recording.expect_channels(antennas)
+        gr.sync_block.__init__(self, "recording_source", None, [np.complex64] * recording.channels)
+        # Fewer calls into Python.
+        self.set_min_output_buffer(1 << 16)
+        self._recording = recording
         # A command that opened the recording also reports its errors.
         self._logs = not isinstance(path, Recording)
         self._finishing = False
@@ -42,7 +49,7 @@ class recording_source(gr.sync_block):
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
         try:
             while not self._finishing:
-                count = self._recording.read(output_items[0]) if self._recording.wait(0.1) else 0
+                count = self._recording.read(output_items) if self._recording.wait(0.1) else 0
                 if count is None:
                     break
                 if count:

@@ -19,13 +19,16 @@ class sigmf_recorder(gr.basic_block):
     Both files are whole after every round, so a kill loses at most that round.
     """
 
-    def __init__(self, path: str, settings: link_settings, overwrite: bool = False) -> None:
+    def __init__(
+        self, path: str, settings: link_settings, overwrite: bool = False, antennas: int = 1
+    ) -> None:
         gr.basic_block.__init__(self, "sigmf_recorder", None, None)
         meta, data = (sigmf.sibling(Path(path), suffix) for suffix in (sigmf.META, sigmf.DATA))
         for file in (meta, data):
             if file.exists() and not overwrite:
                 raise ValueError(f"{file} exists, and a recording cannot be made again: move it")
         self._settings = settings
+        self._antennas = antennas
         self._data = data.open("wb", buffering=0)
         weakref.finalize(self, self._data.close)
         self._annotations = sigmf.AnnotationLog(
@@ -37,6 +40,7 @@ class sigmf_recorder(gr.basic_block):
                 "A base station's uplink windows, one a beacon, without the time between them.",
                 settings.uplink_freq,
                 settings.window_samples,
+                antennas,
             ),
         )
         self._windows = 0
@@ -61,11 +65,13 @@ class sigmf_recorder(gr.basic_block):
         report = Report.from_pdu(pdu)
         window = self._settings.window_samples
         samples = samples_of(pdu)
-        if report.beacon is None or len(samples) != window:
-            raise ValueError("a report is not from a base station with the same settings")
-        unwritten = memoryview(GNU_RADIO_DEFAULT.encode(samples))
+        if report.beacon is None or len(samples) != self._antennas * window:
+            raise ValueError(
+                "a report is not from a base station with the same settings and antennas"
+            )
+        unwritten = memoryview(GNU_RADIO_DEFAULT.encode(samples.reshape(-1, window).T.ravel()))
         while unwritten:
-            unwritten = unwritten[self._data.write(unwritten):]
+            unwritten = unwritten[self._data.write(unwritten) :]
 
         start = self._windows * window + report.sample % window
         self._windows += 1

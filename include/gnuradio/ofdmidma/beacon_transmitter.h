@@ -26,11 +26,13 @@ public:
      *                      acknowledgements. Without them they only trigger the users.
      * \param beacons       How many to send before ending; 0 means no end.
      * \param target_snr_db Steers every user to this Es/N0; without it they are balanced.
+     * \param antennas      Each has an input, and an output for its windows.
      */
     static sptr make(const link_settings& settings,
                      bool closed_loop = true,
                      uint64_t beacons = 0,
-                     std::optional<double> target_snr_db = std::nullopt);
+                     std::optional<double> target_snr_db = std::nullopt,
+                     int antennas = 1);
 
     //! Ends the block after the round that is under way.
     virtual void finish() = 0;

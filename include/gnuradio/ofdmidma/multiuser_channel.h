@@ -20,16 +20,17 @@ public:
 
     /*!
      * \param links          One for each input.
-     * \param ebn0_db        Sets the noise: the Eb/N0 of a user at amplitude 1 over a
-     * link of unit gain. Infinity means no noise. \param length_tag_key Clock drift
-     * starts again at each tag with this key, as it does when a beacon triggers each
-     * burst.
+     * \param ebn0_db        Sets the noise at each antenna: the Eb/N0 of a user at
+     *                       amplitude 1 over a link of unit gain. Infinity means none.
+     * \param length_tag_key Clock drift starts again at each tag with this key, as it
+     * does when a beacon triggers each burst. \param antennas       One output for each.
      */
     static sptr make(const frame_format& format,
                      const std::vector<user_link>& links,
                      double ebn0_db,
                      uint64_t seed = 0,
-                     const std::string& length_tag_key = "packet_len");
+                     const std::string& length_tag_key = "packet_len",
+                     int antennas = 1);
 
     virtual void set_ebn0_db(double ebn0_db) = 0;
 };

@@ -10,8 +10,9 @@ namespace gr::ofdmidma {
  * \brief Finds frames in a stream and publishes each as a PDU on the port `frames`.
  * \ingroup ofdmidma
  *
- * The PDU holds the frame's samples. Its metadata gives each user's presence, delay, CFO,
- * channel and SNR. The block holds its input back while its subscribers are behind.
+ * It has an input for each antenna. The PDU holds the frame's samples, one antenna after
+ * the other. Its metadata gives each user's presence, delay, CFO, channel and SNR. The
+ * block holds its input back while its subscribers are behind.
  */
 class OFDMIDMA_API preamble_synchronizer : virtual public gr::block
 {
@@ -29,6 +30,8 @@ public:
     virtual uint64_t frames_found() const = 0;
     //! Those of them that a live synchronizer had no room for.
     virtual uint64_t frames_dropped() const = 0;
+    //! How the antennas' streams differ in time or length, or an empty string.
+    virtual std::string error() const = 0;
 };
 
 } // namespace gr::ofdmidma

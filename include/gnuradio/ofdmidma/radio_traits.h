@@ -34,6 +34,9 @@ struct radio_traits {
     //! The largest Doppler shift. Above 0 each tap fades by itself, with Jakes's
     //! spectrum.
     double doppler_hz = 0;
+    //! How many it listens on. Each has its own noise, its own fading and an output of
+    //! the source.
+    int antennas = 1;
 };
 
 } // namespace gr::ofdmidma

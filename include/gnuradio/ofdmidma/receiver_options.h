@@ -28,6 +28,9 @@ struct receiver_options {
     //! published.
     int ecm_iterations = 0;
 
+    //! From 1 to 4. Their streams must share a clock and an oscillator.
+    int antennas = 1;
+
     // The rest is for the profiles mobile and mobile-coded.
 
     //! G, the carriers that are detected together, from 1 to 8.

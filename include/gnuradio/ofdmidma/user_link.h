@@ -22,6 +22,9 @@ struct user_link {
     //! The largest Doppler shift, in carrier spacings. Above 0 each tap fades by itself,
     //! with Jakes's spectrum and its own mean power.
     double doppler = 0;
+    //! The multipath to the second antenna, the third and the fourth. One that has none
+    //! here gets `taps`, turned as by an angle of arrival of the user's own.
+    std::vector<std::vector<gr_complex>> more_taps = {};
 };
 
 } // namespace gr::ofdmidma

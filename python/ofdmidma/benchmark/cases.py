@@ -41,6 +41,7 @@ CASES = {
     "lab2-16qam": Point("lab2-16qam", "awgn", ebn0_db=12.2),
     "ofdma4": Point("ofdma4", "paper", ebn0_db=30),
     "turbo-em": Point("mobile-coded", "paper", ebn0_db=8),
+    "lab2-two-antennas": Point("lab2", "awgn", ebn0_db=10, antennas=2),
     "lab2-moving": Point("lab2", "paper", ebn0_db=10, doppler=0.005),
 }
 
@@ -48,17 +49,22 @@ CASES = {
 @lru_cache(1)
 def _frames(point: Point) -> Samples:
     simulator = point.simulator()
-    return np.concatenate([simulator.frame(0, index)[0] for index in range(LOOP_FRAMES)])
+    return np.concatenate([simulator.frame(0, index)[0] for index in range(LOOP_FRAMES)], -1)
 
 
 def receive(point: Point, threads: int, seconds: float, rate: float = 0) -> dict[str, Any]:
     """Our whole flowgraph on frames back to back: at a radio's rate, or flat out."""
     format = frame_format(point.profile)
     graph = gr.top_block()
-    source = looping_source(_frames(replace(point, receiver="")), rate)
-    uplink = uplink_receiver(format, threads, receiver_options(point.receiver))
+    streams = _frames(replace(point, receiver="")).reshape(point.antennas, -1)
+    sources = [looping_source(stream, rate) for stream in streams]
+    source = sources[0]
+    uplink = uplink_receiver(
+        format, threads, receiver_options(point.receiver, antennas=point.antennas)
+    )
     sink = latency_sink(source, format)
-    graph.connect(source, uplink)
+    for antenna, each in enumerate(sources):
+        graph.connect(each, (uplink, antenna))
     graph.msg_connect(uplink, "packets", sink, "packets")
     reading = measure(graph, lambda: int(source.nitems_written(0)), seconds, threads, sink.take)
     latencies = sink.take()

@@ -34,14 +34,17 @@ py::list receive(const frame_format& format,
                  const receiver_options& options,
                  std::optional<int64_t> start)
 {
-    if (array.ndim() != 1)
-        throw py::value_error("samples must be a one-dimensional array");
+    if (array.ndim() == 2 ? array.shape(0) != options.antennas
+                          : array.ndim() != 1 || options.antennas != 1)
+        throw py::value_error(
+            "samples must be a one-dimensional array, or have a row for each antenna");
+    const py::ssize_t count = array.shape(array.ndim() - 1);
     std::vector<array_receiver::heard> all;
     {
         const py::gil_scoped_release unlocked;
         array_receiver receiver(format, options);
-        all = start ? receiver.receive_at(array.data(), array.size(), *start)
-                    : receiver.search(array.data(), array.size());
+        all = start ? receiver.receive_at(array.data(), count, *start)
+                    : receiver.search(array.data(), count);
     }
     py::list results;
     for (array_receiver::heard& heard : all)
@@ -49,16 +52,26 @@ py::list receive(const frame_format& format,
     return results;
 }
 
+py::array by_antenna(std::vector<gr_complex> samples, int antennas)
+{
+    const py::array flat = to_array(std::move(samples));
+    return antennas == 1 ? flat : py::array(flat.attr("reshape")(antennas, -1));
+}
+
 py::array channel(const frame_format& format,
                   const std::vector<samples_in>& arrays,
                   const std::vector<user_link>& links,
                   double ebn0_db,
-                  uint64_t seed)
+                  uint64_t seed,
+                  int antennas)
 {
     std::vector<std::vector<gr_complex>> bursts(arrays.size());
     std::transform(arrays.begin(), arrays.end(), bursts.begin(), to_samples);
-    return to_array(
-        without_gil([&] { return apply_channel(format, bursts, links, ebn0_db, seed); }));
+    return by_antenna(without_gil([&] {
+                          return apply_channel(
+                              format, bursts, links, ebn0_db, seed, antennas);
+                      }),
+                      antennas);
 }
 
 void bind_simulator(py::module& module)
@@ -77,6 +90,7 @@ void bind_simulator(py::module& module)
         .def_readwrite("doppler", &scenario::doppler)
         .def_readwrite("user1_cfo", &scenario::user1_cfo)
         .def_readwrite("user", &scenario::user)
+        .def_readwrite("antennas", &scenario::antennas)
         .def_readwrite("detect", &scenario::detect);
 
     py::class_<simulator>(module, "simulator")
@@ -91,8 +105,9 @@ void bind_simulator(py::module& module)
              })
         .def("frame", [](simulator& self, uint64_t seed, uint64_t index) {
             simulated_frame made = self.frame(seed, index);
+            const auto antennas = static_cast<int>(1 + made.links[0].more_taps.size());
             return py::make_tuple(
-                to_array(std::move(made.samples)), made.start, made.links);
+                by_antenna(std::move(made.samples), antennas), made.start, made.links);
         });
 }
 
@@ -107,6 +122,7 @@ void bind_arrays(py::module& module)
                "links"_a,
                "ebn0_db"_a,
                "seed"_a = 0,
+               "antennas"_a = 1,
                "The sum of the bursts, each through its user_link, with noise.");
     module.def("receive", &receive);
     bind_simulator(module);

@@ -16,6 +16,7 @@ void bind_frame(py::module& module);
 void bind_blocks(py::module& module);
 void bind_arrays(py::module& module);
 void bind_bench(py::module& module);
+void bind_sdma(py::module& module);
 void bind_link(py::module& module);
 void bind_virtual_radio(py::module& module);
 

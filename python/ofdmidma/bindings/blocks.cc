@@ -20,6 +20,7 @@ void bind_blocks(py::module& module)
                       int,
                       int,
                       int,
+                      int,
                       bool,
                       std::vector<double>,
                       std::optional<double>,
@@ -31,6 +32,7 @@ void bind_blocks(py::module& module)
              "max_cfo"_a = defaults.max_cfo,
              "live"_a = defaults.live,
              "ecm_iterations"_a = defaults.ecm_iterations,
+             "antennas"_a = defaults.antennas,
              "group_size"_a = defaults.group_size,
              "neighbour_groups"_a = defaults.neighbour_groups,
              "channel_update"_a = defaults.channel_update,
@@ -43,6 +45,7 @@ void bind_blocks(py::module& module)
         .def_readonly("max_cfo", &receiver_options::max_cfo)
         .def_readonly("live", &receiver_options::live)
         .def_readonly("ecm_iterations", &receiver_options::ecm_iterations)
+        .def_readonly("antennas", &receiver_options::antennas)
         .def_readonly("group_size", &receiver_options::group_size)
         .def_readonly("neighbour_groups", &receiver_options::neighbour_groups)
         .def_readonly("channel_update", &receiver_options::channel_update)
@@ -79,7 +82,8 @@ void bind_blocks(py::module& module)
              "window_samples"_a = 0,
              "options"_a = defaults)
         .def("frames_found", &preamble_synchronizer::frames_found)
-        .def("frames_dropped", &preamble_synchronizer::frames_dropped);
+        .def("frames_dropped", &preamble_synchronizer::frames_dropped)
+        .def("error", &preamble_synchronizer::error);
 
     block_class<sage_ecm_receiver>(module,
                                    "sage_ecm_receiver",
@@ -103,7 +107,8 @@ void bind_blocks(py::module& module)
              "links"_a,
              "ebn0_db"_a,
              "seed"_a = 0,
-             "length_tag_key"_a = "packet_len")
+             "length_tag_key"_a = "packet_len",
+             "antennas"_a = 1)
         .def("set_ebn0_db", &multiuser_channel::set_ebn0_db, "ebn0_db"_a);
 }
 

@@ -99,7 +99,8 @@ void bind_user_link(py::module& module)
                       double,
                       double,
                       std::vector<gr_complex>,
-                      double>(),
+                      double,
+                      std::vector<std::vector<gr_complex>>>(),
              py::kw_only(),
              "gain_db"_a = ideal.gain_db,
              "delay"_a = ideal.delay,
@@ -107,14 +108,16 @@ void bind_user_link(py::module& module)
              "clock_ppm"_a = ideal.clock_ppm,
              "phase_noise"_a = ideal.phase_noise,
              "taps"_a = ideal.taps,
-             "doppler"_a = ideal.doppler)
+             "doppler"_a = ideal.doppler,
+             "more_taps"_a = ideal.more_taps)
         .def_readwrite("gain_db", &user_link::gain_db)
         .def_readwrite("delay", &user_link::delay)
         .def_readwrite("cfo", &user_link::cfo)
         .def_readwrite("clock_ppm", &user_link::clock_ppm)
         .def_readwrite("phase_noise", &user_link::phase_noise)
         .def_readwrite("taps", &user_link::taps)
-        .def_readwrite("doppler", &user_link::doppler);
+        .def_readwrite("doppler", &user_link::doppler)
+        .def_readwrite("more_taps", &user_link::more_taps);
 }
 
 } // namespace

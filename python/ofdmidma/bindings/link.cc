@@ -84,7 +84,8 @@ void bind_link(py::module& module)
              "settings"_a,
              "closed_loop"_a = true,
              "beacons"_a = 0,
-             "target_snr_db"_a = py::none())
+             "target_snr_db"_a = py::none(),
+             "antennas"_a = 1)
         .def("finish", &beacon_transmitter::finish)
         .def("counters", &beacon_transmitter::counters)
         .def("error", &beacon_transmitter::error);

@@ -34,7 +34,8 @@ void bind_virtual_radio(py::module& module)
                          double loss_chance,
                          double overflows_per_second,
                          const std::vector<gr_complex>& taps,
-                         double doppler_hz) {
+                         double doppler_hz,
+                         int antennas) {
                  return virtual_radio(air,
                                       { time_origin,
                                         clock_ppm,
@@ -46,7 +47,8 @@ void bind_virtual_radio(py::module& module)
                                         loss_chance,
                                         overflows_per_second,
                                         taps,
-                                        doppler_hz });
+                                        doppler_hz,
+                                        antennas });
              }),
              "air"_a,
              py::kw_only(),
@@ -60,7 +62,8 @@ void bind_virtual_radio(py::module& module)
              "loss_chance"_a = usual.loss_chance,
              "overflows_per_second"_a = usual.overflows_per_second,
              "taps"_a = usual.taps,
-             "doppler_hz"_a = usual.doppler_hz)
+             "doppler_hz"_a = usual.doppler_hz,
+             "antennas"_a = usual.antennas)
         .def("counters", &virtual_radio::counters, unlocked());
 
     block_class<virtual_radio_source, gr::sync_block>(

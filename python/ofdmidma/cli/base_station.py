@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> None:
         options=options.receiver_from(arguments),
     )
     link = Link()
-    link.add_base(link_options.usrp_from(arguments).open(settings, is_base=True), station)
+    link.add_base(link_options.usrp_from(arguments).open(settings, True, station.antennas), station)
 
     with ExitStack() as stack:
         link_options.attach_outputs(stack, link, settings, arguments)

@@ -30,6 +30,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_format(parser)
     options.add_receiver(parser)
     options.add_max_cfo(parser)
+    options.add_antennas(
+        parser, None, "whose samples take turns in a raw file (default: SigMF's, else 1)"
+    )
     options.add_threads(parser)
     options.add_json(parser)
     parser.add_argument(
@@ -88,11 +91,13 @@ def _front_end(arguments: argparse.Namespace, rate: Optional[float]) -> FrontEnd
 
 def run(arguments: argparse.Namespace) -> None:
     recording = open_recording(arguments.file, arguments.format)
+    recording.expect_channels(arguments.antennas)
+    arguments.antennas = recording.channels
     named = arguments.profile or _recorded_format(arguments.file, recording)
     format = options.modulated(named, arguments)
     rate = arguments.sample_rate or recording.sample_rate
     front_end = _front_end(arguments, rate)
-    excerpt = recording.excerpt = Excerpt(recording.datatype.sample_bytes)
+    excerpt = recording.excerpt = Excerpt(recording.channels * recording.datatype.sample_bytes)
     summaries = [report.UserSummary() for _ in range(format.users)]
 
     with ExitStack() as stack:
@@ -119,12 +124,21 @@ def run(arguments: argparse.Namespace) -> None:
         say(f"user {user}: {summary}")
     if replay.interrupted:
         raise KeyboardInterrupt
-    if recording.leftover:
+    if recording.leftover and recording.channels > 1:
+        say("The channels are of unequal length: the last sample is not there for all of them.")
+    elif recording.leftover:
         say(f"The input ends {plural(len(recording.leftover), 'byte')} into a sample.")
     if dropped := replay.uplink.synchronizer.frames_dropped():
         say(f"{plural(dropped, 'frame')} dropped, as the receiver could not keep up.")
     if not any(summary.good for summary in summaries):
-        tried = Attempt(bytes(excerpt.data), recording.datatype, format, front_end, chosen.max_cfo)
+        tried = Attempt(
+            bytes(excerpt.data),
+            recording.datatype,
+            format,
+            front_end,
+            chosen.max_cfo,
+            chosen.antennas,
+        )
         say(
             f"No good packet. {diagnose(tried, samples, replay.uplink.synchronizer.frames_found())}"
         )

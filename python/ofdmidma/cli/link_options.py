@@ -94,6 +94,7 @@ def add_base_station(parser: argparse.ArgumentParser, frames_default: str) -> No
     )
     options.add_receiver(parser)
     options.add_max_cfo(parser)
+    options.add_antennas(parser, 1, "to listen on (default: 1)")
     parser.add_argument(
         "--output-dir",
         type=Path,
@@ -120,4 +121,4 @@ def attach_outputs(
         paths = payloads.user_files(arguments.output_dir, users)
         link.on_payloads(payloads.deliver_to_files(stack, paths, "ab"))
     if arguments.record:
-        link.add_recorder(sigmf_recorder(arguments.record, settings))
+        link.add_recorder(sigmf_recorder(arguments.record, settings, antennas=arguments.antennas))

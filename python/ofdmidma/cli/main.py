@@ -7,7 +7,19 @@ import sys
 from typing import NoReturn, Optional, Sequence
 
 from ..ofdmidma_python import __version__, set_simd_target
-from . import base_station, bench, decode, demo, encode, experiment, link, reproduce, sim, user
+from . import (
+    base_station,
+    bench,
+    decode,
+    demo,
+    encode,
+    exit,
+    experiment,
+    link,
+    reproduce,
+    sim,
+    user,
+)
 from .terminal import printable, say
 
 COMMANDS = {
@@ -15,6 +27,7 @@ COMMANDS = {
     "encode": encode,
     "decode": decode,
     "sim": sim,
+    "exit": exit,
     "reproduce": reproduce,
     "bench": bench,
     "link": link,

@@ -2,10 +2,11 @@
 """Arguments and checks that the subcommands share."""
 import argparse
 from pathlib import Path
-from typing import Any, Callable, Iterable, Optional, TypeVar
+from typing import Any, Callable, Iterable, Optional, TypeVar, Union
 
 from ..ofdmidma_python import frame_format, receiver_options, receivers
 from ..recordings.datatype import Datatype
+from ..simulation.point import SDMA
 from .terminal import printable
 
 EXPERIMENT_RATE = 4e6
@@ -47,15 +48,27 @@ def format_named(name: str) -> frame_format:
     return frame_format(printable(name.strip().lower()))
 
 
-def add_profile(parser: Any, default: Optional[str], fallback: str, **more: Any) -> None:
+def add_profile(
+    parser: Any, default: Optional[str], fallback: str, simulated: bool = False, **more: Any
+) -> None:
+    """A simulation also takes the profile that has no frame format, and gets it as its name."""
+
+    def parse(name: str) -> Union[frame_format, str]:
+        if name.strip().lower() != SDMA:
+            return format_named(name)
+        if not simulated:
+            raise ValueError(f"profile {SDMA} has no waveform: it runs in sim, exit and reproduce")
+        return SDMA
+
     parser.add_argument(
         "--profile",
-        type=explained(format_named),
+        type=explained(parse),
         default=default,
-        help=f"{', '.join(frame_format.profiles())}, or custom users, packet bits and "
+        help=f"{', '.join([*frame_format.profiles(), *[SDMA] * simulated])}, or custom users, packet bits and "
         f"repetition as in u3-j1024-r2 (default: {fallback})",
         **more,
     )
+
     parser.add_argument(
         "--modulation",
         choices=["bpsk", "qpsk", "16qam"],
@@ -66,6 +79,14 @@ def add_profile(parser: Any, default: Optional[str], fallback: str, **more: Any)
 
 def modulated(format: frame_format, arguments: argparse.Namespace) -> frame_format:
     return frame_format(format.name, arguments.modulation or "")
+
+
+def profile_name(profile: Union[frame_format, str], arguments: argparse.Namespace) -> str:
+    if not isinstance(profile, str):
+        return str(modulated(profile, arguments).name)
+    if arguments.modulation not in (None, "qpsk"):
+        raise ValueError(f"profile {profile} has only qpsk")
+    return profile
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
@@ -106,6 +127,10 @@ def add_max_cfo(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_antennas(parser: Any, default: Optional[int], text: str) -> None:
+    parser.add_argument("--antennas", type=within(1, 4), default=default, metavar="N", help=text)
+
+
 def add_channel_update(parser: Any) -> None:
     parser.add_argument(
         "--no-channel-update",
@@ -116,7 +141,9 @@ def add_channel_update(parser: Any) -> None:
 
 
 def receiver_from(arguments: argparse.Namespace, **more: Any) -> receiver_options:
-    return receiver_options(arguments.receiver or "", max_cfo=arguments.max_cfo, **more)
+    return receiver_options(
+        arguments.receiver or "", max_cfo=arguments.max_cfo, antennas=arguments.antennas, **more
+    )
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ from ..files import write_csv
 from ..papers import PAPERS
 from ..papers.figure import Figure, Plot
 from ..plots import save_figure
-from ..simulation import charts
+from ..simulation import charts, exit_charts
 from ..simulation.job import Job
 from ..simulation.store import Store
 from ..simulation.sweep import sweep
@@ -84,7 +84,11 @@ class _Run:
             rows = [row for own in self.rows(figure, plot).values() for row in own]
             panels.append(charts.panel(plot.title, rows, plot.x, plot.y, _curve_of, styles))
             table += rows
-        save_figure(path.with_suffix(".png"), f"{title}: {figure.title}", panels)
+        for name, points in figure.exits.items():
+            measured = {label: exit_charts.measure(point) for label, point in points.items()}
+            panels.append(exit_charts.panel(name, measured, styles))
+            table += [{"panel": name} | row for row in exit_charts.rows(measured)]
+        save_figure(path.with_suffix(".png"), title + figure.title, panels)
         write_csv(path.with_suffix(".csv"), table)
 
 
@@ -100,14 +104,18 @@ def run(arguments: argparse.Namespace) -> None:
     jobs = [job for figure in figures.values() for job in runs.all_jobs(figure)]
     undrawn = dict(figures)
 
+    def draw_finished() -> None:
+        for name, figure in list(undrawn.items()):
+            if all(job.done() for job in runs.all_jobs(figure)):
+                paper, number = name.split("-")
+                title = PAPERS[paper].caption.format(citation=PAPERS[paper].citation, number=number)
+                runs.draw(undrawn.pop(name), title, arguments.output / name)
+
     with open_workers(arguments.threads, arguments.scheduler) as workers:
         with Progress(len(jobs), "points") as progress:
             for _ in sweep(jobs, store, workers, progress.show):
-                for name, figure in list(undrawn.items()):
-                    if all(job.done() for job in runs.all_jobs(figure)):
-                        paper, number = name.split("-")
-                        title = f"After {PAPERS[paper].citation}, figure {number}"
-                        runs.draw(undrawn.pop(name), title, arguments.output / name)
+                draw_finished()
+    draw_finished()
     say(printable(f"Drew {', '.join(figures)} in {arguments.output}"))
     for name in PAPERS:
         _print_claims(name, runs, set(figures), arguments.json)

@@ -6,7 +6,7 @@ import json
 import re
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
 from ..files import write_csv
 from ..ofdmidma_python import frame_format
@@ -14,7 +14,7 @@ from ..plots import save_figure
 from ..recordings.writer import write_recording
 from ..simulation import charts
 from ..simulation.job import Job, Stop
-from ..simulation.point import Point
+from ..simulation.point import SDMA, Point
 from ..simulation.store import Store
 from ..simulation.sweep import sweep
 from ..simulation.workers import open_workers
@@ -35,6 +35,8 @@ _SWEPT: list[tuple[str, str, Any, str, str]] = [
     ("doppler", "--doppler", float, "X", "Jakes fading up to X carrier spacings"),
     ("user1_cfo", "--user1-cfo", float, "X", "user 1's CFO, whatever the others have"),
     ("user", "--user", options.within(0, 7), "U", "count this user's errors alone"),
+    ("antennas", "--antennas", options.within(1, 4), "N", "at the receiver (default: 1)"),
+    ("candidates", "--candidates", options.within(1, 1024), "K", "of sdma8x4 (default: 32)"),
     ("ecm_iterations", "--ecm-iterations", options.within(1, 1000), "Z", "default: as published"),
     ("group_size", "--group-size", options.within(1, 8), "G", "of ml-em and turbo-em (default: 4)"),
     ("neighbour_groups", "--neighbour-groups", options.within(0, 128), "Q", "default: 4"),
@@ -44,12 +46,15 @@ _SWEPT: list[tuple[str, str, Any, str, str]] = [
 
 def configure(parser: argparse.ArgumentParser) -> None:
     swept = parser.add_argument_group("what to simulate; several values make a sweep")
-    options.add_profile(swept, None, "lab2", nargs="+")
+    options.add_profile(swept, None, "lab2", simulated=True, nargs="+")
     swept.add_argument(
         "--users", type=options.within(1, 4), nargs="+", metavar="U", help="default: the profile's"
     )
     swept.add_argument(
-        "--channel", nargs="+", default=["paper"], help="paper (default), flat, awgn, two-path or vehicular-a"
+        "--channel",
+        nargs="+",
+        default=["paper"],
+        help="paper (default), flat, awgn, two-path or vehicular-a",
     )
     options.add_receiver(swept, nargs="+", extra=", or a bound such as full-csi")
     for name, flag, kind, metavar, text in _SWEPT:
@@ -104,20 +109,26 @@ def _stop(arguments: argparse.Namespace) -> Stop:
     return Stop(arguments.frames)
 
 
-def _with_users(format: frame_format, users: int) -> str:
-    if users == format.users:
-        return str(format.name)
-    if not re.match(r"lab2|sim\d|u\d", format.name):
-        raise ValueError(f"profile {format.name} has {format.users} users, and no other number")
-    repetition = users if format.name.startswith("sim") else format.repetition
-    return str(frame_format(f"u{users}-j{format.packet_bits}-r{repetition}", format.modulation).name)
+def _with_users(name: str, users: Optional[int]) -> str:
+    if users in (None, _users_of(name)):
+        return name
+    if not re.match(r"lab2|sim\d|u\d", name):
+        raise ValueError(f"profile {name} has {_users_of(name)} users, and no other number")
+    format = frame_format(name)
+    repetition = users if name.startswith("sim") else format.repetition
+    custom = f"u{users}-j{format.packet_bits}-r{repetition}"
+    return str(frame_format(custom, format.modulation).name)
+
+
+def _users_of(profile: str) -> int:
+    return 8 if profile == SDMA else int(frame_format(profile).users)
 
 
 def _points(arguments: argparse.Namespace) -> list[Point]:
     profiles = [
-        _with_users(options.modulated(format, arguments), users)
-        for format in arguments.profile or [frame_format()]
-        for users in arguments.users or [format.users]
+        _with_users(options.profile_name(profile, arguments), users)
+        for profile in arguments.profile or [frame_format()]
+        for users in arguments.users or [None]
     ]
     axes = {"profile": profiles, "channel": [printable(name) for name in arguments.channel]}
     axes["receiver"] = arguments.receiver or [""]
@@ -126,7 +137,10 @@ def _points(arguments: argparse.Namespace) -> list[Point]:
     combinations = list(itertools.islice(itertools.product(*axes.values()), MOST_POINTS + 1))
     if len(combinations) > MOST_POINTS:
         raise ValueError(f"a sweep may have at most {MOST_POINTS:,} points")
-    common = {name: getattr(arguments, name) for name in ("sync", "max_cfo", "channel_update", "mse", "seed")}
+    common = {
+        name: getattr(arguments, name)
+        for name in ("sync", "max_cfo", "channel_update", "mse", "seed")
+    }
     return [Point(**dict(zip(axes, values)), **common).checked() for values in combinations]
 
 
@@ -135,6 +149,8 @@ def run(arguments: argparse.Namespace) -> None:
     if name and not Path(name).parent.is_dir():
         raise ValueError(f"there is no folder {Path(name).parent} for the results")
     if arguments.save_failures:
+        if any(point.profile == SDMA for point in points):
+            raise ValueError(f"profile {SDMA} has no waveform to save")
         arguments.save_failures.mkdir(parents=True, exist_ok=True)
     store = Store(Path(f"{name}.json") if name else None)
     jobs = [store.job(point, stop) for point in points]
@@ -176,7 +192,7 @@ class _Table:
 
 
 def _plot(path: Path, rows: list[charts.Row], varied: list[str]) -> None:
-    rows = [row | {"users": frame_format(row["profile"]).users} for row in rows]
+    rows = [row | {"users": _users_of(row["profile"])} for row in rows]
     x = next((key for key in varied if key in charts.LABELS), "ebn0_db")
     if x not in varied and len({row["users"] for row in rows}) > 1:
         x, varied = "users", [key for key in varied if key != "profile"]
@@ -215,5 +231,6 @@ def _save_failures(job: Job, folder: Path) -> None:
             options.EXPERIMENT_RATE,
             job.point.profile,
             f"A simulated frame that starts at sample {start}. {truth}.",
+            job.point.antennas,
         ) as write:
-            write(samples)
+            write(samples.T.ravel())

@@ -25,11 +25,13 @@ class Attempt:
     format: frame_format
     front_end: FrontEnd
     max_cfo: float
+    channels: int = 1
 
     def decodes(self) -> bool:
         packets: list[Packet] = []
         piece = Recording(io.BytesIO(self.data), self.datatype, deque([Extent(0, len(self.data))]))
-        options = receiver_options(max_cfo=self.max_cfo, max_iterations=8)
+        piece.channels = self.channels
+        options = receiver_options(max_cfo=self.max_cfo, max_iterations=8, antennas=self.channels)
         try:
             Replay(piece, self.format, 1, packets.append, options, self.front_end).run_to_end()
         except ValueError:
@@ -45,6 +47,9 @@ class Attempt:
             if name != self.format.name:
                 other = replace(self, format=frame_format(name))
                 yield f"It holds frames of another profile: give --profile {name}.", other
+        for name in ("qpsk", "16qam") if self.format.name == "lab2" else ():
+            other = replace(self, format=frame_format("lab2", name))
+            yield f"It holds frames of another modulation: give --modulation {name}.", other
         for name in _DATATYPES:
             if Datatype.named(name) != self.datatype:
                 other = replace(self, datatype=Datatype.named(name))

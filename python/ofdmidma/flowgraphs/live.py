@@ -62,7 +62,7 @@ class VirtualLink(Link):
         **faults: float,
     ) -> None:
         super().__init__()
-        self.devices = virtual_lab(air, settings, **faults)
+        self.devices = virtual_lab(air, settings, station.antennas, **faults)
         self.add_base(blocks_of(self.devices[0], settings, True), station)
         for user, device in enumerate(self.devices[1:]):
             terminal = user_terminal(settings, user, test_pattern=user not in fed)

@@ -27,8 +27,9 @@ class Replay(Flowgraph):
         # Windows are of use only if a whole frame fits one.
         windowed = front_end.ratio == 1 and recording.window_samples >= format.frame_samples
         self.uplink = uplink_receiver(format, threads, options, recording.window_samples * windowed)
-        chain = front_end.blocks()
-        self.connect(self.source, *chain, self.uplink)
+        for antenna in range(recording.channels):
+            chain = self.keep(front_end.blocks())
+            self.connect((self.source, antenna), *chain, (self.uplink, antenna))
 
         def deliver(pdu: Any) -> None:
             packet = Packet.from_pdu(pdu)

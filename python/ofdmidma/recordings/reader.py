@@ -87,8 +87,8 @@ def _open_raw(path: Path, datatype: Optional[Datatype]) -> Recording:
 
 
 def _described(meta: sigmf.Metadata, data: IO[bytes], size: int, files: list[Path]) -> Recording:
-    described = (meta.sample_rate, meta.profile, meta.window_samples)
-    return Recording(data, meta.datatype, meta.extents(size), files, *described)
+    described = (meta.sample_rate, meta.profile, meta.window_samples, meta.channels)
+    return Recording(data, meta.datatype, meta.extents(size), files, *described, described=True)
 
 
 def _open_pair(path: Path, datatype: Optional[Datatype]) -> Recording:

@@ -52,6 +52,7 @@ class Metadata:
     sample_rate: Optional[float]
     profile: Optional[str]
     window_samples: int
+    channels: int
     # The data file's name, where it is not the usual one.
     dataset: Optional[str]
     # The first sample of each capture that has a header, and the header's size.
@@ -81,8 +82,8 @@ class Metadata:
                 raise ValueError("the metadata has no core:datatype: give one with --format")
             datatype = Datatype.named(name)
         channels = _get(settings, "core:num_channels", int, 1)
-        if channels != 1:
-            raise ValueError(f"it has {channels} channels, and the receiver takes one")
+        if not 1 <= channels <= 4:
+            raise ValueError(f"it has {channels} channels, and the receiver takes 1 to 4")
         dataset = _get(settings, "core:dataset", str)
         if dataset is not None and Path(dataset).name != dataset:
             raise ValueError(f"core:dataset must be a file name with no folder, not '{dataset}'")
@@ -101,6 +102,7 @@ class Metadata:
             _get(settings, "core:sample_rate", float) or None,
             _get(settings, PROFILE_KEY, str),
             min(_get(settings, WINDOW_KEY, int, 0), 2**31 - 1),
+            channels,
             dataset,
             sorted(headers),
             _get(settings, "core:trailing_bytes", int, 0),
@@ -112,7 +114,7 @@ class Metadata:
         extents: deque[Extent] = deque()
         start = skipped = 0
         for sample, size in self.headers:
-            header = min(sample * self.datatype.sample_bytes + skipped, end)
+            header = min(sample * self.channels * self.datatype.sample_bytes + skipped, end)
             extents.append(Extent(start, header - start))
             start = min(header + size, end)
             skipped += size
@@ -127,6 +129,7 @@ def describe(
     description: str,
     frequency: Optional[float] = None,
     window_samples: int = 0,
+    channels: int = 1,
 ) -> bytes:
     """The metadata of a recording that holds frames of one profile."""
     capture: dict[str, float] = {"core:frequency": frequency} if frequency else {}
@@ -138,6 +141,7 @@ def describe(
             "core:recorder": "gr-ofdmidma",
             "core:description": description,
             "core:extensions": [{"name": "ofdmidma", "version": "1.0.0", "optional": True}],
+            **({"core:num_channels": channels} if channels > 1 else {}),
             PROFILE_KEY: profile,
             **({WINDOW_KEY: window_samples} if window_samples else {}),
         },

@@ -22,7 +22,12 @@ def files_of(name: str) -> list[Path]:
 
 @contextmanager
 def write_recording(
-    name: str, datatype: Optional[Datatype], sample_rate: float, profile: str, description: str
+    name: str,
+    datatype: Optional[Datatype],
+    sample_rate: float,
+    profile: str,
+    description: str,
+    channels: int = 1,
 ) -> Iterator[Callable[[Samples], object]]:
     """Gives a function that appends samples."""
     path = Path(name)
@@ -41,7 +46,9 @@ def write_recording(
         with tarfile.open(path, "w") as archive:
             with tempfile.TemporaryDirectory(dir=path.parent) as folder:
                 pair = str(Path(folder, path.stem + sigmf.META))
-                with write_recording(pair, stored, sample_rate, profile, description) as write:
+                with write_recording(
+                    pair, stored, sample_rate, profile, description, channels
+                ) as write:
                     yield write
                 for file in files_of(pair):
                     archive.add(file, f"{path.stem}/{file.name}")
@@ -49,5 +56,7 @@ def write_recording(
         *metas, data = files_of(name)
         with data.open("wb") as stream:
             for meta in metas:
-                meta.write_bytes(sigmf.describe(stored, sample_rate, profile, description))
+                meta.write_bytes(
+                    sigmf.describe(stored, sample_rate, profile, description, channels=channels)
+                )
             yield lambda samples: stream.write(stored.encode(samples))

@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One point of a sweep, and the work that a worker does for it."""
 import threading
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 from functools import lru_cache
 from typing import Any, Optional
 
-from ..ofdmidma_python import frame_format, receiver_options, scenario, simulator
+from ..ofdmidma_python import frame_format, receiver_options, scenario, sdma_simulator, simulator
 
 Sums = dict[str, float]
+
+# This one is simulated on its carriers alone, and has no frame format.
+SDMA = "sdma8x4"
+_SDMA_SETTINGS = {"profile", "receiver", "ebn0_db", "candidates", "max_iterations", "seed"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Point:
     doppler: Optional[float] = None
     user1_cfo: Optional[float] = None
     user: Optional[int] = None
+    antennas: int = 1
+    candidates: int = 32
     sync: str = "ideal"
     max_cfo: float = 0.6
     max_iterations: int = 40
@@ -40,16 +46,33 @@ class Point:
     mse: bool = False
     seed: int = 0
 
-    def simulator(self) -> simulator:
-        """Raises ValueError, with the cause, if the point cannot be simulated."""
+    def scenario(self) -> scenario:
         setting = scenario()
         setting.format = frame_format(self.profile)
         setting.detect = self.sync == "detect"
-        given = {field.name: getattr(self, field.name) for field in fields(self)}
-        for name in [name for name in given if hasattr(setting, name)]:
-            setattr(setting, name, given.pop(name))
-        options = {name: value for name, value in given.items() if hasattr(receiver_options, name)}
-        return simulator(setting, receiver_options(diagnostics=self.mse, **options))
+        for name, value in asdict(self).items():
+            if hasattr(setting, name):
+                setattr(setting, name, value)
+        return setting
+
+    def simulator(self) -> Any:
+        """Raises ValueError, with the cause, if the point cannot be simulated."""
+        changed = {f.name for f in fields(self) if getattr(self, f.name) != f.default}
+        if (
+            foreign := changed - _SDMA_SETTINGS
+            if self.profile == SDMA
+            else changed & {"candidates"}
+        ):
+            raise ValueError(f"profile {self.profile} has no setting {', '.join(sorted(foreign))}")
+        if self.profile == SDMA:
+            return sdma_simulator(self.receiver, self.candidates, self.max_iterations, self.ebn0_db)
+        # The receiver is not told the Doppler.
+        options = {
+            name: value
+            for name, value in asdict(self).items()
+            if hasattr(receiver_options, name) and name != "doppler"
+        }
+        return simulator(self.scenario(), receiver_options(diagnostics=self.mse, **options))
 
     def checked(self) -> "Point":
         """The point with its receiver named."""

@@ -32,6 +32,8 @@ def summary(sums: Sums) -> dict[str, Any]:
     for name in ("cfo_mse", "cfo_crb", "channel_mse", "channel_crb", "phase_mse", "phase_crb"):
         if name in sums:
             row[name] = sums[name] / sums["estimates"]
+    if "distances" in sums:
+        row["distances"] = sums["distances"] / sums["frames"]
     return row
 
 

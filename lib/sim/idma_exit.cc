@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/idma_exit.h"
+#include "frame/antennas.h"
+#include "receiver/sage_receiver.h"
+#include "sim/frame_source.h"
+
+namespace gr::ofdmidma {
+namespace {
+
+constexpr int outer_passes = 30;
+
+//! One user's chips, and where they lie.
+struct sent_chips {
+    std::vector<uint32_t> cells;
+    std::vector<uint8_t> bits;
+
+    void write(double information, grid<llr_t>& llrs, gaussian_noise& normal) const
+    {
+        const std::vector<float> drawn =
+            llrs_with(information, bits.data(), static_cast<int>(bits.size()), normal);
+        for (size_t i = 0; i < cells.size(); i++)
+            llrs.data()[cells[i]] = static_cast<llr_t>(
+                std::clamp<float>(drawn[i] * llr_per_nat, -llr_limit, llr_limit));
+    }
+
+    double information(const grid<llr_t>& llrs) const
+    {
+        std::vector<float> nats(cells.size());
+        for (size_t i = 0; i < cells.size(); i++)
+            nats[i] = static_cast<float>(llrs.data()[cells[i]]) / llr_per_nat;
+        return information_in(nats.data(), bits.data(), static_cast<int>(bits.size()));
+    }
+
+    double information(const packet_decoder& decoder) const
+    {
+        return decoder.result() ? 1 : information(decoder.extrinsic());
+    }
+};
+
+class exit_meter : public sage_receiver
+{
+public:
+    exit_meter(const frame_format& format,
+               const receiver_options& options,
+               std::vector<sent_chips> sent)
+        : sage_receiver(format, options, { make_estimator<known_estimator> }),
+          d_sent(std::move(sent))
+    {
+    }
+
+    exit_chart chart;
+
+private:
+    template <typename Measure>
+    double mean(Measure measure)
+    {
+        double sum = 0;
+        for (participant& user : d_participants)
+            sum += measure(user, user.receiver->decoder(), d_sent[user.receiver->user()]);
+        return sum / static_cast<double>(d_participants.size());
+    }
+
+    void iterate() override
+    {
+        gaussian_noise normal(0);
+        for (const double given : chart.given) {
+            chart.outer.push_back(mean(
+                [&](participant& user, packet_decoder& decoder, const sent_chips& sent) {
+                    restart(user);
+                    sent.write(given, decoder.observed(), normal);
+                    decoder.decode(outer_passes, outer_passes);
+                    return sent.information(decoder);
+                }));
+            believe(given, normal);
+            chart.inner.push_back(demap_all());
+        }
+
+        // All users move at once here, as the curves suppose.
+        believe(0, normal);
+        for (int k = 0; k < d_options.max_iterations && undecoded() > 0; k++) {
+            chart.trajectory.push_back(demap_all());
+            chart.trajectory.push_back(mean(
+                [](participant& user, packet_decoder& decoder, const sent_chips& sent) {
+                    if (!decoder.result())
+                        decoder.decode(outer_passes, outer_passes);
+                    user.receiver->reconstruct();
+                    return sent.information(decoder);
+                }));
+        }
+    }
+
+    void believe(double information, gaussian_noise& normal)
+    {
+        for (participant& user : d_participants) {
+            restart(user);
+            grid<llr_t> beliefs = user.receiver->decoder().extrinsic();
+            d_sent[user.receiver->user()].write(information, beliefs, normal);
+            user.receiver->decoder().believe(beliefs);
+            user.receiver->reconstruct();
+            user.has_waveform = true;
+        }
+    }
+
+    double demap_all()
+    {
+        return mean(
+            [&](participant& user, packet_decoder& decoder, const sent_chips& sent) {
+                user.separated = false;
+                refine(user);
+                user.receiver->demap(peers_of(user));
+                return sent.information(decoder.observed());
+            });
+    }
+
+    std::vector<sent_chips> d_sent;
+};
+
+} // namespace
+
+exit_chart idma_exit_chart(const scenario& setting, uint64_t seed)
+{
+    const frame_format& format = setting.format;
+    require(has_slots(format),
+            "there is no EXIT chart for profile {}: use an IDMA profile or sdma8x4",
+            format.name());
+    frame_source source(setting);
+    const simulated_frame frame = source.frame(seed, 0, true);
+    std::vector<sent_chips> sent(format.users());
+    for (int user = 0; user < format.users(); user++) {
+        const grid<uint32_t> cells = user_code(format, user).chip_cells();
+        const grid<float> chips = source.chips_of(user, frame.sent[user]);
+        sent[user].cells.assign(cells.data(), cells.data() + cells.size());
+        for (const uint32_t cell : sent[user].cells)
+            sent[user].bits.push_back(chips.data()[cell] < 0 ? 1 : 0);
+    }
+    receiver_options options;
+    options.antennas = setting.antennas;
+    exit_meter meter(format, options, std::move(sent));
+    const detected_frame told = with_truth(setting, frame);
+    meter.decode(told.samples.data(), told);
+    return meter.chart;
+}
+
+} // namespace gr::ofdmidma
