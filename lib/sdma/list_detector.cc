@@ -50,7 +50,7 @@ int64_t list_detector::distances_per_search() const
     return sum;
 }
 
-//! Each user's MMSE estimate, once the others' means are cancelled.
+//! The users' means, plus the MMSE estimate from what cancelling them leaves.
 list_detector::column list_detector::centre(const column& received,
                                             const matrix& channel,
                                             float noise,
@@ -65,17 +65,8 @@ list_detector::column list_detector::centre(const column& received,
     }
     matrix covariance = doubtful.lazyProduct(channel.adjoint());
     covariance.diagonal().array() += noise;
-    const matrix filters = covariance.llt()
-                               .solve(matrix::Identity(d_antennas, d_antennas))
-                               .lazyProduct(channel);
-    const column left = received - channel.lazyProduct(means);
-    column estimates(d_users);
-    for (int u = 0; u < d_users; u++) {
-        const float gain = filters.col(u).dot(channel.col(u)).real();
-        estimates[u] =
-            (filters.col(u).dot(left) + gain * means[u]) / (1 + power(means[u]) * gain);
-    }
-    return estimates;
+    return means + doubtful.adjoint().lazyProduct(column(
+                       covariance.llt().solve(received - channel.lazyProduct(means))));
 }
 
 void list_detector::search(const gr_complex* received,
