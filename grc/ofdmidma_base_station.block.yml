@@ -25,12 +25,18 @@ parameters:
     dtype: raw
     default: 'None'
     hide: part
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    options: [1, 2, 3, 4]
+    hide: ${ 'none' if antennas > 1 else 'part' }
 -   id: receiver
     label: Receiver
     dtype: string
     default: ''
-    options: ['', sage-ecm, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese]
-    option_labels: [Best, sage-ecm, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese]
+    options: ['', sage-ecm, sage-ecm-static, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese, embr, ctyh, hl, turbo-em, ml-em, one-tap]
+    option_labels: [Best, sage-ecm, sage-ecm-static, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese, embr, ctyh, hl, turbo-em, ml-em, one-tap]
 -   id: max_iterations
     label: Max Iterations
     dtype: int
@@ -53,6 +59,7 @@ inputs:
 -   domain: stream
     dtype: complex
     label: in
+    multiplicity: ${ antennas }
 -   domain: message
     id: async_msgs
     optional: true
@@ -78,7 +85,7 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.base_station(${settings}, ${closed_loop}, ${beacons}, ${target_snr_db}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}, max_cfo=${max_cfo}))
+        ofdmidma.base_station(${settings}, ${closed_loop}, ${beacons}, ${target_snr_db}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}, antennas=${antennas}, max_cfo=${max_cfo}))
 
 documentation: |-
     Polls the users with beacons, decodes their answers and counts their errors.
@@ -92,6 +99,8 @@ documentation: |-
     Beacons: how many to send before ending. 0 means no end.
 
     Target SNR: steers each user to this Es/N0. None balances the users.
+
+    Antennas: from 1 to 4, for the IDMA profiles. Their streams must share a clock and an oscillator, as the channels of one USRP Source do.
 
     Receiver: Best is the profile's default, which is sage-ecm for OFDM-IDMA. The others are there to compare it with.
 

@@ -25,11 +25,18 @@ parameters:
     dtype: raw
     default: 'None'
     hide: part
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    options: [1, 2, 3, 4]
+    hide: ${ 'none' if antennas > 1 else 'part' }
 
 inputs:
 -   domain: stream
     dtype: complex
     label: in
+    multiplicity: ${ antennas }
 -   domain: message
     id: feedback
 -   domain: message
@@ -45,6 +52,7 @@ outputs:
 -   domain: stream
     dtype: complex
     label: windows
+    multiplicity: ${ antennas }
 -   domain: message
     id: payloads
     optional: true
@@ -59,7 +67,7 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.beacon_transmitter(${settings}, ${closed_loop}, ${beacons}, ${target_snr_db})
+        ofdmidma.beacon_transmitter(${settings}, ${closed_loop}, ${beacons}, ${target_snr_db}, ${antennas})
 
 documentation: |-
     The part of a Base Station that faces the radio. It sends timed beacons and cuts out the window in which each answer is due.
@@ -75,6 +83,8 @@ documentation: |-
     Beacons: how many to send before ending. 0 means no end.
 
     Target SNR: steers each user to this Es/N0. None balances the users.
+
+    Antennas: from 1 to 4, for the IDMA profiles. Their streams must share a clock and an oscillator, as the channels of one USRP Source do.
 
     payloads: each user's packets, once each and in order.
 

@@ -8,7 +8,14 @@ parameters:
     label: Profile
     dtype: string
     default: 'lab2'
-    options: [lab2, sim2, sim3, sim4]
+    options: [lab2, sim2, sim3, sim4, ofdma2]
+-   id: modulation
+    label: Modulation
+    dtype: string
+    default: ''
+    options: ['', bpsk, qpsk, 16qam]
+    option_labels: [Default, BPSK, QPSK, 16-QAM]
+    hide: ${ 'none' if modulation else 'part' }
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -55,13 +62,13 @@ parameters:
     default: '0.1'
     hide: part
 
-value: ${ ofdmidma.link_settings(ofdmidma.frame_format(profile), sample_rate=sample_rate, plan=plan, beacon_freq=beacon_freq, uplink_freq=uplink_freq, reply_delay=reply_delay, host_margin=host_margin, retune_time=retune_time, equalize_droop=equalize_droop, amplitude=amplitude) }
+value: ${ ofdmidma.link_settings(ofdmidma.frame_format(profile, modulation), sample_rate=sample_rate, plan=plan, beacon_freq=beacon_freq, uplink_freq=uplink_freq, reply_delay=reply_delay, host_margin=host_margin, retune_time=retune_time, equalize_droop=equalize_droop, amplitude=amplitude) }
 
 templates:
     imports: from gnuradio import ofdmidma
     var_make: |-
         self.${id} = ${id} = ofdmidma.link_settings(
-            ofdmidma.frame_format(${profile}),
+            ofdmidma.frame_format(${profile}, ${modulation}),
             sample_rate=${sample_rate},
             plan=${plan},
             beacon_freq=${beacon_freq},
@@ -75,7 +82,7 @@ templates:
 documentation: |-
     What a base station and its users must agree on. Give its id to the other blocks. The defaults suit N210s with XCVR2450 boards.
 
-    Profile: lab2, sim2, sim3 or sim4. For custom users, packet bits and repetition, type a name such as u3-j1024-r2. All blocks of a link need the same one.
+    Profile and Modulation: all blocks of a link need the same. lab2 and sim2 to sim4 are OFDM-IDMA; for custom users, packet bits and repetition, type a name such as u3-j1024-r2. ofdma2 and ofdma4 give each user its own carriers, and the mobile profiles have one user.
 
     Frequency Plan: Hop uses both frequencies on one LO, and retunes twice a round. Single Frequency uses the uplink frequency alone, and is much faster. Full Duplex needs a radio with two LOs, such as an SBX or a B210.
 

@@ -8,7 +8,20 @@ parameters:
     label: Profile
     dtype: string
     default: 'lab2'
-    options: [lab2, sim2, sim3, sim4]
+    options: [lab2, sim2, sim3, sim4, ofdma2, ofdma4, mobile, mobile-coded]
+-   id: modulation
+    label: Modulation
+    dtype: string
+    default: ''
+    options: ['', bpsk, qpsk, 16qam]
+    option_labels: [Default, BPSK, QPSK, 16-QAM]
+    hide: ${ 'none' if modulation else 'part' }
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    options: [1, 2, 3, 4]
+    hide: ${ 'none' if antennas > 1 else 'part' }
 -   id: live
     label: Live
     dtype: bool
@@ -30,6 +43,7 @@ inputs:
 -   domain: stream
     dtype: complex
     label: in
+    multiplicity: ${ antennas }
 
 outputs:
 -   domain: message
@@ -42,12 +56,14 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.preamble_synchronizer(ofdmidma.frame_format(${profile}), ${window_samples}, ofdmidma.receiver_options(max_cfo=${max_cfo}, live=${live}))
+        ofdmidma.preamble_synchronizer(ofdmidma.frame_format(${profile}, ${modulation}), ${window_samples}, ofdmidma.receiver_options(max_cfo=${max_cfo}, live=${live}, antennas=${antennas}))
 
 documentation: |-
     Finds frames in a stream, at any signal level and whichever users are silent.
 
-    Profile: lab2, sim2, sim3 or sim4. For custom users, packet bits and repetition, type a name such as u3-j1024-r2. All blocks of a link need the same one.
+    Profile and Modulation: all blocks of a link need the same. lab2 and sim2 to sim4 are OFDM-IDMA; for custom users, packet bits and repetition, type a name such as u3-j1024-r2. ofdma2 and ofdma4 give each user its own carriers, and the mobile profiles have one user.
+
+    Antennas: from 1 to 4, for the IDMA profiles. Their streams must share a clock and an oscillator, as the channels of one USRP Source do.
 
     Live: turn it on after a radio. When the receiver falls behind, it then cuts iterations and drops frames. Otherwise it holds its input back, and drops nothing.
 

@@ -13,20 +13,29 @@ parameters:
     dtype: string
     default: ''
     hide: part
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    options: [1, 2, 3, 4]
+    hide: ${ 'none' if antennas > 1 else 'part' }
 
 outputs:
 -   domain: stream
     dtype: complex
     label: out
+    multiplicity: ${ antennas }
 
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.recording_source(${path}, ${datatype} or None)
+        ofdmidma.recording_source(${path}, ${datatype} or None, ${antennas})
 
 documentation: |-
     Reads any recording that the command ofdmidma decode reads, as fast as the blocks after it allow, and ends with it.
 
     Datatype: for a raw file whose name does not tell, such as cf32, ci16 or cu8. Leave it empty otherwise.
+
+    Antennas: the recording's channels, whose samples take turns in it.
 
 file_format: 1

@@ -19,6 +19,12 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    options: [1, 2, 3, 4]
+    hide: ${ 'none' if antennas > 1 else 'part' }
 
 inputs:
 -   domain: message
@@ -30,7 +36,7 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.sigmf_recorder(${path}, ${settings}, ${overwrite})
+        ofdmidma.sigmf_recorder(${path}, ${settings}, ${overwrite}, ${antennas})
 
 documentation: |-
     Records a Base Station's uplink windows as SigMF, with an annotation for each frame. The files are whole after every beacon, so a kill loses nothing earlier.
@@ -38,5 +44,7 @@ documentation: |-
     Link Settings: the id of a Link Settings block.
 
     File: the name without .sigmf-meta or .sigmf-data. Unless Overwrite is on, the flowgraph refuses to start if it exists.
+
+    Antennas: as at the Base Station. Each is a channel of the recording.
 
 file_format: 1

@@ -7,8 +7,15 @@ parameters:
 -   id: profile
     label: Profile
     dtype: string
-    default: lab2
-    options: [lab2, sim2, sim3, sim4]
+    default: 'lab2'
+    options: [lab2, sim2, sim3, sim4, ofdma2, ofdma4, mobile, mobile-coded]
+-   id: modulation
+    label: Modulation
+    dtype: string
+    default: ''
+    options: ['', bpsk, qpsk, 16qam]
+    option_labels: [Default, BPSK, QPSK, 16-QAM]
+    hide: ${ 'none' if modulation else 'part' }
 -   id: user
     label: User
     dtype: int
@@ -44,19 +51,19 @@ asserts:
 templates:
     imports: from gnuradio import ofdmidma
     make: |-
-        ofdmidma.user_transmitter(ofdmidma.frame_format(${profile}), ${user}, ${amplitude}, ${gap}, ${length_tag_key})
+        ofdmidma.user_transmitter(ofdmidma.frame_format(${profile}, ${modulation}), ${user}, ${amplitude}, ${gap}, ${length_tag_key})
 
 documentation: |-
-    Sends one length-tagged OFDM-IDMA burst for each PDU of bytes.
+    Sends one length-tagged burst for each PDU of bytes.
 
-    Profile: lab2, sim2, sim3 or sim4. For custom users, packet bits and repetition, type a name such as u3-j1024-r2. All blocks of a link need the same one.
+    Profile and Modulation: all blocks of a link need the same. lab2 and sim2 to sim4 are OFDM-IDMA; for custom users, packet bits and repetition, type a name such as u3-j1024-r2. ofdma2 and ofdma4 give each user its own carriers, and the mobile profiles have one user.
 
     User: this transmitter's number, from 0. Each user of a link needs its own.
 
-    Amplitude: at 1 each carrier has unit energy, as the Multiuser Channel expects. At 0.125 no sample can clip in a radio.
+    Amplitude: at 1 each carrier has unit energy, as the Multiuser Channel expects. At 0.125 no BPSK sample of an IDMA profile can clip in a radio.
 
     Gap: zeros at the end of each burst. About 100 carry a burst's last samples through the filters that follow.
 
-    Packets are numbered from 0, or from a PDU's seq key onwards. A payload that is too long (over 496 bytes in lab2, 292 in the others) is refused and logged, never cut.
+    Packets are numbered from 0, or from a PDU's seq key onwards. A payload that is too long (over 496 bytes in lab2) is refused and logged, never cut.
 
 file_format: 1

@@ -37,6 +37,22 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    options: [1, 2, 3, 4]
+    hide: ${ 'none' if antennas > 1 else 'part' }
+-   id: taps
+    label: Multipath Taps
+    dtype: complex_vector
+    default: '[1]'
+    hide: part
+-   id: doppler_hz
+    label: Doppler (Hz)
+    dtype: real
+    default: '0'
+    hide: part
 -   id: late_chance
     label: Late Chance
     dtype: real
@@ -75,7 +91,10 @@ templates:
             shared_lo=${shared_lo},
             late_chance=${late_chance},
             loss_chance=${loss_chance},
-            overflows_per_second=${overflows_per_second})
+            overflows_per_second=${overflows_per_second},
+            taps=${taps},
+            doppler_hz=${doppler_hz},
+            antennas=${antennas})
 
 documentation: |-
     One simulated N210. Give its id to a Virtual Radio Source and a Virtual Radio Sink, which then share its clock and its LO.
@@ -83,6 +102,8 @@ documentation: |-
     Time Origin: what its clock reads at the start. Clock Error moves its samples and its carrier alike.
 
     Position: along a line. Distance delays a signal and does not weaken it; Gain does that, both ways.
+
+    Multipath Taps act on all that it sends and hears. With a Doppler, each fades with Jakes's spectrum. Antennas: how many it listens on; give its source as many.
 
     Latency: from a sample's reception, through the host, to a burst's arrival in the radio.
 

@@ -12,6 +12,12 @@ parameters:
     label: Center Frequency
     dtype: real
     default: '2462e6'
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    options: [1, 2, 3, 4]
+    hide: ${ 'none' if antennas > 1 else 'part' }
 
 inputs:
 -   domain: message
@@ -22,6 +28,7 @@ outputs:
 -   domain: stream
     dtype: complex
     label: out
+    multiplicity: ${ antennas }
 -   domain: message
     id: async_msgs
     optional: true
@@ -33,6 +40,8 @@ templates:
 
 documentation: |-
     Stands in for a USRP Source. It tags rx_time, rx_rate and rx_freq at the start and after each overflow.
+
+    Antennas: as many as the Virtual Radio has.
 
     command: takes gr-uhd's keys freq, lo_offset and direction.
 

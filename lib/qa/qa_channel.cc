@@ -81,6 +81,32 @@ QA_TEST(unusable_links_name_their_cause)
     assert_refused("one link", [] { uplink_channel(frame_format(), {}, 10, 0); });
 }
 
+QA_TEST(fading_has_the_autocorrelation_of_jakes)
+{
+    constexpr int links = 400;
+    constexpr int count = 4000;
+    user_link link;
+    link.doppler = 0.1;
+    std::vector<std::vector<gr_complex>> gains;
+    gains.reserve(links);
+    for (int seed = 0; seed < links; seed++)
+        gains.push_back(uplink_channel(frame_format(), { link }, INFINITY, seed)
+                            .run({ tone(0, count + 100) }, count));
+    for (const int lag : { 0, 1, 100, 245, 390, 560, 720 }) {
+        gr_complex sum = 0;
+        float terms = 0;
+        for (const std::vector<gr_complex>& gain : gains) {
+            for (int n = 50; n + lag < count; n += 101) {
+                sum += gain[n + lag] * std::conj(gain[n]);
+                terms++;
+            }
+        }
+        const double expected = std::cyl_bessel_j(0, two_pi * link.doppler * lag / 64);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(expected, sum.real() / terms, 0.04);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(0, sum.imag() / terms, 0.04);
+    }
+}
+
 } // namespace
 
 } // namespace gr::ofdmidma

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/gaussian_noise.h"
+#include "coding/punctured_code.h"
 #include "coding/ra_decoder.h"
 #include "dsp/math.h"
 #include "qa/qa.h"
@@ -119,6 +120,47 @@ QA_TEST(every_target_gives_the_same_messages)
         CPPUNIT_ASSERT_MESSAGE(target, std::equal(first.begin(), first.end(), posterior));
     }
     set_simd_target(simd_targets().front());
+}
+
+QA_TEST(a_trellis_gives_its_generators_for_an_impulse)
+{
+    const std::vector<uint8_t> impulse{ 1, 0, 0, 0, 0, 0, 0 };
+    std::vector<uint8_t> coded(14);
+    trellis(6, { 0133, 0171 }).encode(impulse.data(), 7, coded.data());
+    CPPUNIT_ASSERT(
+        (coded == std::vector<uint8_t>{ 1, 1, 0, 1, 1, 1, 1, 1, 0, 0, 1, 0, 1, 1 }));
+    trellis(2, { 07, 05 }, 07).encode(impulse.data(), 7, coded.data());
+    CPPUNIT_ASSERT(
+        (coded == std::vector<uint8_t>{ 1, 1, 0, 1, 0, 1, 0, 0, 0, 1, 0, 1, 0, 0 }));
+}
+
+QA_TEST(a_punctured_code_decodes_as_a_sum_over_all_its_words)
+{
+    constexpr int data_bits = 10;
+    for (const int code_bits : { 13, 20, 47 }) {
+        punctured_code code(trellis(2, { 07, 05 }, 07), data_bits, code_bits);
+        splitmix random(code_bits);
+        std::vector<float> priors(data_bits + code_bits);
+        std::generate(
+            priors.begin(), priors.end(), [&] { return 2 * uniform(random) - 1; });
+
+        grid<double> chances(data_bits + code_bits, 2);
+        for (int word = 0; word < 1 << data_bits; word++) {
+            std::vector<uint8_t> bits(priors.size());
+            for (int i = 0; i < data_bits; i++)
+                bits[i] = word >> i & 1;
+            code.encode(bits.data(), &bits[data_bits]);
+            const double chance = std::exp(
+                -std::inner_product(bits.begin(), bits.end(), priors.begin(), 0.0));
+            for (int i = 0; i < chances.rows(); i++)
+                chances[i][bits[i]] += chance;
+        }
+        std::vector<float> llrs = priors;
+        code.decode(llrs.data(), &llrs[data_bits]);
+        for (int i = 0; i < chances.rows(); i++)
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                std::log(chances[i][0] / chances[i][1]) - priors[i], llrs[i], 0.05);
+    }
 }
 
 } // namespace

@@ -314,13 +314,19 @@ float fading_estimator::score(const observation& seen, int block)
     const gr_complex* const received = seen.spectrum[block];
     const gr_complex* const response = d_responses[block];
     gr_complex* const gradient = d_to_taps.input().data();
+    // Pilots that outweighed the data would make the taps' separate steps overshoot.
+    float pilot_noise =
+        d_pilot_noise +
+        model_error * std::accumulate(d_powers.begin(), d_powers.end(), 0.0F);
+    for (const rival& other : seen.rivals)
+        pilot_noise += model_error * other.doubt;
     float information = 0;
     for (int bin = 0; bin < d_format.fft_size(); bin++) {
         const float known = seen.symbols.known()[block][bin];
         gradient[bin] =
             (known * received[bin] * turn_back - known * known * response[bin]) /
-            d_pilot_noise;
-        information += known * known / d_pilot_noise;
+            pilot_noise;
+        information += known * known / pilot_noise;
     }
     if (block < d_format.preamble_blocks())
         return information;

@@ -32,12 +32,16 @@ def check_call(function, arguments):
 
 class _Usrp(gr.hier_block2):
     def __init__(self, way, block, arguments):
-        stream, none = gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
+        count = len(arguments[1].channels)
+        stream, none = gr.io_signature(count, count, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
         gr.hier_block2.__init__(self, way, *((none, stream) if way == "source" else (stream, none)))
         self.arguments = arguments
         self.set = {}
         self.real = _REAL[way]
-        self.connect(*((block, self) if way == "source" else (self, block)))
+        self.calls = []
+        for port in range(count):
+            ends = [(block, port), (self, port)]
+            self.connect(*(ends if way == "source" else ends[::-1]))
         if way == "sink":
             self.message_port_register_hier_in("command")
             self.message_port_register_hier_out("async_msgs")
@@ -50,12 +54,14 @@ class _Usrp(gr.hier_block2):
 
         def call(*arguments):
             check_call(getattr(self.real, name), arguments)
+            self.calls.append((name, *arguments))
             if name.startswith("set_"):
                 self.set[name[4:]] = arguments[0]
             return {
                 "get_samp_rate": lambda: 100e6 / round(100e6 / self.set["samp_rate"]),
                 "get_center_freq": lambda: min(max(self.set["center_freq"], 2.4e9), 6e9),
                 "get_antennas": lambda: ["J1", "J2"],
+                "get_num_mboards": lambda: len(self.arguments[1].channels),
             }.get(name, lambda: None)()
 
         return call

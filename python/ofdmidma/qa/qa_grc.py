@@ -7,12 +7,19 @@ from pathlib import Path
 
 import yaml
 from gnuradio import blocks, gr, gr_unittest, ofdmidma
+from gnuradio.ofdmidma.flowgraphs.live import Link
+from gnuradio.ofdmidma.flowgraphs.radios import Usrp
 from mock_uhd import Lab
 from PyQt5 import QtWidgets
-from support import SOURCE, CommandTest, wait_until
+from support import SINGLE, SOURCE, CommandTest, wait_until
 
 EXAMPLES = sorted((SOURCE / "examples").glob("*.grc"))
 DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(SOURCE.glob("grc/*.yml"))]
+
+
+def item_of(port):
+    length = port.get("vlen", "1").strip("${ }").replace("users", "8").replace("antennas", "4")
+    return {"type": port["dtype"], "vlen": length}
 
 
 def every_block(recording):
@@ -38,11 +45,13 @@ def every_block(recording):
                 elif port["domain"] == "message":
                     connections.append([name, port["id"], place("blocks_message_debug"), "store"])
                 elif side == "outputs":
-                    connections.append([name, str(streams), place("blocks_null_sink"), "0"])
+                    sink = place("blocks_null_sink", **item_of(port))
+                    connections.append([name, str(streams), sink, "0"])
                     streams += 1
                 else:
                     for _ in range(2 if "users" in str(port.get("multiplicity")) else 1):
-                        connections.append([place("blocks_null_source"), "0", name, str(streams)])
+                        source = place("blocks_null_source", **item_of(port))
+                        connections.append([source, "0", name, str(streams)])
                         streams += 1
     options = {"parameters": {"id": "every_block"}, "states": placed[0]["states"]}
     return {
@@ -106,11 +115,38 @@ class qa_grc(CommandTest):
                     known = {each["id"] for each in yaml.safe_load(path.read_text())["parameters"]}
                     self.assertLessEqual(set(block["parameters"]) - {"comment"}, known, path)
 
-    def test_loopback(self):
-        graph = self.build("loopback")
-        count = self.packets_of(graph)
+    def test_the_loopbacks(self):
+        for name in ("loopback", "ofdma", "mobile"):
+            graph = self.build(name)
+            count = self.packets_of(graph)
+            self.start(graph)
+            wait_until(lambda: count() >= 2)
+
+    def test_sphere_detector(self):
+        graph = self.build("sphere_detector")
+        sink = blocks.vector_sink_f()
+        graph.connect(graph.serial, sink)
         self.start(graph)
-        wait_until(lambda: count() >= 2)
+        wait_until(lambda: len(sink.data()) >= 8000)
+        sent = graph.symbols.ravel().view(float)
+        self.assertLess(sum(sent * sink.data()[:8000] < 0), 400)
+
+    def test_the_two_antenna_example_hears_a_user(self):
+        lab = Lab(self, SINGLE)
+        lab.plug("base", is_base=True, antennas=2)
+        lab.plug("user", clock_ppm=2)
+        monitor = self.start(
+            self.build("usrp_two_antennas", device="base", sender="base")
+        ).station.monitor
+        user = Link()
+        user.add_terminal(
+            Usrp("user", 0, 0, None, None).open(SINGLE, False),
+            ofdmidma.user_terminal(SINGLE, 1, True),
+        )
+        self.start(user)
+        wait_until(lambda: monitor.counters(1)["polls"] >= 3)
+        self.assertEqual(monitor.fer(1), 0)
+        self.assertIn(("set_time_source", "mimo", 1), lab.opened["base", "source"].calls)
 
     def test_replay(self):
         self.run_command("demo", "--frames", 2)

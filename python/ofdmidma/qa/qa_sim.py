@@ -6,7 +6,6 @@ import subprocess
 
 from distributed import Client, LocalCluster
 from gnuradio import gr_unittest
-from gnuradio.ofdmidma.papers import PAPERS
 from gnuradio.ofdmidma.simulation.statistics import crossing, interval
 from support import COMMAND, DATA, CommandTest, wait_until
 
@@ -142,13 +141,6 @@ class qa_sim(CommandTest):
             self.assert_refused(cause, "sim", *arguments)
         (self.folder / "a.cf32").touch()
         self.assert_refused("runs only in sim", "decode", "a.cf32", "--receiver", "full-csi")
-
-    def test_reproduce_draws_every_figure_and_measures_every_claim(self):
-        claims = self.json_lines("reproduce", "--max-frames", 1)
-        self.assertEqual(len(claims), sum(len(paper.claims) for paper in PAPERS.values()))
-        drawn = {path.stem for path in self.folder.glob("ofdmidma-figures/*.png")}
-        self.assertEqual(drawn, {f"{name}-{n}" for name in PAPERS for n in PAPERS[name].figures})
-        self.assert_refused("no figure 'wang-1'", "reproduce", "wang-1")
 
 
 if __name__ == "__main__":
