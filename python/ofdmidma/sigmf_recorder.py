@@ -71,7 +71,7 @@ class sigmf_recorder(gr.basic_block):
             )
         unwritten = memoryview(GNU_RADIO_DEFAULT.encode(samples.reshape(-1, window).T.ravel()))
         while unwritten:
-            unwritten = unwritten[self._data.write(unwritten) :]
+            unwritten = unwritten[self._data.write(unwritten):]
 
         start = self._windows * window + report.sample % window
         self._windows += 1

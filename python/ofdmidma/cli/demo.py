@@ -80,7 +80,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _messages(given: list[str], format: frame_format) -> list[bytes]:
     if len(given) > len(MESSAGES):
         raise ValueError(f"there are two users and {len(given)} messages: put quotes around each")
-    messages = [os.fsencode(text) for text in given + MESSAGES[len(given) :]]
+    messages = [os.fsencode(text) for text in given + MESSAGES[len(given):]]
     for message in messages:
         if len(message) > format.max_payload:
             raise ValueError(

@@ -9,7 +9,7 @@ from ..plots import save_figure
 from ..simulation import exit_charts
 from ..simulation.point import SDMA, Point
 from . import options
-from .terminal import printable, say
+from .terminal import plural, printable, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -64,7 +64,6 @@ def run(arguments: argparse.Namespace) -> None:
         curves = {key: getattr(chart, key) for key in ("given", "inner", "outer", "trajectory")}
         print(json.dumps(point.settings() | curves))
     else:
-        print(
-            f"The trajectory reaches {chart.trajectory[-1]:.3f} bits in {len(chart.trajectory) // 2} steps."
-        )
+        steps = plural(len(chart.trajectory) // 2, "step")
+        print(f"The trajectory reaches {chart.trajectory[-1]:.3f} bits in {steps}.")
     say(printable(f"Wrote {name}.png and {name}.csv"))

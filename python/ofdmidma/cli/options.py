@@ -64,8 +64,8 @@ def add_profile(
         "--profile",
         type=explained(parse),
         default=default,
-        help=f"{', '.join([*frame_format.profiles(), *[SDMA] * simulated])}, or custom users, packet bits and "
-        f"repetition as in u3-j1024-r2 (default: {fallback})",
+        help=f"{', '.join([*frame_format.profiles(), *[SDMA] * simulated])}, "
+        f"or custom users, packet bits and repetition as in u3-j1024-r2 (default: {fallback})",
         **more,
     )
 

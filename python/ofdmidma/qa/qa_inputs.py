@@ -133,7 +133,7 @@ class qa_inputs(CommandTest):
             samples[:6000] += 0.04 * source.normal(size=12000).view(complex)
             for start, symbols in ((500, 50), (9000, 40), (19000, 12), (33000, 70), (60000, 30)):
                 burst = gain * wifi_burst(symbols, source)
-                samples[start : start + len(burst)] += burst
+                samples[start:start + len(burst)] += burst
             with self.subTest(gain):
                 self.assertEqual(contents(receive(samples)[0]), SENT)
 
@@ -177,7 +177,7 @@ class qa_inputs(CommandTest):
                     word = source.choice(
                         [b"\xff" * 4, bytes(4), b"-", b"9" * 30, source.randbytes(1)]
                     )
-                    mutant[place : place + source.choice([len(word), 1])] = word
+                    mutant[place:place + source.choice([len(word), 1])] = word
                 (self.folder / name).write_bytes(mutant)
                 outcomes.add(self.read_or_refuse(str(self.folder / name)))
             self.assertEqual(outcomes, {"read", "refused"}, name)

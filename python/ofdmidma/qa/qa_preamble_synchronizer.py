@@ -23,7 +23,7 @@ class qa_preamble_synchronizer(gr_unittest.TestCase):
         self.assertEqual([meta["sample"] for meta, _ in frames], [300, 20780])
         meta, frame = frames[0]
         self.assertEqual(meta["profile"], "lab2")
-        np.testing.assert_array_equal(frame, samples[300 - meta["lead"] :][:20480])
+        np.testing.assert_array_equal(frame, samples[300 - meta["lead"]:][:20480])
         for user, cfo, delay in zip(meta["users"], (0.06, 0.11), (0, 2.5), strict=True):
             self.assertTrue(user["present"])
             self.assertAlmostEqual(user["cfo"], cfo, 3)

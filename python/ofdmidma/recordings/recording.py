@@ -64,14 +64,14 @@ class Recording:
             return None
         data = self.leftover + fresh
         count = len(data) // size
-        self.leftover = data[count * size :]
+        self.leftover = data[count * size:]
         if self.channels == 1:
             self.datatype.decode(data, outputs[0][:count])
         else:
             mixed = np.empty(count * self.channels, np.complex64)
             self.datatype.decode(data, mixed)
             for channel, out in enumerate(outputs):
-                out[:count] = mixed[channel :: self.channels]
+                out[:count] = mixed[channel::self.channels]
         if (excerpt := self.excerpt) and count:
             excerpt.offer(data[: count * size], outputs[0][:count])
         return count

@@ -133,7 +133,8 @@ def describe(
 ) -> bytes:
     """The metadata of a recording that holds frames of one profile."""
     capture: dict[str, float] = {"core:frequency": frequency} if frequency else {}
-    document = {
+    layout = {"core:num_channels": channels} if channels > 1 else {}
+    document: dict[str, Any] = {
         "global": {
             "core:datatype": datatype.name,
             "core:sample_rate": sample_rate,
@@ -141,7 +142,7 @@ def describe(
             "core:recorder": "gr-ofdmidma",
             "core:description": description,
             "core:extensions": [{"name": "ofdmidma", "version": "1.0.0", "optional": True}],
-            **({"core:num_channels": channels} if channels > 1 else {}),
+            **layout,
             PROFILE_KEY: profile,
             **({WINDOW_KEY: window_samples} if window_samples else {}),
         },

@@ -38,7 +38,7 @@ def summary(sums: Sums) -> dict[str, Any]:
 
 
 def crossing(rows: list[dict[str, Any]], rate: str, target: float) -> Optional[float]:
-    """The Eb/N0 at which a curve first falls to the target, if measured errors lie on both sides."""
+    """The Eb/N0 at which a curve first falls to the target, if it has errors on both sides."""
     curve = sorted((row["ebn0_db"], row[rate]) for row in rows)
     for (left, above), (right, below) in zip(curve, curve[1:]):
         if above > target >= below > 0:
