@@ -51,7 +51,7 @@ public:
     const grid<float>& decode();
 
 private:
-    static constexpr int lanes = 16;
+    static constexpr int lanes = 8;
 
     void load();
     void weigh_branches(int time);

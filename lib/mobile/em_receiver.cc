@@ -162,7 +162,7 @@ void em_receiver::start_from_pilots(const user_estimate& user)
     const Eigen::MatrixXf known = d_symbols;
     d_residual = d_received;
     d_spread_residual = d_slope;
-    detect(false);
+    detect(false, false);
     update_channel();
     cancel();
     d_response =
@@ -266,19 +266,21 @@ void em_receiver::cancel()
 }
 
 //! Returns how many symbols changed their sign.
-int em_receiver::detect(bool with_code)
+int em_receiver::detect(bool with_code, bool decodes)
 {
     if (!d_decoder.result()) {
+        const bool has_slopes = d_told != knowledge::none || d_iterations > 0;
         for (int m = 1; m < d_format.frame_blocks(); m++)
             d_detector.detect({ &d_response(0, m),
-                                &d_slope(0, m),
+                                has_slopes ? &d_slope(0, m) : nullptr,
                                 &d_residual(0, m),
                                 &d_spread_residual(0, m),
                                 &d_symbols(0, m),
                                 with_code ? d_decoder.extrinsic()[m] : nullptr,
                                 d_noise },
                               d_decoder.observed()[m]);
-        d_decoder.decode(1, 1);
+        if (decodes)
+            d_decoder.decode(1, 1);
     }
     if (d_told == knowledge::channel_and_data)
         return 0;

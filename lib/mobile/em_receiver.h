@@ -41,7 +41,7 @@ private:
     void update_channel();
     void update_slopes();
     void cancel();
-    int detect(bool with_code);
+    int detect(bool with_code, bool decodes = true);
     void iterate();
     void record();
     std::vector<gr_complex> constellation(const Eigen::MatrixXcf& spectra) const;

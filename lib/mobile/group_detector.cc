@@ -4,6 +4,15 @@
 #include "dsp/require.h"
 
 namespace gr::ofdmidma {
+namespace {
+
+llr_t limited(float llr)
+{
+    return static_cast<llr_t>(std::abs(llr) < llr_limit ? llr
+                                                        : std::copysign(llr_limit, llr));
+}
+
+} // namespace
 
 group_detector::group_detector(const frame_format& format,
                                int group_size,
@@ -17,7 +26,13 @@ void group_detector::detect(const block& seen, llr_t* llrs) const
 {
     const std::vector<int>& carriers = d_format.data_carriers();
     const auto total = static_cast<int>(carriers.size());
-    for (int first = 0; first < total; first += d_group_size)
+    for (int i = 0; seen.slope == nullptr && i < total; i++) {
+        const int k = wrap(carriers[i], d_format.fft_size());
+        const gr_complex own = seen.residual[k] + seen.response[k] * seen.symbols[k];
+        llrs[k] = limited(4 * llr_per_nat / seen.noise *
+                          (own * std::conj(seen.response[k])).real());
+    }
+    for (int first = 0; seen.slope != nullptr && first < total; first += d_group_size)
         detect_group(seen, &carriers[first], std::min(d_group_size, total - first), llrs);
 }
 
@@ -79,9 +94,7 @@ void group_detector::detect_group(const block& seen,
             best[1] = std::max(best[1], metrics[index + (1 << i)]);
             metrics[index] = std::max(metrics[index], metrics[index + (1 << i)]);
         }
-        const float llr = best[0] - best[1] - prior[i];
-        llrs[bins[i]] = static_cast<llr_t>(
-            std::abs(llr) < llr_limit ? llr : std::copysign(llr_limit, llr));
+        llrs[bins[i]] = limited(best[0] - best[1] - prior[i]);
     }
 }
 

@@ -17,7 +17,7 @@ public:
     //! One block, by FFT bin.
     struct block {
         const gr_complex* response;
-        const gr_complex* slope;
+        const gr_complex* slope; //!< Null for none, which leaves each carrier to itself.
         const gr_complex* residual;        //!< With all of the symbols cancelled.
         const gr_complex* spread_residual; //!< That, through Phi.
         const float* symbols;

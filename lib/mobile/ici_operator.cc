@@ -39,14 +39,4 @@ void ici_operator::apply(Eigen::MatrixXcf& spectra)
     spectra = view(d_to_carriers.output());
 }
 
-gr_complex ici_operator::entry(int above) const
-{
-    return d_entries[0][wrap(above, d_entries.columns())];
-}
-
-gr_complex ici_operator::entry_of_square(int above) const
-{
-    return d_entries[1][wrap(above, d_entries.columns())];
-}
-
 } // namespace gr::ofdmidma

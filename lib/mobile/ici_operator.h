@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/fft.h"
+#include "dsp/math.h"
 #include <Eigen/Core>
 
 namespace gr::ofdmidma {
@@ -23,8 +24,14 @@ public:
     void apply(Eigen::MatrixXcf& spectra);
 
     //! The entry of Phi, and of its square, whose row is this far above its column.
-    gr_complex entry(int above) const;
-    gr_complex entry_of_square(int above) const;
+    gr_complex entry(int above) const
+    {
+        return d_entries[0][wrap(above, d_entries.columns())];
+    }
+    gr_complex entry_of_square(int above) const
+    {
+        return d_entries[1][wrap(above, d_entries.columns())];
+    }
 
 private:
     batched_fft d_to_time;

@@ -109,28 +109,34 @@ Eigen::MatrixXcf path_model::follow(const Eigen::MatrixXcf& received,
     Eigen::MatrixXcf gain(paths(), received.cols());
     gain.col(0) = gains(d_paths, received.col(0).cwiseProduct(known.col(0)), noise);
     predictor ahead;
+    Eigen::MatrixXcf from_pilots;
+    Eigen::MatrixXcf from_all;
     for (Eigen::Index m = 1; m < received.cols(); m++) {
-        if (m <= memory)
+        if (m <= memory) {
             ahead = jakes_predictor(m, doppler_turn, roughness);
+            from_pilots = solve(pilot_normal, on_pilots.adjoint(), noise / ahead.error);
+            from_all = solve(normal,
+                             Eigen::MatrixXcf::Identity(paths(), paths()),
+                             noise / ahead.error);
+        }
         const Eigen::Index past = ahead.weights.size();
         const Eigen::VectorXcf expected = gain.middleCols(m - past, past) * ahead.weights;
         const Eigen::VectorXcf pilots = received.col(m).cwiseProduct(known.col(m));
-        gain.col(m) = expected + solve(pilot_normal,
-                                       on_pilots.adjoint() * pilots(d_pilot_bins) -
-                                           pilot_normal * expected,
-                                       noise / ahead.error);
-        for (int round = 0; round < 3; round++) {
+        gain.col(m) =
+            expected + from_pilots * (pilots(d_pilot_bins) - on_pilots * expected);
+        for (int round = 0; round < 2; round++) {
             const Eigen::ArrayXf matched =
                 received.col(m).cwiseProduct((d_paths * gain.col(m)).conjugate()).real() *
                 (2 / (noise + 0.05F * signal));
             const Eigen::ArrayXf symbols =
-                is_used *
-                (known.col(m).array() == 0).select(matched.tanh(), known.col(m).array());
+                is_used * (known.col(m).array() == 0)
+                              .select(matched.unaryExpr([](float half_llr) {
+                                  return rough_mean(half_llr);
+                              }),
+                                      known.col(m).array());
             const Eigen::VectorXcf snapshot = received.col(m).array() * symbols;
             gain.col(m) =
-                expected + solve(normal,
-                                 d_paths.adjoint() * snapshot - normal * expected,
-                                 noise / ahead.error);
+                expected + from_all * (d_paths.adjoint() * snapshot - normal * expected);
         }
     }
     return d_paths * gain;

@@ -13,7 +13,7 @@ constexpr double typical_clock_error = 40e-6;
 constexpr double max_clock_error = 120e-6;
 //! The lead, in half nats, that any drift needs over none. A faded pilot favours one at
 //! random.
-constexpr double steady_bonus = 10;
+constexpr double no_drift_bonus = 10;
 
 //! Frames have unit power; this keeps a noiseless one from dividing by 0.
 constexpr float least_variance = 1e-5F;
@@ -181,7 +181,7 @@ double channel_tracker::drift_between_pilots() const
         const double share = std::abs(sum) / segment_blocks;
         const double score = 2 * share * share / signal / noise -
                              std::pow(i * step / typical, 2) / 2 +
-                             (i == 0 ? steady_bonus : 0);
+                             (i == 0 ? no_drift_bonus : 0);
         if (score > best_score) {
             best_score = score;
             best = i * step;

@@ -5,7 +5,7 @@
 namespace gr::ofdmidma {
 namespace {
 
-constexpr int published_iterations = 5;
+constexpr int embr_iterations = 5;
 
 } // namespace
 
@@ -23,7 +23,7 @@ void embr_receiver::iterate()
 {
     if (d_participants.empty())
         return;
-    const int most = std::min(published_iterations, d_options.max_iterations);
+    const int most = std::min(embr_iterations, d_options.max_iterations);
     restore_orthogonality(d_format,
                           samples(),
                           receivers_in_use(),

@@ -8,7 +8,7 @@
 namespace gr::ofdmidma {
 namespace {
 
-constexpr int published_iterations = 3;
+constexpr int ese_iterations = 3;
 
 //! Holds what the filter found. The paper has no phase between blocks, so pilots give it.
 class held_estimator : public one_shot_estimator
@@ -37,7 +37,7 @@ receiver_options limited(const frame_format& format, receiver_options options)
 {
     // A code needs more iterations than the paper's spreading alone.
     if (format.code() == channel_code::none)
-        options.max_iterations = std::min(options.max_iterations, published_iterations);
+        options.max_iterations = std::min(options.max_iterations, ese_iterations);
     return options;
 }
 

@@ -18,7 +18,7 @@ constexpr float fastest_rate = 0.55F;
 constexpr float rate_with_ici = 0.1F;
 
 //! The share of each user's power that the error in its channel adds to the noise.
-constexpr float model_error = 0.04F;
+constexpr float tracking_error = 0.04F;
 
 //! The mean of a symbol of +1 or -1, from its prior mean and half its observed LLR.
 float posterior_mean(float prior, float half_llr)
@@ -317,9 +317,9 @@ float fading_estimator::score(const observation& seen, int block)
     // Pilots that outweighed the data would make the taps' separate steps overshoot.
     float pilot_noise =
         d_pilot_noise +
-        model_error * std::accumulate(d_powers.begin(), d_powers.end(), 0.0F);
+        tracking_error * std::accumulate(d_powers.begin(), d_powers.end(), 0.0F);
     for (const rival& other : seen.rivals)
-        pilot_noise += model_error * other.doubt;
+        pilot_noise += tracking_error * other.doubt;
     float information = 0;
     for (int bin = 0; bin < d_format.fft_size(); bin++) {
         const float known = seen.symbols.known()[block][bin];
@@ -340,7 +340,7 @@ float fading_estimator::score(const observation& seen, int block)
         const float coupled = &other == partner || d_format.disjoint()
                                   ? other.coupling * other.coupling
                                   : 0;
-        const float share = model_error + (1 - coupled) * other.doubt;
+        const float share = tracking_error + (1 - coupled) * other.doubt;
         const gr_complex* const its = other.estimator->response(block);
         for (size_t bin = 0; bin < d_noise.size(); bin++)
             d_noise[bin] += share * power(its[bin]);
@@ -354,7 +354,7 @@ float fading_estimator::score(const observation& seen, int block)
 
     for (const int bin : d_data_bins) {
         const gr_complex own = response[bin];
-        const float precision = 1 / (d_noise[bin] + model_error * power(own));
+        const float precision = 1 / (d_noise[bin] + tracking_error * power(own));
         const auto along = [&](gr_complex a, gr_complex b) {
             return 2 * precision * a * std::conj(b);
         };

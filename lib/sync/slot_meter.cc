@@ -10,7 +10,7 @@
 namespace gr::ofdmidma {
 namespace {
 
-constexpr int steps_per_sample = 2;
+constexpr int delays_per_sample = 2;
 
 //! Filter tails from a neighbouring slot lie below this, however little noise there is.
 constexpr float noise_floor = 1e-4F;
@@ -35,10 +35,10 @@ slot_meter::slot_meter(const frame_format& format)
       d_ramp(format.fft_size()),
       d_blocks(slot_blocks, format.fft_size(), batched_fft::direction::forward),
       d_to_delay(
-          1, steps_per_sample * format.fft_size(), batched_fft::direction::inverse),
+          1, delays_per_sample * format.fft_size(), batched_fft::direction::inverse),
       d_fit(format),
       d_measured(format.fft_size()),
-      d_energy_before(2 * format.prefix_samples() * steps_per_sample + 1)
+      d_energy_before(2 * format.prefix_samples() * delays_per_sample + 1)
 {
 }
 
@@ -88,7 +88,7 @@ slot_match slot_meter::match(const gr_complex* window, double cfo)
 
         const gr_complex* profile = d_to_delay.execute().data();
         const int delays = static_cast<int>(d_energy_before.size()) - 1;
-        const int first_delay = -d_format.prefix_samples() / 2 * steps_per_sample;
+        const int first_delay = -d_format.prefix_samples() / 2 * delays_per_sample;
         for (int d = 0; d < delays; d++)
             d_energy_before[d + 1] =
                 d_energy_before[d] + slot_blocks *
