@@ -47,14 +47,14 @@ PAPER = Paper(
         1: Figure(
             "Two users at higher rates, on awgn",
             [
-                _against_bound("QPSK", Point("lab2-qpsk", "awgn"), _span(1.2, 0.15, 5)),
-                _against_bound("16-QAM", Point("lab2-16qam", "awgn"), _span(5.4, 0.3, 5)),
+                _against_bound("QPSK", Point("lab2-qpsk", "awgn"), _span(1.35, 0.075, 5)),
+                _against_bound("16-QAM", Point("lab2-16qam", "awgn"), _span(5.85, 0.075, 6)),
             ],
             (100, 1000),
         ),
         2: Figure(
             "IDMA and OFDMA at equal throughput",
-            [_access("awgn", _span(0.5, 0.5, 7)), _access("paper", _span(2, 3, 6))],
+            [_access("awgn", _span(0.7, 0.1, 5)), _access("paper", _span(2, 3, 6))],
             (100, 1500),
         ),
         3: Figure(

@@ -135,9 +135,7 @@ class qa_grc(CommandTest):
         lab = Lab(self, SINGLE)
         lab.plug("base", is_base=True, antennas=2)
         lab.plug("user", clock_ppm=2)
-        monitor = self.start(
-            self.build("usrp_two_antennas", device="base", sender="base")
-        ).station.monitor
+        monitor = self.start(self.build("usrp_two_antennas", device="base")).station.monitor
         user = Link()
         user.add_terminal(
             Usrp("user", 0, 0, None, None).open(SINGLE, False),
