@@ -44,7 +44,8 @@ QA_TEST(the_backlog_is_bounded_and_closing_loses_nothing)
             });
         for (int job = 0; job < 5000; job++) {
             pool.submit(job);
-            CPPUNIT_ASSERT_LESS(12, job - count);
+            // Eight for each thread.
+            CPPUNIT_ASSERT_LESS(24, job - count);
         }
     }
     std::vector<int> expected(5000);

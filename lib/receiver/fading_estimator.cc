@@ -124,6 +124,7 @@ void fading_estimator::start(const user_estimate& estimate, float scale)
     d_cfo = estimate.cfo;
     d_rate = slowest_rate;
     d_updates = 0;
+    d_slopes.fill(0);
     fit_few_taps(estimate.channel, scale);
 
     // A path that is faded in the preamble is most likely near those that are not.

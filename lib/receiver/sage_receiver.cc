@@ -162,7 +162,16 @@ void sage_receiver::admit(int user, user_estimate estimate, bool suspected)
 
 void sage_receiver::restart(participant& user)
 {
-    user.receiver->start(user.first_estimate, d_scales, d_drowned);
+    user.receiver->decoder().reset();
+    restart_estimates(user);
+}
+
+void sage_receiver::restart_estimates(participant& user)
+{
+    if (user.receiver->decoder().result())
+        user.receiver->start_estimates(user.first_estimate, d_scales);
+    else
+        user.receiver->start(user.first_estimate, d_scales, d_drowned);
     user.acquired = user.has_waveform = false;
     for (participant& each : d_participants)
         each.separated = false;

@@ -45,6 +45,8 @@ protected:
     void admit(int user, user_estimate estimate, bool suspected);
     //! Forgets all that was learned of a user, and its waveform.
     void restart(participant& user);
+    //! Likewise, but keeps a packet that is decoded.
+    void restart_estimates(participant& user);
     void acquire(participant& user);
     void visit(participant& user);
     void separate(participant& user);

@@ -51,19 +51,22 @@ bool tracking_receiver::suspect_fading()
     if (std::none_of(d_participants.begin(), d_participants.end(), seems_to_move))
         return false;
     for (participant& user : d_participants) {
-        if (!user.receiver->decoder().result()) {
-            user.first_estimate.moves = true;
-            restart(user);
-        }
+        user.first_estimate.moves = true;
+        restart_estimates(user);
     }
     // A user that is followed alone can drift onto another's symbols, which look as good.
     for (participant& user : d_participants) {
-        if (!user.acquired) {
-            separate(user);
-            acquire(user);
-            user.receiver->reconstruct();
-            user.has_waveform = true;
-            user.separated = false;
+        separate(user);
+        acquire(user);
+        user.receiver->reconstruct();
+        user.has_waveform = true;
+        user.separated = false;
+    }
+    // A still channel may decode a user, and yet be too rough to cancel it.
+    for (participant& user : d_participants) {
+        for (int round = 0; round < 3 && user.receiver->decoder().result(); round++) {
+            refine(user);
+            leave(user);
         }
     }
     return true;

@@ -32,6 +32,15 @@ void user_receiver::start(const user_estimate& estimate,
                           const std::vector<float>& scales,
                           const std::vector<int>& drowned_blocks)
 {
+    start_estimates(estimate, scales);
+    d_decoder->erase(drowned_blocks);
+    d_decoder->reset();
+    d_decodes = 0;
+}
+
+void user_receiver::start_estimates(const user_estimate& estimate,
+                                    const std::vector<float>& scales)
+{
     const auto bins = static_cast<ptrdiff_t>(estimate.channel.size() / d_branches.size());
     user_estimate own = estimate;
     std::array<float, max_antennas> heard{};
@@ -48,9 +57,6 @@ void user_receiver::start(const user_estimate& estimate,
               d_order[std::max_element(heard.begin(), heard.end()) - heard.begin()]);
     for (const auto& branch : d_branches)
         branch->follow(lead());
-    d_decoder->erase(drowned_blocks);
-    d_decoder->reset();
-    d_decodes = 0;
 }
 
 const antenna_branch::peers& user_receiver::at(int antenna, const peers& others)

@@ -27,6 +27,9 @@ public:
                const std::vector<float>& scales,
                const std::vector<int>& drowned_blocks);
 
+    //! Likewise, but the decoder keeps what it knows.
+    void start_estimates(const user_estimate& estimate, const std::vector<float>& scales);
+
     // Each of these is antenna_branch's, at every antenna.
     void separate(const gr_complex* frame, const peers& others);
     void acquire();

@@ -25,7 +25,7 @@ class qa_arrays(gr_unittest.TestCase):
             ofdmidma.user_link(cfo=0.06, taps=[2, 1j]),
             ofdmidma.user_link(gain_db=7, cfo=-0.1),
         ]
-        result = ofdmidma.receive(LAB2, heard(-4, links), start=0)[0]
+        result = ofdmidma.receive(LAB2, heard(-5, links), start=0)[0]
         self.assertEqual(len(result.estimates), result.iterations + 1)
         used = LAB2.used_carriers
         true = np.fft.fft([2, 1j], 64)[used]
@@ -33,7 +33,7 @@ class qa_arrays(gr_unittest.TestCase):
         errors = [np.mean((abs(each.channel[used]) - abs(true)) ** 2) for each in (first, last)]
         self.assertLess(errors[1], min(errors[0] / 3, 0.01))
         self.assertEqual((first.doubt > 0.3, last.doubt), (True, 0))
-        self.assertAlmostEqual(last.noise, 3 * 10**0.4, delta=0.4)
+        self.assertAlmostEqual(last.noise, 3 * 10**0.5, delta=0.4)
         turn = np.angle(last.block_phases[100] / last.block_phases[99])
         self.assertAlmostEqual(turn, 2 * np.pi * 0.06 * 80 / 64, delta=0.02)
 

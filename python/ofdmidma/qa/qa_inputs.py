@@ -189,7 +189,7 @@ class qa_inputs(CommandTest):
             return "refused"
         with recording.stream:
             try:
-                while recording.read(np.empty(4096, np.complex64)) is not None:
+                while recording.read(list(np.empty((recording.channels, 4096), "c8"))) is not None:
                     self.assertGreaterEqual(recording.samples_left(), 0)
             except ARCHIVE_ERRORS:
                 return "refused"
