@@ -31,6 +31,9 @@ burst_finder::find(row_span span, const gr_complex* first_row, ptrdiff_t stride)
                      d_sorted.begin() + static_cast<ptrdiff_t>(clean),
                      d_sorted.end());
     const float usual = d_sorted[clean];
+    // Rows that are exactly alike are a gap in the stream, and the signal is no burst.
+    if (std::count(d_energies.begin(), d_energies.end(), usual) > span.rows / 4)
+        return d_drowned;
     // Fading rises as high, but slowly.
     float recent = usual;
     for (int row = 0; row < span.rows; row++) {

@@ -9,7 +9,8 @@ namespace {
 //! Below this SNR, what a user leaks onto another's pilots is less than the noise there.
 constexpr float snr_that_hides = 2;
 
-constexpr double ebn0_that_decodes_db = 2.5;
+//! Well above the threshold, as the preamble gives only a rough SNR.
+constexpr double ebn0_that_decodes_db = 4;
 constexpr float evidence_for_fading = 7;
 
 } // namespace

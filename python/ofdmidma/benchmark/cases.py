@@ -41,7 +41,7 @@ CASES = {
     "lab2-16qam": Point("lab2-16qam", "awgn", ebn0_db=12.2),
     "ofdma4": Point("ofdma4", "paper", ebn0_db=30),
     "turbo-em": Point("mobile-coded", "paper", ebn0_db=8),
-    "lab2-two-antennas": Point("lab2", "awgn", ebn0_db=10, antennas=2),
+    "two-antennas": Point("lab2", "awgn", ebn0_db=10, antennas=2),
     "lab2-moving": Point("lab2", "paper", ebn0_db=10, doppler=0.005),
 }
 
