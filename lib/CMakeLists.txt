@@ -51,6 +51,7 @@ add_library(ofdmidma-core OBJECT
     receiver/ramp_estimator.cc
     receiver/tap_estimator.cc
     receiver/fading_estimator.cc
+    receiver/fading_pilots.cc
     receiver/tap_smoother.cc
     receiver/noise_profile.cc
     receiver/one_shot_estimator.cc

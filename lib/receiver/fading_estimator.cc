@@ -3,6 +3,7 @@
 #include "dsp/math.h"
 #include "frame/cfo.h"
 #include "frame/training.h"
+#include "receiver/fading_pilots.h"
 #include <numeric>
 
 namespace gr::ofdmidma {
@@ -56,40 +57,6 @@ posterior_means(float own_prior, float its_prior, float own, float its, float ov
 }
 
 } // namespace
-
-float fading_evidence(const frame_format& format,
-                      int user,
-                      const grid<gr_complex>& spectrum)
-{
-    // Phase noise and drift leave the power alone, and noise does not carry over between
-    // blocks.
-    constexpr int spans[2] = { 3, 24 };
-    const int count = format.data_blocks();
-    float evidence[2] = {};
-    std::vector<float> sums(count + 1);
-    for (const int carrier : format.pilot_carriers(user)) {
-        for (int m = 0; m < count; m++)
-            sums[m + 1] = sums[m] + power(spectrum[format.preamble_blocks() + m]
-                                                  [wrap(carrier, format.fft_size())]);
-        const float mean = sums[count] / static_cast<float>(count);
-        float products[2] = {};
-        float squares = 1e-20F;
-        for (int m = 0; m < count; m++) {
-            const float excess = sums[m + 1] - sums[m] - mean;
-            squares += excess * excess;
-            for (int i = 0; i < 2; i++) {
-                const int before = std::min(spans[i], m);
-                products[i] += excess * (sums[m] - sums[m - before] -
-                                         mean * static_cast<float>(before));
-            }
-        }
-        for (int i = 0; i < 2; i++)
-            evidence[i] +=
-                products[i] / squares *
-                std::sqrt(static_cast<float>(count) / static_cast<float>(2 * spans[i]));
-    }
-    return std::max(evidence[0], evidence[1]);
-}
 
 fading_estimator::fading_estimator(const frame_format& format, int user)
     : d_format(format),
@@ -163,35 +130,14 @@ void fading_estimator::fit_few_taps(const std::vector<gr_complex>& response, flo
 
 void fading_estimator::acquire(const observation& seen)
 {
-    centre_on_pilots(seen);
+    d_cfo = seen.leader != nullptr
+                ? seen.leader->cfo()
+                : centre_of_pilots(d_format, d_user, seen.spectrum, d_cfo);
+    fill_rotation(
+        1, d_cfo * turns_per_block(d_format), d_format.frame_blocks(), d_phases.data());
     // A tracker that is too quick slips less than one that is too slow.
     d_rate = std::min(1.3F * rate_of_pilots(seen), fastest_rate);
     start_from_code(seen);
-}
-
-//! The strongest line in a Doppler spectrum is at its edge, but the CFO is at its centre.
-void fading_estimator::centre_on_pilots(const observation& seen)
-{
-    d_cfo = seen.leader != nullptr ? seen.leader->cfo() : d_cfo;
-    float least_likeness = 0;
-    for (int lag = 1;
-         seen.leader == nullptr && lag <= std::min(16, d_format.data_blocks() / 2);
-         lag *= 2) {
-        gr_complex sum = 0;
-        for (const int carrier : d_format.pilot_carriers(d_user)) {
-            const int bin = wrap(carrier, d_format.fft_size());
-            for (int m = d_format.preamble_blocks() + lag; m < d_format.frame_blocks();
-                 m++)
-                sum += seen.spectrum[m][bin] * std::conj(seen.spectrum[m - lag][bin]);
-        }
-        if (std::abs(sum) < least_likeness)
-            break;
-        least_likeness = std::max(least_likeness, 0.6F * std::abs(sum));
-        const double turns = lag * turns_per_block(d_format);
-        d_cfo += std::arg(sum * phasor(-d_cfo * turns)) / (two_pi * turns);
-    }
-    fill_rotation(
-        1, d_cfo * turns_per_block(d_format), d_format.frame_blocks(), d_phases.data());
 }
 
 //! The rate under which the smoother predicts the pilots best.

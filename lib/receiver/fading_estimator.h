@@ -7,11 +7,6 @@
 
 namespace gr::ofdmidma {
 
-//! How far the pilots' power departs from a steady one, in standard deviations.
-float fading_evidence(const frame_format& format,
-                      int user,
-                      const grid<gr_complex>& spectrum);
-
 /*!
  * \brief The estimator of `sage-ecm` for a channel that moves within the frame.
  *
@@ -36,7 +31,6 @@ public:
 
 private:
     void fit_few_taps(const std::vector<gr_complex>& response, float scale);
-    void centre_on_pilots(const observation& seen);
     float rate_of_pilots(const observation& seen);
     void start_taps();
     void start_from_code(const observation& seen);

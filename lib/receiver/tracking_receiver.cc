@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/tracking_receiver.h"
 #include "receiver/choosing_estimator.h"
+#include "receiver/fading_pilots.h"
 #include <numeric>
 
 namespace gr::ofdmidma {
