@@ -5,28 +5,42 @@
 #include <mutex>
 
 namespace gr::ofdmidma {
+namespace {
+
+//! For a batch of longer rows, FFTW's estimate picks a plan that takes twice the time.
+constexpr int longest_batched = 64;
+
+fftwf_complex* for_fftw(gr_complex* values)
+{
+    return reinterpret_cast<fftwf_complex*>(values);
+}
+
+} // namespace
 
 batched_fft::batched_fft(int rows, int size, direction way)
-    : d_input(rows, size), d_output(rows, size)
+    : d_input(rows, size),
+      d_output(rows, size),
+      d_planned_rows(size <= longest_batched ? rows : 1)
 {
     // A measured plan would differ from run to run, and its rounding with it.
     const std::lock_guard lock(gr::fft::planner::mutex());
     const fftwf_iodim transform{ size, 1, 1 };
-    const fftwf_iodim batch{ rows, size, size };
+    const fftwf_iodim batch{ d_planned_rows, size, size };
     d_plan.reset(
         fftwf_plan_guru_dft(1,
                             &transform,
                             1,
                             &batch,
-                            reinterpret_cast<fftwf_complex*>(d_input.data()),
-                            reinterpret_cast<fftwf_complex*>(d_output.data()),
+                            for_fftw(d_input.data()),
+                            for_fftw(d_output.data()),
                             way == direction::forward ? FFTW_FORWARD : FFTW_BACKWARD,
                             FFTW_ESTIMATE | FFTW_PRESERVE_INPUT));
 }
 
 const grid<gr_complex>& batched_fft::execute()
 {
-    fftwf_execute(d_plan.get());
+    for (int row = 0; row < d_input.rows(); row += d_planned_rows)
+        fftwf_execute_dft(d_plan.get(), for_fftw(d_input[row]), for_fftw(d_output[row]));
     return d_output;
 }
 

@@ -9,7 +9,7 @@ struct fftwf_plan_s;
 
 namespace gr::ofdmidma {
 
-//! An unscaled FFT of every row of a grid, as one FFTW plan.
+//! An unscaled FFT of every row of a grid.
 class batched_fft
 {
 public:
@@ -30,6 +30,7 @@ private:
 
     grid<gr_complex> d_input;
     grid<gr_complex> d_output;
+    int d_planned_rows;
     std::unique_ptr<fftwf_plan_s, plan_deleter> d_plan;
 };
 

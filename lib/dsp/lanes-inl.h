@@ -37,6 +37,24 @@ HWY_INLINE void store(floats value, float* to) { hn::StoreU(value, float_tag(), 
 
 HWY_INLINE complexes splat(gr_complex z) { return { splat(z.real()), splat(z.imag()) }; }
 
+#if HWY_TARGET == HWY_AVX2
+// Highway's shuffles cross the halves of a vector, which is slow. Loading and storing by
+// halves needs none that do.
+HWY_INLINE complexes load(const gr_complex* from)
+{
+    const auto* const parts = reinterpret_cast<const float*>(from);
+    const __m256 a = _mm256_loadu2_m128(parts + 8, parts);
+    const __m256 b = _mm256_loadu2_m128(parts + 12, parts + 4);
+    return { { _mm256_shuffle_ps(a, b, 0x88) }, { _mm256_shuffle_ps(a, b, 0xDD) } };
+}
+
+HWY_INLINE void store(const complexes& z, gr_complex* to)
+{
+    auto* const parts = reinterpret_cast<float*>(to);
+    _mm256_storeu2_m128(parts + 8, parts, _mm256_unpacklo_ps(z.re.raw, z.im.raw));
+    _mm256_storeu2_m128(parts + 12, parts + 4, _mm256_unpackhi_ps(z.re.raw, z.im.raw));
+}
+#else
 HWY_INLINE complexes load(const gr_complex* from)
 {
     complexes z;
@@ -48,6 +66,7 @@ HWY_INLINE void store(const complexes& z, gr_complex* to)
 {
     hn::StoreInterleaved2(z.re, z.im, float_tag(), reinterpret_cast<float*>(to));
 }
+#endif
 
 HWY_INLINE floats load(const int16_t* from)
 {

@@ -4,6 +4,7 @@
 #include <gnuradio/gr_complex.h>
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 namespace gr::ofdmidma {
 
@@ -45,13 +46,22 @@ inline void fill_rotation(gr_complex first, double turns, int count, gr_complex*
         leap *= step;
     }
     std::complex<double> start = first;
-    for (int n = 0; n < count; n += run, start *= leap)
-        for (int i = 0; i < std::min(run, count - n); i++)
-            out[n + i] = gr_complex(start) * within[i];
+    for (; count >= run; count -= run, start *= leap)
+        for (const gr_complex turn : within)
+            *out++ = gr_complex(start) * turn;
+    for (int i = 0; i < count; i++)
+        out[i] = gr_complex(start) * within[i];
 }
 
 //! The FFT bin of a signed frequency or delay index. \p size is a power of two.
 inline int wrap(int index, int size) { return index & (size - 1); }
+
+inline std::vector<int> bins_of(std::vector<int> carriers, int size)
+{
+    for (int& carrier : carriers)
+        carrier = wrap(carrier, size);
+    return carriers;
+}
 
 //! Where the parabola through three equally spaced values peaks, from the middle one.
 inline double parabola_peak(double left, double middle, double right)

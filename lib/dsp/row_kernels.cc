@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/row_kernels.h"
+#include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/row_kernels.cc"
@@ -25,13 +26,16 @@ void mix_terms(row_span span,
                bool add_to_out,
                gr_complex* out)
 {
-    for (ptrdiff_t m = 0; m < span.rows; m++, out += span.columns) {
+    // A copy, which the compiler knows that no store can change.
+    weighted_rows own[term_count];
+    std::copy_n(terms, term_count, own);
+    for (int m = 0; m < span.rows; m++, out += span.columns) {
         for (int k = 0; k < span.columns; k += lanes) {
             complexes sum = add_to_out ? load(out + k) : splat(gr_complex());
-            for (int t = 0; t < term_count; t++) {
-                const gr_complex* row = terms[t].first_row + m * terms[t].stride;
-                sum = add(sum, times(load(row + k), load(terms[t].weights + k)));
-            }
+            for (const weighted_rows& term : own)
+                sum = add(sum,
+                          times(load(term.first_row + m * term.stride + k),
+                                load(term.weights + k)));
             store(sum, out + k);
         }
     }
@@ -54,11 +58,12 @@ void apply_gains_of(row_span span,
                     const gr_complex* column_gain,
                     gr_complex* out)
 {
-    for (int k = 0; k < span.columns; k += lanes) {
-        const complexes gain = load(column_gain + k);
-        for (int m = 0, i = k; m < span.rows; m++, i += span.columns)
-            store(times(times(gain, splat(row_gain[m])), load_symbols<real>(symbols, i)),
-                  out + i);
+    for (int m = 0, i = 0; m < span.rows; m++) {
+        const complexes gain = splat(row_gain[m]);
+        for (int k = 0; k < span.columns; k += lanes, i += lanes)
+            store(
+                times(times(load(column_gain + k), gain), load_symbols<real>(symbols, i)),
+                out + i);
     }
 }
 
@@ -103,6 +108,22 @@ void row_energies(row_span span,
             store(sum, squares + lane);
         }
         out[m] = ordered_sum(squares);
+    }
+}
+
+void column_energies(row_span span, const gr_complex* received, float* out)
+{
+    for (int k = 0; k < span.columns; k += lanes) {
+        floats squares[2] = { splat(0.0F), splat(0.0F) };
+        const auto* parts = reinterpret_cast<const float*>(received + k);
+        for (int m = 0; m < span.rows; m++, parts += 2L * span.columns)
+            for (ptrdiff_t half = 0; half < 2; half++)
+                squares[half] += load(parts + half * lanes) * load(parts + half * lanes);
+        gr_complex by_part[lanes];
+        for (ptrdiff_t half = 0; half < 2; half++)
+            store(squares[half], reinterpret_cast<float*>(by_part) + half * lanes);
+        const complexes sums = load(by_part);
+        store(sums.re + sums.im, out + k);
     }
 }
 
@@ -175,6 +196,12 @@ HWY_EXPORT(apply_gains);
 HWY_EXPORT(correlate_rows);
 HWY_EXPORT(correlate_columns);
 HWY_EXPORT(row_energies);
+HWY_EXPORT(column_energies);
+
+void column_energies(row_span span, const gr_complex* received, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(column_energies)(span, received, out);
+}
 
 void row_energies(row_span span,
                   const gr_complex* first_row,

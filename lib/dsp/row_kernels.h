@@ -50,6 +50,9 @@ void row_energies(row_span span,
                   ptrdiff_t stride,
                   float* out);
 
+//! out[k] = sum over m of |received[m][k]|^2
+void column_energies(row_span span, const gr_complex* received, float* out);
+
 //! Sums down each column k.
 struct column_sums {
     gr_complex* correlation; //!< received[m][k] conj(symbols[m][k]) conj(row_gain[m])

@@ -10,6 +10,9 @@ namespace gr::ofdmidma {
 //! The phase that a CFO of one carrier spacing adds in each block, in turns.
 double turns_per_block(const frame_format& format);
 
+//! Fills \p phases with the turn that a CFO gives each block, from the first.
+void cfo_phases(const frame_format& format, double cfo, std::vector<gr_complex>& phases);
+
 /*!
  * \brief The rotation that a CFO gives one FFT window: Gamma(epsilon) in equation (1).
  *

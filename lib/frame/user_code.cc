@@ -43,20 +43,29 @@ user_code::user_code(const frame_format& format, int user)
     : d_code(code_of(format, user)),
       d_whitening(format.packet_bits() / 8),
       d_chip_cells(format.repetition(), d_code->code_bits()),
+      d_bins(bins_of(format.data_carriers(user), format.fft_size())),
       d_bits(format.packet_bits()),
-      d_codeword(d_code->code_bits())
+      d_codeword(2, d_code->code_bits())
 {
     std::generate(
         d_whitening.begin(), d_whitening.end(), splitmix(whitening_seed + user));
 
     const permutation chips = chip_order(format, user, d_chip_cells.size());
-    auto chip = chips.begin();
-    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++)
-        for (const int carrier : format.data_carriers(user))
-            for (int plane = 0; plane < format.bits_per_symbol(); plane++, ++chip)
-                d_chip_cells[*chip % format.repetition()][*chip / format.repetition()] =
-                    (plane * format.frame_blocks() + m) * format.fft_size() +
-                    wrap(carrier, format.fft_size());
+    const int planes = format.bits_per_symbol();
+    for (int m = 0; m < format.data_blocks(); m++) {
+        for (int plane = 0; plane < planes; plane++) {
+            d_rows.push_back(
+                (plane * format.frame_blocks() + format.preamble_blocks() + m) *
+                format.fft_size());
+            for (size_t i = 0; i < d_bins.size(); i++) {
+                const uint32_t chip = chips[(m * d_bins.size() + i) * planes + plane];
+                const uint32_t copy = chip % format.repetition();
+                const uint32_t bit = chip / format.repetition();
+                d_chip_cells[copy][bit] = d_rows.back() + d_bins[i];
+                d_sources.push_back(copy % 2 * d_codeword.columns() + bit);
+            }
+        }
+    }
 }
 
 void user_code::whiten(std::vector<uint8_t>& bytes) const
@@ -71,14 +80,18 @@ void user_code::write_chips(std::vector<uint8_t> packet_bytes, symbol_grid& symb
     unpack_bits(packet_bytes.data(), static_cast<int>(d_bits.size()), d_bits.data());
     d_code->encode(d_bits.data(), d_codeword.data());
 
-    static constexpr float bpsk[] = { 1, -1, 1 };
-    float* const cells = symbols.chips().data();
-    for (int r = 0; r < d_chip_cells.rows(); r++) {
-        const float* const chip = bpsk + r % 2;
-        const uint32_t* cell = d_chip_cells[r];
+    if (d_chip_cells.rows() > 1)
+        std::transform(d_codeword[0], d_codeword[1], d_codeword[1], std::logical_not<>());
+
+    // In the order of the cells, as scattered reads cost less than scattered writes.
+    static constexpr float bpsk[] = { 1, -1 };
+    const uint8_t* const codeword = d_codeword.data();
+    const uint32_t* source = d_sources.data();
+    for (const uint32_t first : d_rows) {
+        float* const row = symbols.chips().data() + first;
 #pragma GCC unroll 8
-        for (const uint8_t bit : d_codeword)
-            cells[*cell++] = chip[bit];
+        for (const int bin : d_bins)
+            row[bin] = bpsk[codeword[*source++]];
     }
     symbols.map();
 }

@@ -33,8 +33,11 @@ private:
     std::unique_ptr<block_code> d_code;
     std::vector<uint8_t> d_whitening;
     grid<uint32_t> d_chip_cells;
+    std::vector<uint32_t> d_rows; //!< The first cell of each row that has chips.
+    std::vector<int> d_bins;
+    std::vector<uint32_t> d_sources; //!< By row and bin: the chip's place in d_codeword.
     std::vector<uint8_t> d_bits;
-    std::vector<uint8_t> d_codeword;
+    grid<uint8_t> d_codeword; //!< Row 1 is inverted.
 };
 
 } // namespace gr::ofdmidma

@@ -115,8 +115,7 @@ void em_receiver::transform(const gr_complex* samples, const user_estimate& user
                                  d_format.block_samples(),
                                  ramp.data() };
     mix_rows({ d_format.frame_blocks(), size }, &windows, 1, d_transform.input().data());
-    fill_rotation(
-        1, d_cfo * turns_per_block(d_format), d_format.frame_blocks(), d_phases.data());
+    cfo_phases(d_format, d_cfo, d_phases);
     d_received = Eigen::MatrixXcf::Map(
                      d_transform.execute().data(), size, d_format.frame_blocks()) *
                  Eigen::VectorXcf::Map(d_phases.data(), d_format.frame_blocks())

@@ -57,8 +57,7 @@ path_model::path_model(const frame_format& format, std::vector<double> given)
     require(d_given.empty() || total > 0, "a delay profile needs some power");
     for (double& power : d_given)
         power /= total;
-    for (const int carrier : format.pilot_carriers(0))
-        d_pilot_bins.push_back(wrap(carrier, format.fft_size()));
+    d_pilot_bins = bins_of(format.pilot_carriers(0), format.fft_size());
 }
 
 void path_model::learn(const Eigen::Ref<const Eigen::MatrixXcf>& snapshots, float noise)

@@ -15,15 +15,17 @@ QA_SUITE(qa_dsp);
 
 QA_TEST(fft_transforms_each_row)
 {
-    batched_fft fft(3, 64, batched_fft::direction::forward);
-    for (int row = 0; row < 3; row++)
-        fill_rotation(1, (row - 1) * 5 / 64.0, 64, fft.input()[row]);
-    fft.execute();
-    for (int row = 0; row < 3; row++)
-        for (int bin = 0; bin < 64; bin++)
-            CPPUNIT_ASSERT_DOUBLES_EQUAL(bin == wrap((row - 1) * 5, 64) ? 64 : 0,
-                                         std::abs(fft.output()[row][bin]),
-                                         1e-4);
+    for (const int size : { 64, 128 }) {
+        batched_fft fft(3, size, batched_fft::direction::forward);
+        for (int row = 0; row < 3; row++)
+            fill_rotation(1, (row - 1) * 5.0 / size, size, fft.input()[row]);
+        fft.execute();
+        for (int row = 0; row < 3; row++)
+            for (int bin = 0; bin < size; bin++)
+                CPPUNIT_ASSERT_DOUBLES_EQUAL(bin == wrap((row - 1) * 5, size) ? size : 0,
+                                             std::abs(fft.output()[row][bin]),
+                                             1e-4);
+    }
 }
 
 QA_TEST(periodogram_places_a_line_between_bins)
@@ -96,6 +98,8 @@ QA_TEST(row_kernels_follow_their_formulas_on_every_target)
         gr_complex correlation[columns];
         float symbol_energy[columns];
         float received_energy[columns];
+        float column_energy[columns];
+        column_energies({ rows, columns }, z.data(), column_energy);
         const weighted_rows terms[]{ { z[0], columns, z[1] },
                                      { z[3], 0, z[2] },
                                      { z[0], 1, z[4] } };
@@ -117,11 +121,13 @@ QA_TEST(row_kernels_follow_their_formulas_on_every_target)
                 correlation[k] -= z[m][k] * x[m][k] * std::conj(by_row[m]);
                 symbol_energy[k] -= x[m][k] * x[m][k];
                 received_energy[k] -= power(z[m][k]);
+                column_energy[k] -= power(z[m][k]);
             }
             assert_near(0, row_sums[m]);
         }
         for (int k = 0; k < columns; k++) {
             assert_near(0, correlation[k]);
+            assert_near(0, column_energy[k]);
             assert_near(0, { symbol_energy[k], received_energy[k] });
         }
     }

@@ -21,6 +21,12 @@ constexpr float least_variance = 1e-5F;
 //! Steadies the variances of a short frame, as if by this many average blocks.
 constexpr float pooled_blocks = 4;
 
+//! Before any decoding a data segment's other symbols are 0, and need not be read.
+bool has_only_pilots(const observation& seen, int segment)
+{
+    return segment > 0 && seen.doubt == 1;
+}
+
 float energy_of(const std::vector<gr_complex>& response)
 {
     float sum = 0;
@@ -74,6 +80,10 @@ void channel_tracker::correlate_blocks(const observation& seen, gr_complex* corr
 {
     vectorized([&] {
         for (int s = 0; s < d_responses.rows(); s++) {
+            if (has_only_pilots(seen, s)) {
+                correlate_pilots_by_block(seen, s, correlations);
+                continue;
+            }
             for (int bin = 0; bin < d_responses.columns(); bin++)
                 d_scratch[bin] = std::conj(d_responses[s][bin]) * (1 / variance(s)[bin]);
             const int row = d_segments[s].first_row;
@@ -84,6 +94,22 @@ void channel_tracker::correlate_blocks(const observation& seen, gr_complex* corr
                            correlations + row);
         }
     });
+}
+
+void channel_tracker::correlate_pilots_by_block(const observation& seen,
+                                                int segment,
+                                                gr_complex* correlations) const
+{
+    const int first = d_segments[segment].first_row;
+    const int rows = d_segments[segment].span.rows;
+    std::fill_n(correlations + first, rows, 0);
+    for (const int carrier : d_pilots) {
+        const int bin = wrap(carrier, d_format.fft_size());
+        const gr_complex weight =
+            std::conj(d_responses[segment][bin]) * (1 / residual()[bin]);
+        for (int m = first; m < first + rows; m++)
+            correlations[m] += seen.spectrum[m][bin] * seen.symbols[m].re[bin] * weight;
+    }
 }
 
 void channel_tracker::square_blocks(const observation& seen, gr_complex* squares) const
@@ -103,12 +129,38 @@ void channel_tracker::correlate_segments(const observation& seen,
                                          const gr_complex* block_phases)
 {
     for (int s = 0; s < d_responses.rows(); s++) {
+        if (has_only_pilots(seen, s)) {
+            correlate_pilots(seen, s, block_phases);
+            continue;
+        }
         const int row = d_segments[s].first_row;
         correlate_columns(d_segments[s].span,
                           seen.spectrum[row],
                           seen.symbols[row],
                           block_phases + row,
                           { d_correlation[s], d_symbol_energy[s], d_received_energy[s] });
+    }
+}
+
+void channel_tracker::correlate_pilots(const observation& seen,
+                                       int segment,
+                                       const gr_complex* block_phases)
+{
+    const auto [first, span, time] = d_segments[segment];
+    column_energies(span, seen.spectrum[first], d_received_energy[segment]);
+    std::fill_n(d_correlation[segment], span.columns, 0);
+    std::fill_n(d_symbol_energy[segment], span.columns, 0);
+    for (const int carrier : d_pilots) {
+        const int bin = wrap(carrier, span.columns);
+        gr_complex correlation = 0;
+        float energy = 0;
+        for (int m = first; m < first + span.rows; m++) {
+            const float pilot = seen.symbols[m].re[bin];
+            correlation += seen.spectrum[m][bin] * pilot * std::conj(block_phases[m]);
+            energy += pilot * pilot;
+        }
+        d_correlation[segment][bin] = correlation;
+        d_symbol_energy[segment][bin] = energy;
     }
 }
 

@@ -42,6 +42,12 @@ public:
     const float* residual() const { return d_variance[1]; }
 
 private:
+    void correlate_pilots_by_block(const observation& seen,
+                                   int segment,
+                                   gr_complex* correlations) const;
+    void correlate_pilots(const observation& seen,
+                          int segment,
+                          const gr_complex* block_phases);
     void correlate_segments(const observation& seen, const gr_complex* block_phases);
     double drift_between_pilots() const;
     double refined_drift();

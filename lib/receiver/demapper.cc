@@ -17,8 +17,9 @@ HWY_INLINE floats log_cosh(floats x)
     return magnitude * splat(0.5F) + log_correction(magnitude);
 }
 
-void demap_jointly(const demapper_input& in, llr_t* llrs)
+void demap_jointly(const demapper_input& given, llr_t* llrs)
 {
+    const demapper_input in = given;
     const interferer other = in.interferers[0];
     for (int k = 0; k < in.span.columns; k += lanes) {
         const floats scale = load(in.precision + k) * splat(4 * llr_per_nat);
@@ -41,26 +42,23 @@ void demap_jointly(const demapper_input& in, llr_t* llrs)
 }
 
 template <int count>
-void demap_in_noise(const demapper_input& in, llr_t* llrs)
+void demap_in_noise(const demapper_input& given, llr_t* llrs)
 {
-    for (int k = 0; k < in.span.columns; k += lanes) {
-        const floats precision = load(in.precision + k);
-        const complexes response = load(in.gain.response + k);
-        const floats gain = dot(response, response) + splat(1e-20F);
-        complexes other_responses[count + 1];
-        for (int v = 0; v < count; v++)
-            other_responses[v] = times(load(in.interferers[v].gain.response + k),
-                                       splat(in.interferers[v].coupling));
-
-        for (int m = 0, i = k; m < in.span.rows; m++, i += in.span.columns) {
-            const complexes own = times(response, splat(in.gain.block_phase[m]));
+    // The stores could change the original, for all that the compiler knows.
+    const demapper_input in = given;
+    for (int m = 0, i = 0; m < in.span.rows; m++) {
+        const complexes phase = splat(in.gain.block_phase[m]);
+        for (int k = 0; k < in.span.columns; k += lanes, i += lanes) {
+            const floats precision = load(in.precision + k);
+            const complexes own = times(load(in.gain.response + k), phase);
+            const floats gain = dot(own, own) + splat(1e-20F);
             floats llr =
                 dot(load(in.received + i), own) * precision * splat(4 * llr_per_nat);
             floats doubt = splat(0.0F);
             for (int v = 0; v < count; v++) {
                 const interferer& other = in.interferers[v];
                 const floats overlap =
-                    dot(own, times(other_responses[v], splat(other.gain.block_phase[m])));
+                    dot(own, gain_at(other.gain, other.coupling, m, k));
                 const floats mean = load(other.symbols.re + i);
                 doubt += (splat(1.0F) - mean * mean) * overlap * overlap;
             }

@@ -72,8 +72,7 @@ fading_estimator::fading_estimator(const frame_format& format, int user)
       d_to_taps(1, format.fft_size(), batched_fft::direction::inverse),
       d_residual(format, user)
 {
-    for (const int carrier : format.data_carriers(user))
-        d_data_bins.push_back(wrap(carrier, format.fft_size()));
+    d_data_bins = bins_of(format.data_carriers(user), format.fft_size());
 }
 
 int fading_estimator::place_of(int tap) const
@@ -133,8 +132,7 @@ void fading_estimator::acquire(const observation& seen)
     d_cfo = seen.leader != nullptr
                 ? seen.leader->cfo()
                 : centre_of_pilots(d_format, d_user, seen.spectrum, d_cfo);
-    fill_rotation(
-        1, d_cfo * turns_per_block(d_format), d_format.frame_blocks(), d_phases.data());
+    cfo_phases(d_format, d_cfo, d_phases);
     // A tracker that is too quick slips less than one that is too slow.
     d_rate = std::min(1.3F * rate_of_pilots(seen), fastest_rate);
     start_from_code(seen);

@@ -19,14 +19,12 @@ float shrink(float value, float by)
 } // namespace
 
 noise_profile::noise_profile(const frame_format& format, int user)
-    : d_relative_error(1 / std::sqrt(static_cast<float>(format.data_blocks()))),
+    : d_bins(bins_of(format.data_carriers(user), format.fft_size())),
+      d_pilot_bins(bins_of(format.pilot_carriers(user), format.fft_size())),
+      d_relative_error(1 / std::sqrt(static_cast<float>(format.data_blocks()))),
       d_unleaked(format.fft_size()),
       d_precision(format.fft_size())
 {
-    for (const int carrier : format.data_carriers(user))
-        d_bins.push_back(wrap(carrier, format.fft_size()));
-    for (const int carrier : format.pilot_carriers(user))
-        d_pilot_bins.push_back(wrap(carrier, format.fft_size()));
 }
 
 void noise_profile::set(float noise, const float* leaked)

@@ -11,15 +11,6 @@ namespace {
 //! A neighbour with less is as well taken for noise.
 constexpr float coupling_worth_care = 0.25F;
 
-std::vector<int> bins_of(const std::vector<int>& carriers, int size)
-{
-    std::vector<int> bins(carriers.size());
-    std::transform(carriers.begin(), carriers.end(), bins.begin(), [=](int k) {
-        return wrap(k, size);
-    });
-    return bins;
-}
-
 } // namespace
 
 ofdma_demapper::ofdma_demapper(const frame_format& format, int user)

@@ -23,7 +23,7 @@ constexpr float steady_bonus = 1;
 } // namespace
 
 phase_tracker::phase_tracker(const frame_format& format)
-    : d_turns_per_block(turns_per_block(format)),
+    : d_format(format),
       d_periodogram(format.frame_blocks()),
       d_phases(format.frame_blocks()),
       d_residual(format.frame_blocks()),
@@ -35,8 +35,7 @@ phase_tracker::phase_tracker(const frame_format& format)
 void phase_tracker::start(double rough_cfo)
 {
     d_rough_cfo = d_cfo = rough_cfo;
-    fill_rotation(
-        1, d_cfo * d_turns_per_block, static_cast<int>(d_phases.size()), d_phases.data());
+    cfo_phases(d_format, d_cfo, d_phases);
 }
 
 phase_tracker::line phase_tracker::find_line(const gr_complex* sequence, int harmonic)
@@ -45,7 +44,7 @@ phase_tracker::line phase_tracker::find_line(const gr_complex* sequence, int har
     const auto* const parts = reinterpret_cast<const float*>(d_periodogram.sequence());
     float energy = 0;
     volk_32f_x2_dot_prod_32f(&energy, parts, parts, 2 * d_phases.size());
-    const double turns = harmonic * d_turns_per_block;
+    const double turns = harmonic * turns_per_block(d_format);
     const periodogram::line peak = d_periodogram.peak(d_periodogram.compute(),
                                                       (d_rough_cfo - cfo_reach) * turns,
                                                       (d_rough_cfo + cfo_reach) * turns);
@@ -66,7 +65,7 @@ float phase_tracker::update(const gr_complex* correlations)
         const int blocks = static_cast<int>(d_phases.size());
         const line found = find_line(correlations, 1);
         d_cfo = found.cfo;
-        fill_rotation(1, d_cfo * d_turns_per_block, blocks, d_phases.data());
+        cfo_phases(d_format, d_cfo, d_phases);
         for (int m = 0; m < blocks; m++)
             d_residual[m] = correlations[m] * std::conj(d_phases[m]);
         smooth();

@@ -54,7 +54,7 @@ private:
     line find_line(const gr_complex* sequence, int harmonic);
     void smooth();
 
-    double d_turns_per_block;
+    frame_format d_format;
     periodogram d_periodogram;
     double d_rough_cfo = 0;
     double d_cfo = 0;

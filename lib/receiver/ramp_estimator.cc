@@ -33,8 +33,7 @@ void ramp_estimator::start(const user_estimate& estimate, float scale)
 void ramp_estimator::set_cfo(double cfo)
 {
     d_cfo = cfo;
-    fill_rotation(
-        1, cfo * turns_per_block(d_format), d_responses.rows(), d_phases.data());
+    cfo_phases(d_format, cfo, d_phases);
 }
 
 void ramp_estimator::acquire(const observation& seen)

@@ -34,6 +34,12 @@ struct user_result {
     double delay;
     int iterations;
     std::optional<user_diagnostics> diagnostics = {};
+
+    //! What a user gets: the payload, or the whole packet if the CRC failed.
+    const std::vector<uint8_t>& data() const
+    {
+        return content ? content->payload : bytes;
+    }
 };
 
 } // namespace gr::ofdmidma

@@ -2,6 +2,7 @@
 #include "sync/channel_fit.h"
 #include "dsp/math.h"
 #include "dsp/vectorized.h"
+#include <volk/volk.h>
 #include <numeric>
 
 namespace gr::ofdmidma {
@@ -12,7 +13,7 @@ constexpr int max_paths = 20;
 
 // The evidence that a further path needs. Paths cluster, and few places are near the
 // strongest one, so less will do there.
-constexpr double cluster_samples = 4;
+constexpr int cluster_steps = 4 * steps_per_sample;
 constexpr float near_evidence = 3;
 constexpr float far_evidence = 6.5F;
 
@@ -32,7 +33,8 @@ channel_fit::channel_fit(const frame_format& format)
       d_basis(max_paths, static_cast<int>(d_carriers.size())),
       d_correlation(2 * format.prefix_samples() * steps_per_sample + 1),
       d_energy(d_correlation.size()),
-      d_by_delay(d_correlation.size())
+      d_by_delay(d_correlation.size()),
+      d_margins(d_correlation.size())
 {
     const int size = static_cast<int>(d_turns.size());
     fill_rotation(1, -1.0 / size, size, d_turns.data());
@@ -85,38 +87,41 @@ const gr_complex* channel_fit::correlate(const gr_complex* response)
 }
 
 //! The delay that explains the most, or -1 when none is worth a path.
-int channel_fit::best_delay() const
+int channel_fit::best_delay()
 {
     if (d_paths.size() == max_paths)
         return -1;
-    int best = -1;
-    float best_margin = 0;
-    for (int d = 0; d < static_cast<int>(d_energy.size()); d++) {
-        // A delay that the basis almost spans is all rounding error.
-        if (d_energy[d] <= 1e-3F * d_total_weight ||
-            power(d_correlation[d]) <= best_margin * d_energy[d])
-            continue;
-        float margin = power(d_correlation[d]) / d_energy[d];
-        if (!d_paths.empty()) {
-            const double delay =
-                static_cast<double>(d + d_first_delay) / steps_per_sample;
-            const bool near = std::abs(delay - d_paths[0].delay) <= cluster_samples;
-            margin -= near ? near_evidence : far_evidence;
-        }
-        if (margin > best_margin) {
-            best_margin = margin;
-            best = d;
-        }
+    const int strongest =
+        d_paths.empty()
+            ? 0
+            : static_cast<int>(d_paths[0].delay * steps_per_sample) - d_first_delay;
+    const float near = d_paths.empty() ? 0 : near_evidence;
+    const float far = d_paths.empty() ? 0 : far_evidence;
+    // A delay that the basis almost spans is all rounding error.
+    const float least_energy = 1e-3F * d_total_weight;
+    const auto places = static_cast<int>(d_margins.size());
+    for (int d = 0; d < places; d++) {
+        const float margin = power(d_correlation[d]) / d_energy[d] -
+                             (std::abs(d - strongest) <= cluster_steps ? near : far);
+        d_margins[d] = d_energy[d] > least_energy && margin > 0 ? margin : 0;
     }
-    return best;
+    uint32_t best = 0;
+    volk_32f_index_max_32u(&best, d_margins.data(), places);
+    return d_margins[best] > 0 ? static_cast<int>(best) : -1;
 }
 
 gr_complex channel_fit::inner(const gr_complex* a, const gr_complex* b) const
 {
-    gr_complex sum = 0;
-    for (size_t i = 0; i < d_weights.size(); i++)
-        sum += d_weights[i] * a[i] * std::conj(b[i]);
-    return sum;
+    // One sum for each lane lets the compiler use vectors without reordering any.
+    constexpr size_t lanes = 4;
+    gr_complex sums[lanes] = {};
+    size_t i = 0;
+    for (; i + lanes <= d_weights.size(); i += lanes)
+        for (size_t lane = 0; lane < lanes; lane++)
+            sums[lane] += d_weights[i + lane] * a[i + lane] * std::conj(b[i + lane]);
+    for (; i < d_weights.size(); i++)
+        sums[0] += d_weights[i] * a[i] * std::conj(b[i]);
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
 //! Adds what is new in a path at this delay to a basis of \p size shapes, and gives that.

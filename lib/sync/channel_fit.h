@@ -42,7 +42,7 @@ public:
 private:
     void choose_weights(const float* precision);
     const gr_complex* correlate(const gr_complex* response);
-    int best_delay() const;
+    int best_delay();
     const gr_complex* extend_basis(int index, int size);
     gr_complex inner(const gr_complex* a, const gr_complex* b) const;
     void add_path(int index, gr_complex* response);
@@ -61,6 +61,7 @@ private:
     std::vector<gr_complex> d_correlation; //!< By delay, with what is unexplained.
     std::vector<float> d_energy;           //!< By delay, outside the basis.
     std::vector<gr_complex> d_by_delay;
+    std::vector<float> d_margins; //!< By delay: the evidence beyond what a path needs.
     float d_total_weight = 0;
     std::vector<path> d_paths;
 };
