@@ -110,6 +110,7 @@ target_link_libraries(ofdmidma-core PUBLIC
 # What reads PDUs and tags, apart so that the tests can fuzz it.
 add_library(ofdmidma-messages OBJECT blocks/pdu.cc blocks/radio_clock.cc)
 target_link_libraries(ofdmidma-messages PRIVATE ofdmidma-core)
+target_compile_definitions(ofdmidma-messages PRIVATE gnuradio_ofdmidma_EXPORTS)
 
 add_library(gnuradio-ofdmidma SHARED
     $<TARGET_OBJECTS:ofdmidma-messages>
@@ -120,6 +121,7 @@ add_library(gnuradio-ofdmidma SHARED
     blocks/flow_control.cc
     blocks/link_monitor_impl.cc
     blocks/multiuser_channel_impl.cc
+    blocks/packet_collector.cc
     blocks/preamble_synchronizer_impl.cc
     blocks/radio_port.cc
     blocks/sage_ecm_receiver_impl.cc

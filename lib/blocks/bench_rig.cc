@@ -73,7 +73,7 @@ public:
                          key = pmt::mp("sample")](const pmt::pmt_t& pdu) {
                             const std::lock_guard lock(d_mutex);
                             d_latencies.push_back(source->age_of(
-                                pmt::to_uint64(lookup(pmt::car(pdu), key)) + length));
+                                fields(pmt::car(pdu)).index(key) + length));
                         });
     }
 

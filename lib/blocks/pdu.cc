@@ -60,31 +60,19 @@ pmt::pmt_t with_keys(const pmt::pmt_t& pdu,
     return pmt::cons(pmt::dict_update(pmt::car(pdu), dictionary(items)), pmt::cdr(pdu));
 }
 
-user_result read_packet(const frame_format& format, const pmt::pmt_t& pdu)
+fields metadata_of_bytes(const pmt::pmt_t& message)
 {
-    const packet content = read_payload_pdu(pdu, 0);
-    const pmt::pmt_t meta = pmt::car(pdu);
-    const auto number = [&](const pmt::pmt_t& name) {
-        return pmt::to_double(field(meta, name, is_finite));
-    };
-    require_within("its user", number(key().user), 0, format.users() - 1);
-    require_within("its iterations", number(key().iterations), 0, INT_MAX);
-    user_result result{ pmt::to_uint64(field(meta, key().sample, is_index)),
-                        static_cast<int>(number(key().user)),
-                        content,
-                        {},
-                        number(key().cfo),
-                        number(key().snr_db),
-                        number(key().delay),
-                        static_cast<int>(number(key().iterations)) };
-    if (!pmt::to_bool(field(meta, key().crc_ok, pmt::is_bool))) {
-        require(8 * content.payload.size() == static_cast<size_t>(format.packet_bits()),
-                "a failed packet must have {} bits",
-                format.packet_bits());
-        result.content.reset();
-        result.bytes = content.payload;
-    }
-    return result;
+    require(pmt::is_pdu(message) && pmt::is_u8vector(pmt::cdr(message)),
+            "it is not a PDU of bytes");
+    return fields(pmt::car(message));
+}
+
+packet read_payload(const pmt::pmt_t& message, const fields& meta, uint64_t seq)
+{
+    if (!pmt::is_null(meta[key().seq]))
+        seq = meta.index(key().seq);
+    require(seq <= UINT16_MAX, "its 'seq' of {} is above {}", seq, UINT16_MAX);
+    return { static_cast<uint16_t>(seq), pmt::u8vector_elements(pmt::cdr(message)) };
 }
 
 pmt::pmt_t to_dictionary(const user_estimate& user)
@@ -98,16 +86,17 @@ pmt::pmt_t to_dictionary(const user_estimate& user)
                         { key().channel, to_vector(user.channel) } });
 }
 
-user_estimate read_user(const frame_format& format, int antennas, const pmt::pmt_t& dict)
+user_estimate read_user(const frame_format& format, int antennas, const fields& dict)
 {
     user_estimate user;
-    user.present = pmt::to_bool(field(dict, key().present, pmt::is_bool));
+    user.present = pmt::to_bool(dict.checked(key().present, pmt::is_bool));
     if (!user.present)
         return user;
-    user.delay = pmt::to_double(field(dict, key().delay, is_finite));
-    user.cfo = pmt::to_double(field(dict, key().cfo, is_finite));
-    user.snr_db = pmt::to_double(field(dict, key().snr_db, is_finite));
-    user.channel = pmt::c32vector_elements(field(dict, key().channel, pmt::is_c32vector));
+    user.delay = dict.number(key().delay);
+    user.cfo = dict.number(key().cfo);
+    user.snr_db = dict.number(key().snr_db);
+    user.channel =
+        pmt::c32vector_elements(dict.checked(key().channel, pmt::is_c32vector));
     require(std::abs(user.cfo) <= format.fft_size() / 2.0,
             "a CFO of {} is beyond the band",
             user.cfo);
@@ -147,8 +136,7 @@ pmt::pmt_t to_pdu(const user_result& result)
     if (result.content)
         meta =
             pmt::dcons(pmt::cons(key().seq, pmt::from_long(result.content->seq)), meta);
-    pmt::pmt_t pdu = pmt::cons(
-        meta, to_vector(result.content ? result.content->payload : result.bytes));
+    pmt::pmt_t pdu = pmt::cons(meta, to_vector(result.data()));
     if (!result.diagnostics)
         return pdu;
     return with_keys(
@@ -163,9 +151,9 @@ read_frame_pdu(const frame_format& format, const pmt::pmt_t& message, int antenn
 {
     require(pmt::is_pdu(message) && pmt::is_c32vector(pmt::cdr(message)),
             "it is not a PDU of complex samples");
-    const pmt::pmt_t meta = pmt::car(message);
+    const fields meta(pmt::car(message));
     const std::string profile =
-        pmt::symbol_to_string(field(meta, key().profile, pmt::is_symbol));
+        pmt::symbol_to_string(meta.checked(key().profile, pmt::is_symbol));
     require(profile == format.name(),
             "its profile is {:?}, and this block's is {}",
             profile,
@@ -179,32 +167,43 @@ read_frame_pdu(const frame_format& format, const pmt::pmt_t& message, int antenn
         pmt::length(read.samples),
         format.frame_samples(),
         antennas);
-    read.frame.sample = pmt::to_uint64(field(meta, key().sample, is_index));
-    const double lead = pmt::to_double(field(meta, key().lead, is_finite));
+    read.frame.sample = meta.index(key().sample);
+    const double lead = meta.number(key().lead);
     require_within("its lead", lead, -format.frame_samples(), format.frame_samples());
     read.frame.lead = static_cast<int>(lead);
-    const pmt::pmt_t users = field(meta, key().users, pmt::is_vector);
+    const pmt::pmt_t users = meta.checked(key().users, pmt::is_vector);
     require(pmt::length(users) == static_cast<size_t>(format.users()),
             "it has {} users, not {}",
             pmt::length(users),
             format.users());
     for (int user = 0; user < format.users(); user++)
         read.frame.users.push_back(
-            read_user(format, antennas, pmt::vector_ref(users, user)));
+            read_user(format, antennas, fields(pmt::vector_ref(users, user))));
     return read;
 }
 
 packet read_payload_pdu(const pmt::pmt_t& message, uint16_t seq)
 {
-    require(pmt::is_pdu(message) && pmt::is_u8vector(pmt::cdr(message)),
-            "it is not a PDU of bytes");
-    const pmt::pmt_t meta = pmt::car(message);
-    if (pmt::dict_has_key(meta, key().seq)) {
-        const uint64_t given = pmt::to_uint64(field(meta, key().seq, is_index));
-        require(given <= UINT16_MAX, "its 'seq' of {} is above {}", given, UINT16_MAX);
-        seq = given;
-    }
-    return { seq, pmt::u8vector_elements(pmt::cdr(message)) };
+    return read_payload(message, metadata_of_bytes(message), seq);
+}
+
+user_result read_packet_pdu(const pmt::pmt_t& message)
+{
+    const fields meta = metadata_of_bytes(message);
+    const auto count = [&](const char* what, const pmt::pmt_t& name) {
+        const double value = meta.number(name);
+        require_within(what, value, 0, INT_MAX);
+        return static_cast<int>(value);
+    };
+    user_result result{
+        meta.index(key().sample),       count("its user", key().user),
+        read_payload(message, meta, 0), {},
+        meta.number(key().cfo),         meta.number(key().snr_db),
+        meta.number(key().delay),       count("its iterations", key().iterations)
+    };
+    if (!pmt::to_bool(meta.checked(key().crc_ok, pmt::is_bool)))
+        result.bytes = std::exchange(result.content, std::nullopt).value().payload;
+    return result;
 }
 
 pmt::pmt_t to_report(const frame_message& message, const std::vector<pmt::pmt_t>& packets)
@@ -218,10 +217,18 @@ pmt::pmt_t to_report(const frame_message& message, const std::vector<pmt::pmt_t>
 std::vector<user_result> read_report(const frame_format& format, const pmt::pmt_t& report)
 {
     require(pmt::is_pdu(report), "a report must be a PDU");
-    const pmt::pmt_t packets = field(pmt::car(report), key().packets, pmt::is_vector);
+    const pmt::pmt_t packets =
+        fields(pmt::car(report)).checked(key().packets, pmt::is_vector);
     std::vector<user_result> results;
-    for (size_t i = 0; i < pmt::length(packets); i++)
-        results.push_back(read_packet(format, pmt::vector_ref(packets, i)));
+    for (size_t i = 0; i < pmt::length(packets); i++) {
+        const user_result& result =
+            results.emplace_back(read_packet_pdu(pmt::vector_ref(packets, i)));
+        require_within("its user", result.user, 0, format.users() - 1);
+        require(result.content ||
+                    8 * result.bytes.size() == static_cast<size_t>(format.packet_bits()),
+                "a failed packet must have {} bits",
+                format.packet_bits());
+    }
     return results;
 }
 
@@ -245,7 +252,7 @@ pmt::pmt_t to_round_report(const frame_format& format,
 
 bool was_polled(const pmt::pmt_t& report, int user)
 {
-    const pmt::pmt_t polled = lookup(pmt::car(report), key().polled);
+    const pmt::pmt_t polled = fields(pmt::car(report))[key().polled];
     return !pmt::is_u8vector(polled) ||
            pmt::length(polled) <= static_cast<size_t>(user) ||
            pmt::u8vector_ref(polled, user) != 0;
@@ -272,11 +279,11 @@ pmt::pmt_t to_tag(const heard_beacon& heard, const radio_clock& clock)
 std::optional<heard_beacon> read_beacon_tag(const pmt::pmt_t& value,
                                             const radio_clock& clock)
 {
-    const std::optional<radio_time> time =
-        radio_time::from_tag(lookup(value, key().time));
-    const pmt::pmt_t cfo = lookup(value, key().cfo);
-    const pmt::pmt_t snr_db = lookup(value, key().snr_db);
-    const pmt::pmt_t payload = lookup(value, key().payload);
+    const fields tag(value);
+    const std::optional<radio_time> time = radio_time::from_tag(tag[key().time]);
+    const pmt::pmt_t cfo = tag[key().cfo];
+    const pmt::pmt_t snr_db = tag[key().snr_db];
+    const pmt::pmt_t payload = tag[key().payload];
     const auto content = pmt::is_u8vector(payload)
                              ? parse_beacon(pmt::u8vector_elements(payload))
                              : std::nullopt;

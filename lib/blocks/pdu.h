@@ -28,6 +28,10 @@ read_frame_pdu(const frame_format& format, const pmt::pmt_t& message, int antenn
 //! Throws likewise. \param seq For a PDU that brings no number of its own.
 packet read_payload_pdu(const pmt::pmt_t& message, uint16_t seq);
 
+//! Throws likewise. It undoes to_pdu(), but for the diagnostics and a good packet's
+//! bytes.
+OFDMIDMA_API user_result read_packet_pdu(const pmt::pmt_t& message);
+
 //! A frame's samples with the PDUs of all its packets.
 pmt::pmt_t to_report(const frame_message& message,
                      const std::vector<pmt::pmt_t>& packets);

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "dsp/require.h"
+#include <boost/container/small_vector.hpp>
 #include <pmt/pmt.h>
+#include <algorithm>
 #include <cmath>
 
 // Building dictionaries, and reading ones that may be malformed.
@@ -18,26 +20,6 @@ dictionary(std::initializer_list<std::pair<pmt::pmt_t, pmt::pmt_t>> items)
     return dict;
 }
 
-//! Nil if the key is missing, or if \p dict is no dictionary.
-inline pmt::pmt_t lookup(const pmt::pmt_t& dict, const pmt::pmt_t& key)
-{
-    // Keys are symbols, and comparing those by address is several times faster than
-    // dict_ref().
-    const pmt::pmt_t item = pmt::assq(key, dict);
-    return pmt::is_pair(item) ? pmt::cdr(item) : pmt::PMT_NIL;
-}
-
-//! Throws std::invalid_argument unless the value is there and valid.
-template <typename Check>
-pmt::pmt_t field(const pmt::pmt_t& dict, const pmt::pmt_t& key, Check is_valid)
-{
-    pmt::pmt_t value = lookup(dict, key);
-    if (!is_valid(value))
-        throw std::invalid_argument("its '" + pmt::symbol_to_string(key) +
-                                    "' is missing or unusable");
-    return value;
-}
-
 inline bool is_finite(const pmt::pmt_t& value)
 {
     return (pmt::is_real(value) || pmt::is_integer(value)) &&
@@ -48,5 +30,53 @@ inline bool is_index(const pmt::pmt_t& value)
 {
     return pmt::is_uint64(value) || (pmt::is_integer(value) && pmt::to_long(value) >= 0);
 }
+
+//! A dictionary's items, or none if it is no dictionary. Each step through one is slow,
+//! so it walks it once.
+class fields
+{
+public:
+    explicit fields(pmt::pmt_t dict)
+    {
+        for (; pmt::is_pair(dict); dict = pmt::cdr(dict)) {
+            const pmt::pmt_t item = pmt::car(dict);
+            if (pmt::is_pair(item))
+                d_items.emplace_back(pmt::car(item), pmt::cdr(item));
+        }
+    }
+
+    //! Nil if the key is missing.
+    pmt::pmt_t operator[](const pmt::pmt_t& key) const
+    {
+        const auto found =
+            std::find_if(d_items.begin(), d_items.end(), [&](const auto& item) {
+                return item.first == key;
+            });
+        return found != d_items.end() ? found->second : pmt::PMT_NIL;
+    }
+
+    //! Throws std::invalid_argument unless the value is there and valid.
+    template <typename Check>
+    pmt::pmt_t checked(const pmt::pmt_t& key, Check is_valid) const
+    {
+        pmt::pmt_t value = (*this)[key];
+        if (!is_valid(value))
+            throw std::invalid_argument("its '" + pmt::symbol_to_string(key) +
+                                        "' is missing or unusable");
+        return value;
+    }
+
+    double number(const pmt::pmt_t& key) const
+    {
+        return pmt::to_double(checked(key, is_finite));
+    }
+    uint64_t index(const pmt::pmt_t& key) const
+    {
+        return pmt::to_uint64(checked(key, is_index));
+    }
+
+private:
+    boost::container::small_vector<std::pair<pmt::pmt_t, pmt::pmt_t>, 8> d_items;
+};
 
 } // namespace gr::ofdmidma

@@ -117,7 +117,7 @@ void radio_port::count_events(const pmt::pmt_t& message)
     };
     if (!pmt::is_pair(message))
         return;
-    for (pmt::pmt_t events = lookup(pmt::cdr(message), pmt::mp("event_code"));
+    for (pmt::pmt_t events = fields(pmt::cdr(message))[pmt::mp("event_code")];
          pmt::is_pair(events);
          events = pmt::cdr(events)) {
         const auto found = counter_of.find(pmt::write_string(pmt::car(events)));

@@ -7,6 +7,7 @@ import numpy as np
 import numpy.typing as npt
 
 from . import ofdmidma_python
+from .flowgraphs.messages import Packet
 from .ofdmidma_python import frame_format, receiver_options
 from .recordings.datatype import Samples
 
@@ -25,19 +26,9 @@ class estimate:
 
 
 @dataclass(frozen=True)
-class reception:
-    """What became of one user in one frame."""
+class reception(Packet):
+    """A packet, and how the receiver came to it."""
 
-    sample: int
-    user: int
-    crc_ok: bool
-    seq: Optional[int]
-    # The payload; or the whole packet, if the CRC failed.
-    data: bytes
-    cfo: float
-    snr_db: float
-    delay: float
-    iterations: int
     # One for each iteration, and a last one with all other users cancelled.
     estimates: list[estimate]
 
@@ -59,6 +50,6 @@ def receive(
     defaults = {"diagnostics": True, "antennas": len(array) if array.ndim == 2 else 1}
     chosen = receiver_options(receiver, **(defaults | options))
     return [
-        reception(**(fields | {"estimates": [estimate(**each) for each in fields["estimates"]]}))
-        for fields in ofdmidma_python.receive(format, array, chosen, start)
+        reception(*(*fields, [estimate(**each) for each in estimates]))
+        for fields, estimates in ofdmidma_python.receive(format, array, chosen, start)
     ]

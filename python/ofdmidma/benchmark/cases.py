@@ -16,6 +16,7 @@ from ..ofdmidma_python import (
     frame_format,
     latency_sink,
     looping_source,
+    packet_collector,
     receiver_options,
     run_transforms,
     user_transmitter,
@@ -28,7 +29,7 @@ from .meter import Reading, measure
 LOOP_FRAMES = 100
 N210_RATE = 25e6
 
-_STAGES = {"source": "source", "preamble": "synchronizer", "sage": "receiver", "sink": "sink"}
+_STAGES = {"source": "source", "preamble": "synchronizer", "sage": "receiver"}
 
 CASES = {
     "lab2-10dB": Point("lab2", "awgn", ebn0_db=10),
@@ -62,11 +63,15 @@ def receive(point: Point, threads: int, seconds: float, rate: float = 0) -> dict
     uplink = uplink_receiver(
         format, threads, receiver_options(point.receiver, antennas=point.antennas)
     )
-    sink = latency_sink(source, format)
+    # Flat out, packets end as those of `decode` do. Latency includes waking a user's block.
+    sink = latency_sink(source, format) if rate else packet_collector()
     for antenna, each in enumerate(sources):
         graph.connect(each, (uplink, antenna))
     graph.msg_connect(uplink, "packets", sink, "packets")
-    reading = measure(graph, lambda: int(source.nitems_written(0)), seconds, threads, sink.take)
+    tick = (lambda: None) if rate else sink.take
+    reading = measure(
+        graph, lambda: int(source.nitems_written(0)), seconds, threads, sink.take, tick
+    )
     latencies = sink.take()
 
     sent = format.users * source.nitems_written(0) / format.frame_samples

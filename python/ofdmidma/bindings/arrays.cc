@@ -1,11 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/packet_collector.h"
+#include "blocks/pdu.h"
 #include "sim/simulator.h"
 
 namespace gr::ofdmidma {
 namespace {
 
-py::dict to_dict(user_result result)
+//! In the order of messages.Packet.
+py::tuple packet_fields(const user_result& result)
+{
+    return py::make_tuple(result.sample,
+                          result.user,
+                          result.content.has_value(),
+                          result.content ? py::cast(result.content->seq) : py::none(),
+                          to_bytes(result.data()),
+                          result.cfo,
+                          result.snr_db,
+                          result.delay,
+                          result.iterations);
+}
+
+py::list estimates(user_result& result)
 {
     py::list visits;
     if (result.diagnostics)
@@ -16,17 +32,7 @@ py::dict to_dict(user_result result)
                          "channel"_a = to_array(std::move(visit.channel)),
                          "noise"_a = visit.noise,
                          "doubt"_a = visit.doubt));
-    return py::dict("sample"_a = result.sample,
-                    "user"_a = result.user,
-                    "crc_ok"_a = result.content.has_value(),
-                    "seq"_a = result.content ? py::cast(result.content->seq) : py::none(),
-                    "data"_a =
-                        to_bytes(result.content ? result.content->payload : result.bytes),
-                    "cfo"_a = result.cfo,
-                    "snr_db"_a = result.snr_db,
-                    "delay"_a = result.delay,
-                    "iterations"_a = result.iterations,
-                    "estimates"_a = visits);
+    return visits;
 }
 
 py::list receive(const frame_format& format,
@@ -48,7 +54,8 @@ py::list receive(const frame_format& format,
     }
     py::list results;
     for (array_receiver::heard& heard : all)
-        results.append(to_dict(std::move(heard.result)));
+        results.append(
+            py::make_tuple(packet_fields(heard.result), estimates(heard.result)));
     return results;
 }
 
@@ -125,6 +132,16 @@ void bind_arrays(py::module& module)
                "antennas"_a = 1,
                "The sum of the bursts, each through its user_link, with noise.");
     module.def("receive", &receive);
+    module.def("packet_fields",
+               [](const pmt::pmt_t& pdu) { return packet_fields(read_packet_pdu(pdu)); });
+    block_class<packet_collector>(module, "packet_collector")
+        .def(py::init(&packet_collector::make))
+        .def("take", [](packet_collector& self) {
+            py::list packets;
+            for (const user_result& result : self.take())
+                packets.append(packet_fields(result));
+            return packets;
+        });
     bind_simulator(module);
 }
 

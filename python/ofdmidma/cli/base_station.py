@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
 
         def show(heard: Report) -> None:
             for packet in heard.packets:
-                listing.show(packet)
+                listing.show([packet])
 
         link.on_reports(show)
         link.run_to_end(lambda: progress.show(station.transmitter.counters()["beacons"]))

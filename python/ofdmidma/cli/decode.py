@@ -105,12 +105,13 @@ def run(arguments: argparse.Namespace) -> None:
         progress = stack.enter_context(Progress(recording.samples_left(), "samples"))
         listing = report.Listing(progress, arguments.json)
 
-        def show(packet: Packet) -> None:
-            summaries[packet.user].add(packet)
-            if packet.crc_ok:
-                recording.excerpt = None
-                deliver(packet)
-            listing.show(packet)
+        def show(packets: list[Packet]) -> None:
+            for packet in packets:
+                summaries[packet.user].add(packet)
+                if packet.crc_ok:
+                    recording.excerpt = None
+                    deliver(packet)
+            listing.show(packets)
 
         chosen = options.receiver_from(arguments, **{n: getattr(arguments, n) for n in _OPTIONS})
         replay = Replay(recording, format, arguments.threads, show, chosen, front_end)

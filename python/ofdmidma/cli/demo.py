@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
     _record(format, messages, arguments)
 
     packets: list[Packet] = []
-    replay = Replay(open_recording(arguments.output), format, 1, packets.append)
+    replay = Replay(open_recording(arguments.output), format, 1, packets.extend)
     began = time.process_time()
     replay.run_to_end()
     rate = replay.source.samples_read / (time.process_time() - began)

@@ -37,11 +37,13 @@ class Listing:
         self._line = json_line if as_json else table_row
         self._needs_header = not as_json
 
-    def show(self, packet: Packet) -> None:
+    def show(self, packets: list[Packet]) -> None:
+        if not packets:
+            return
         if self._needs_header:
             self._print(TABLE_HEADER)
             self._needs_header = False
-        self._print(self._line(packet))
+        self._print("\n".join(map(self._line, packets)))
 
 
 def counted(counters: dict[str, int]) -> str:

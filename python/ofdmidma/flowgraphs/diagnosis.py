@@ -33,7 +33,7 @@ class Attempt:
         piece.channels = self.channels
         options = receiver_options(max_cfo=self.max_cfo, max_iterations=8, antennas=self.channels)
         try:
-            Replay(piece, self.format, 1, packets.append, options, self.front_end).run_to_end()
+            Replay(piece, self.format, 1, packets.extend, options, self.front_end).run_to_end()
         except ValueError:
             return False
         return any(packet.crc_ok for packet in packets)

@@ -62,8 +62,10 @@ class Flowgraph(gr.top_block):
             self.start()
             waiter = threading.Thread(target=gr.top_block_wait_unlocked, args=(self._impl,))
             waiter.start()
-            while waiter.is_alive():
+            running = True
+            while running:
                 waiter.join(0.05)
+                running = waiter.is_alive()
                 try:
                     tick()
                 except Exception as error:

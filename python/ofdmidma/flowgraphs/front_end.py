@@ -32,7 +32,6 @@ class FrontEnd:
         return chain
 
     def place_in_recording(self, sample: int, chain: list[Any]) -> int:
-        if self.ratio == 1:
-            return sample
+        """For a chain that resamples."""
         delay = chain[-1].taps_per_filter() / 2 - 1
         return max(round(sample * self.ratio - delay), 0)

@@ -7,12 +7,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..ofdmidma_python import packet_fields
 from ..recordings.datatype import Samples
-
-_KEYS = {
-    name: pmt.intern(name)
-    for name in ("sample", "user", "crc_ok", "seq", "cfo", "snr_db", "delay", "iterations")
-}
 
 
 @dataclass(frozen=True)
@@ -32,21 +28,8 @@ class Packet:
 
     @staticmethod
     def from_pdu(pdu: Any) -> "Packet":
-        # pmt.to_python() would take longer than decoding the packet did.
-        meta = pmt.car(pdu)
-        value = {name: pmt.dict_ref(meta, key, pmt.PMT_NIL) for name, key in _KEYS.items()}
-        crc_ok = pmt.to_bool(value["crc_ok"])
-        return Packet(
-            pmt.to_uint64(value["sample"]),
-            pmt.to_long(value["user"]),
-            crc_ok,
-            pmt.to_long(value["seq"]) if crc_ok else None,
-            bytes(pmt.u8vector_elements(pmt.cdr(pdu))),
-            pmt.to_double(value["cfo"]),
-            pmt.to_double(value["snr_db"]),
-            pmt.to_double(value["delay"]),
-            pmt.to_long(value["iterations"]),
-        )
+        """Raises ValueError if it is no packet."""
+        return Packet(*packet_fields(pdu))
 
     def measurements(self) -> dict[str, Any]:
         """All but the sample and the data, for JSON."""

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A recording through the receiver."""
 from dataclasses import replace
-from typing import Any, Callable
+from typing import Callable
 
 from ..hierarchical import uplink_receiver
-from ..ofdmidma_python import frame_format, receiver_options
+from ..ofdmidma_python import frame_format, packet_collector, receiver_options
 from ..recording_source import recording_source
 from ..recordings.recording import Recording
 from .flowgraph import Flowgraph
@@ -18,7 +18,7 @@ class Replay(Flowgraph):
         recording: Recording,
         format: frame_format,
         threads: int,
-        on_packet: Callable[[Packet], object],
+        on_packets: Callable[[list[Packet]], object],
         options: receiver_options = receiver_options(),
         front_end: FrontEnd = FrontEnd(),
     ) -> None:
@@ -30,15 +30,26 @@ class Replay(Flowgraph):
         for antenna in range(recording.channels):
             chain = self.keep(front_end.blocks())
             self.connect((self.source, antenna), *chain, (self.uplink, antenna))
+        collector = packet_collector()
+        for port in ("packets", "failed"):
+            self.msg_connect(self.uplink, port, collector, "packets")
 
-        def deliver(pdu: Any) -> None:
-            packet = Packet.from_pdu(pdu)
-            sample = front_end.place_in_recording(packet.sample, chain)
-            on_packet(packet if sample == packet.sample else replace(packet, sample=sample))
+        def deliver() -> None:
+            packets = [Packet(*fields) for fields in collector.take()]
+            if front_end.ratio != 1:
+                packets = [
+                    replace(packet, sample=front_end.place_in_recording(packet.sample, chain))
+                    for packet in packets
+                ]
+            on_packets(packets)
 
-        self.on_messages(self.uplink, ["packets", "failed"], deliver)
+        self._deliver = deliver
 
     def supervise(self) -> None:
+        try:
+            self._deliver()
+        except Exception as error:
+            self.fail(error)
         if self.source.error():
             self.fail(ValueError(self.source.error()))
         if self.ending.is_set():

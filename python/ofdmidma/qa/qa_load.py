@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import threading
+import time
 
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, gr_unittest, ofdmidma
 from gnuradio.ofdmidma.flowgraphs.messages import Packet, payload_pdu
+from gnuradio.ofdmidma.ofdmidma_python import packet_collector
 from support import LAB2, CommandTest, contents, on_air, post, stored, wait_until
 
 SHORT = ofdmidma.frame_format("u2-j256-r1")
@@ -55,6 +57,28 @@ class qa_load(CommandTest):
         wait_until(lambda: len(self.gate.packets) > 1000)
         self.assertGreater(uplink.receiver.frames_hurried(), 0)
         self.assertLessEqual(set(contents(self.gate.packets)), set(self.sent))
+
+    def test_packets_that_nobody_collects_hold_the_receiver_back_until_it_is_stopped(self):
+        samples, sent = on_air(50, 14, gap=200, format=SHORT)
+        graph, collector = gr.top_block(), packet_collector()
+        uplink = ofdmidma.uplink_receiver(SHORT, 2)
+        graph.connect(blocks.vector_source_c(samples, True), uplink)
+        graph.msg_connect(uplink, "packets", collector, "packets")
+
+        def stands_still():
+            before = uplink.receiver.packets_decoded()
+            time.sleep(0.3)
+            return uplink.receiver.packets_decoded() == before > 1000
+
+        graph.start()
+        try:
+            wait_until(stands_still)
+        finally:
+            graph.stop()
+            graph.wait()
+        packets = [Packet(*fields) for fields in collector.take()]
+        self.assertEqual(len(packets), uplink.receiver.packets_decoded())
+        self.assertEqual(contents(packets[:1000]), 10 * sent)
 
     def test_locking_and_restarting_with_frames_in_flight(self):
         samples, sent = on_air(20, 4)
