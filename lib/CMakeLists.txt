@@ -8,22 +8,24 @@ add_library(ofdmidma-core OBJECT
     dsp/row_kernels.cc
     dsp/sample_history.cc
     dsp/simd.cc
+    dsp/small_matrix.cc
     coding/block_code.cc
-    coding/identity_code.cc
     coding/chain_kernels.cc
+    coding/convolutional_code.cc
+    coding/identity_code.cc
     coding/interleaver.cc
+    coding/punctured_code.cc
     coding/ra_code.cc
     coding/ra_decoder.cc
-    coding/convolutional_code.cc
     coding/trellis.cc
-    coding/punctured_code.cc
     frame/carriers.cc
     frame/cfo.cc
-    frame/profiles.cc
-    frame/symbol_grid.cc
+    frame/comb.cc
     frame/frame_format.cc
     frame/modulator.cc
     frame/packet.cc
+    frame/profiles.cc
+    frame/symbol_grid.cc
     frame/training.cc
     frame/user_code.cc
     sync/channel_fit.cc
@@ -34,50 +36,54 @@ add_library(ofdmidma-core OBJECT
     sync/scan_kernels.cc
     sync/slot_meter.cc
     sync/slot_search.cc
+    sync/spur_canceller.cc
     sync/tap_basis.cc
     sync/training_fit.cc
     sync/training_search.cc
-    sync/spur_canceller.cc
     sync/window_detector.cc
     receiver/antenna_branch.cc
-    receiver/carrier_solver.cc
     receiver/channel_tracker.cc
     receiver/demapper.cc
-    receiver/embr_estimator.cc
-    receiver/embr_receiver.cc
-    receiver/ofdma_demapper.cc
-    receiver/ofdma_receiver.cc
-    receiver/qam_demapper.cc
-    receiver/ramp_estimator.cc
-    receiver/tap_estimator.cc
     receiver/fading_estimator.cc
     receiver/fading_pilots.cc
-    receiver/tap_smoother.cc
+    receiver/known_estimator.cc
     receiver/noise_profile.cc
-    receiver/one_shot_estimator.cc
     receiver/packet_decoder.cc
     receiver/phase_tracker.cc
-    receiver/published_estimator.cc
-    receiver/published_receiver.cc
-    receiver/registry.cc
-    receiver/known_estimator.cc
-    receiver/sigma_point_filter.cc
-    receiver/ese_receiver.cc
+    receiver/qam_demapper.cc
     receiver/residual_meter.cc
     receiver/sage_receiver.cc
+    receiver/tap_smoother.cc
     receiver/tracking_estimator.cc
     receiver/tracking_receiver.cc
     receiver/user_estimator.cc
     receiver/user_receiver.cc
+    baselines/ese_receiver.cc
+    baselines/one_shot_estimator.cc
+    baselines/published_estimator.cc
+    baselines/published_receiver.cc
+    baselines/sigma_point_filter.cc
+    ofdma/carrier_solver.cc
+    ofdma/embr_estimator.cc
+    ofdma/embr_receiver.cc
+    ofdma/ofdma_demapper.cc
+    ofdma/ofdma_receiver.cc
+    ofdma/ramp_estimator.cc
+    ofdma/ramp_kernels.cc
+    ofdma/tap_estimator.cc
     mobile/em_receiver.cc
     mobile/group_detector.cc
     mobile/ici_operator.cc
     mobile/path_model.cc
+    registry/registry.cc
     channel/delay_profile.cc
     channel/interpolator.cc
     channel/jakes_fader.cc
     channel/link_model.cc
     channel/uplink_channel.cc
+    sdma/irregular_code.cc
+    sdma/list_detector.cc
+    sdma/sdma_link.cc
     radio/ether.cc
     radio/n210.cc
     link/beacon.cc
@@ -87,16 +93,13 @@ add_library(ofdmidma-core OBJECT
     link/link_timing.cc
     link/poll_master.cc
     link/poll_responder.cc
-    sdma/irregular_code.cc
-    sdma/list_detector.cc
-    sdma/sdma_link.cc
-    sim/information.cc
-    sim/idma_exit.cc
-    sim/sdma_simulator.cc
+    sim/arrays.cc
     sim/estimate_errors.cc
     sim/frame_source.cc
+    sim/idma_exit.cc
+    sim/information.cc
     sim/random_links.cc
-    sim/arrays.cc
+    sim/sdma_simulator.cc
     sim/simulator.cc)
 target_include_directories(ofdmidma-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(ofdmidma-core PRIVATE gnuradio_ofdmidma_EXPORTS HWY_DISABLED_TARGETS=HWY_SSSE3)

@@ -3,7 +3,7 @@
 #include "blocks/ordered_pool.h"
 #include "blocks/pdu.h"
 #include "dsp/require.h"
-#include "receiver/registry.h"
+#include "registry/registry.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ofdmidma/sage_ecm_receiver.h>
 #include <atomic>

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/cfo.h"
 #include "dsp/math.h"
+#include "dsp/require.h"
+#include "dsp/vectorized.h"
 
 namespace gr::ofdmidma {
 
@@ -18,10 +20,12 @@ void cfo_phases(const frame_format& format, double cfo, std::vector<gr_complex>&
 void cfo_ramp(double cfo, float scale, aligned_vector<gr_complex>& ramp)
 {
     const auto size = static_cast<double>(ramp.size());
-    fill_rotation(scale * phasor(-cfo * (size - 1) / 2 / size),
-                  cfo / size,
-                  static_cast<int>(ramp.size()),
-                  ramp.data());
+    vectorized([&] {
+        fill_rotation(scale * phasor(-cfo * (size - 1) / 2 / size),
+                      cfo / size,
+                      static_cast<int>(ramp.size()),
+                      ramp.data());
+    });
 }
 
 float cfo_coupling(double cfo, int fft_size)
@@ -37,6 +41,14 @@ gr_complex cfo_leakage(double cfo, int above, int fft_size)
 {
     return cfo_coupling(cfo + above, fft_size) *
            phasor(above * (fft_size - 1.0) / fft_size / 2);
+}
+
+void require_linear_fading(double doppler)
+{
+    require(doppler >= 0 && doppler <= 0.5,
+            "a Doppler of {} is outside the model, in which taps move along a line: it "
+            "must be from 0 to 0.5",
+            doppler);
 }
 
 } // namespace gr::ofdmidma

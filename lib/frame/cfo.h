@@ -26,4 +26,8 @@ float cfo_coupling(double cfo, int fft_size);
 //! What a carrier at this CFO leaves in the bin that it is so many carriers above.
 gr_complex cfo_leakage(double cfo, int above, int fft_size);
 
+//! Throws std::invalid_argument unless a tap at this Doppler moves along a line in a
+//! block.
+void require_linear_fading(double doppler);
+
 } // namespace gr::ofdmidma

@@ -26,6 +26,9 @@ struct frame_format::layout {
     static layout named(const std::string& name, const std::string& modulation);
     static layout custom(int users, int packet_bits, int repetition, int bits_per_symbol);
 
+    //! See comb.h.
+    static frame_format folded(const frame_format& format, int stride);
+
     static const std::vector<layout>& predefined();
 };
 

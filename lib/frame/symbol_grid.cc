@@ -65,27 +65,20 @@ void symbol_grid::reset()
 
 void symbol_grid::map()
 {
+    const auto map_rows = [&](auto bits) {
+        for (int m = d_first_data_block; m < d_re.rows(); m++)
+            map_row<bits()>(d_re.columns(),
+                            d_chips[m],
+                            d_re.size(),
+                            d_known[m],
+                            d_is_data.data(),
+                            d_re[m],
+                            d_im[m],
+                            d_variance[m]);
+    };
     vectorized([&] {
-        for (int m = d_first_data_block; m < d_re.rows(); m++) {
-            if (d_bits == 2)
-                map_row<2>(d_re.columns(),
-                           d_chips[m],
-                           d_re.size(),
-                           d_known[m],
-                           d_is_data.data(),
-                           d_re[m],
-                           d_im[m],
-                           d_variance[m]);
-            else
-                map_row<4>(d_re.columns(),
-                           d_chips[m],
-                           d_re.size(),
-                           d_known[m],
-                           d_is_data.data(),
-                           d_re[m],
-                           d_im[m],
-                           d_variance[m]);
-        }
+        d_bits == 2 ? map_rows(std::integral_constant<int, 2>())
+                    : map_rows(std::integral_constant<int, 4>());
     });
 }
 

@@ -3,7 +3,7 @@
 
 #include "link/beacon.h"
 #include "link/link_timing.h"
-#include "receiver/registry.h"
+#include "registry/registry.h"
 #include "sync/frame_detector.h"
 
 namespace gr::ofdmidma {

@@ -19,15 +19,10 @@ constexpr float least_noise = 1e-5F;
 
 const receiver_options& checked(const receiver_options& options)
 {
-    require_within("max_iterations", options.max_iterations, 1, 10'000);
-    require_within("ecm_iterations", options.ecm_iterations, 0, 1000);
     require_within("neighbour_groups (Q)", options.neighbour_groups, 0, 128);
     require_within(
         "group_size (G)", options.group_size, 1, group_detector::largest_group);
-    require(options.doppler.value_or(0) >= 0 && options.doppler.value_or(0) <= 0.5,
-            "a Doppler of {} is outside the model, in which taps move along a line: it "
-            "must be from 0 to 0.5",
-            options.doppler.value_or(0));
+    require_linear_fading(options.doppler.value_or(0));
     require_within("snr_db", options.snr_db.value_or(0), -30, 100);
     return options;
 }

@@ -3,8 +3,8 @@
 
 #include "mobile/group_detector.h"
 #include "mobile/path_model.h"
+#include "receiver/frame_receiver.h"
 #include "receiver/packet_decoder.h"
-#include "receiver/registry.h"
 
 namespace gr::ofdmidma {
 

@@ -3,7 +3,7 @@
 
 #include "dsp/splitmix.h"
 #include "frame/packet.h"
-#include "receiver/registry.h"
+#include "registry/registry.h"
 #include <gnuradio/ofdmidma/user_link.h>
 
 namespace gr::ofdmidma {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/antenna_branch.h"
 #include "dsp/math.h"
+#include "dsp/vectorized.h"
 #include "frame/cfo.h"
 #include <array>
 
@@ -10,6 +11,9 @@ namespace {
 
 constexpr int leakage_reach = 12;
 
+//! The frame's parts, and a waveform and its motion for each user.
+constexpr int most_terms = max_stride + 2 * (max_interferers + 1);
+
 } // namespace
 
 antenna_branch::antenna_branch(const frame_format& format,
@@ -17,86 +21,128 @@ antenna_branch::antenna_branch(const frame_format& format,
                                const recipe& parts,
                                const packet_decoder& decoder)
     : d_format(format),
-      d_user(user),
+      d_cells(parts.cells(format)),
+      d_comb(format, d_cells, user),
+      d_data_bins(bins_of(d_cells.data_carriers(user), d_comb.size)),
       d_recipe(parts),
-      d_segments(cut_into_segments(format, user)),
-      d_blocks(cut_into_segments(format, user, 1)),
+      d_segments(cut_into_segments(d_cells, user)),
+      d_blocks(cut_into_segments(d_cells, user, 1)),
       d_estimator(parts.estimator(format, user)),
-      d_noise(format, user),
+      d_noise(d_cells, user),
       d_decoder(decoder),
-      d_spectrum(
-          format.frame_blocks(), format.fft_size(), batched_fft::direction::forward),
-      d_waveform(
-          format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse),
-      d_ramps(2L * format.users(), aligned_vector<gr_complex>(format.fft_size())),
-      d_doubtful(format.fft_size()),
-      d_leaked(format.fft_size())
+      d_rotation(d_comb),
+      d_spectrum(format.frame_blocks(), d_comb.size, batched_fft::direction::forward),
+      d_waveform(format.frame_blocks(), d_comb.size, batched_fft::direction::inverse),
+      d_ramps(most_terms, d_comb.size),
+      d_doubtful(d_comb.size),
+      d_leaked(d_comb.size)
 {
-    if (format.style() == frame_style::ofdma)
-        d_ofdma.emplace(format, user);
 }
 
 void antenna_branch::start(const user_estimate& estimate, float scale)
 {
     d_estimator->start(estimate, scale);
+    follow_cfo();
     d_rivals.clear();
     d_has_motion = false;
 }
 
-void antenna_branch::separate(const gr_complex* frame, const peers& others)
+void antenna_branch::acquire()
+{
+    d_estimator->acquire(seen());
+    follow_cfo();
+}
+
+void antenna_branch::estimate()
+{
+    d_estimator->update(seen());
+    follow_cfo();
+}
+
+void antenna_branch::follow_cfo()
+{
+    if (d_recipe.corrects_cfo && d_estimator->cfo() != d_rotation.cfo())
+        d_rotation.set(d_estimator->cfo());
+}
+
+void antenna_branch::separate(const gr_complex* frame,
+                              const peers& others,
+                              const by_part& weights)
 {
     d_removed_cfo = corrected_cfo();
-    subtract(frame, others, d_removed_cfo);
+    subtract(frame, others, d_rotation, weights);
     d_spectrum.execute();
 }
 
-const grid<gr_complex>&
-antenna_branch::subtract(const gr_complex* frame, const peers& others, double cfo)
+const grid<gr_complex>& antenna_branch::residual(const gr_complex* frame,
+                                                 const peers& others)
+{
+    const window_rotation none(d_comb);
+    subtract(frame, others, none, none.matched());
+    return d_spectrum.input();
+}
+
+void antenna_branch::subtract(const gr_complex* frame,
+                              const peers& others,
+                              const window_rotation& removed,
+                              const by_part& weights)
 {
     // The ramps also carry the scale of the two FFTs, and the minus sign.
-    const int size = d_format.fft_size();
-    cfo_ramp(-cfo, 1 / std::sqrt(static_cast<float>(size)), d_ramps[0]);
-    std::array<weighted_rows, 2 * (max_interferers + 1)> terms{};
-    terms[0] = { frame + d_format.prefix_samples(),
+    const int size = d_comb.size;
+    const auto window = static_cast<float>(d_format.fft_size());
+    std::array<weighted_rows, most_terms> terms{};
+    int count = 0;
+    const auto add_term = [&](const gr_complex* rows, int stride, auto weight_at) {
+        gr_complex* const ramp = d_ramps[count];
+        const gr_complex* const turned = removed.ramp();
+        vectorized([=] {
+            for (int p = 0; p < size; p++)
+                ramp[p] = weight_at(p) * std::conj(turned[p]);
+        });
+        terms.at(count++) = { rows, stride, ramp };
+    };
+    const gr_complex* part = frame + d_format.prefix_samples();
+    for (int q = 0; q < d_comb.stride; q++, part += size)
+        add_term(part,
                  d_format.block_samples(),
-                 d_ramps[0].data() };
-    int count = 1;
-    const auto take_away =
-        [&](const antenna_branch& user, const batched_fft& part, bool grows) {
-            aligned_vector<gr_complex>& ramp = d_ramps[count];
-            cfo_ramp(user.corrected_cfo() - cfo, -1 / static_cast<float>(size), ramp);
-            for (int n = 0; grows && n < size; n++)
-                ramp[n] *=
-                    static_cast<float>(2 * n + 1 - size) / static_cast<float>(2 * size);
-            terms.at(count++) = { part.output().data(), size, ramp.data() };
-        };
-    for (const antenna_branch* other : others) {
-        take_away(*other, other->d_waveform, false);
-        if (other->d_has_motion)
-            take_away(*other, other->d_motion.value(), true);
-    }
+                 [weight = weights.at(q) / std::sqrt(window)](int) { return weight; });
+
+    const auto take_away = [&](const antenna_branch& user) {
+        const gr_complex* const ramp = user.d_rotation.ramp();
+        gr_complex gain = 0;
+        gr_complex timed = 0;
+        for (int q = 0; q < d_comb.stride; q++) {
+            const gr_complex share =
+                weights.at(q) * user.d_rotation.turns().at(q) / -window;
+            gain += share;
+            timed += share * (static_cast<float>(q * size) - (window - 1) / 2);
+        }
+        if (&user != this)
+            add_term(user.d_waveform.output().data(), size, [=](int p) {
+                return gain * ramp[p];
+            });
+        // The motion grows with the time from the middle of the window.
+        if (user.d_has_motion)
+            add_term(user.d_motion.value().output().data(), size, [=](int p) {
+                return (timed + gain * static_cast<float>(p)) * ramp[p] * (1 / window);
+            });
+    };
+    for (const antenna_branch* other : others)
+        take_away(*other);
     if (d_has_motion)
-        take_away(*this, d_motion.value(), true);
+        take_away(*this);
     mix_rows({ d_format.frame_blocks(), size },
              terms.data(),
              count,
              d_spectrum.input().data());
     for (const int block : d_decoder.erased())
         std::fill_n(d_spectrum.input()[block], size, 0);
-    return d_spectrum.input();
 }
 
 bool antenna_branch::cfo_moved() const
 {
     // At this offset the carriers leak 35 dB below themselves.
     return std::abs(corrected_cfo() - d_removed_cfo) > 0.01;
-}
-
-bool antenna_branch::demap_ofdma(grid<llr_t>& llrs)
-{
-    if (d_ofdma)
-        d_ofdma->demap(seen(), *d_estimator, llrs);
-    return d_ofdma.has_value();
 }
 
 void antenna_branch::meet(const peers& doubtful)
@@ -151,9 +197,8 @@ void antenna_branch::reconstruct()
     if (!d_has_motion)
         return;
     if (!d_motion)
-        d_motion.emplace(d_format.frame_blocks(),
-                         d_format.fft_size(),
-                         batched_fft::direction::inverse);
+        d_motion.emplace(
+            d_format.frame_blocks(), d_comb.size, batched_fft::direction::inverse);
     for (const segment& segment : d_blocks) {
         const int row = segment.first_row;
         apply_gains(segment.span,
@@ -169,9 +214,9 @@ float antenna_branch::signal_power() const
 {
     float sum = 0;
     const gr_complex* const middle = response();
-    for (const int carrier : d_format.data_carriers(d_user))
-        sum += power(middle[wrap(carrier, d_format.fft_size())]);
-    return sum / static_cast<float>(d_format.data_carriers(d_user).size());
+    for (const int bin : d_data_bins)
+        sum += power(middle[bin]);
+    return sum / static_cast<float>(d_data_bins.size());
 }
 
 void antenna_branch::measure_noise(const peers& others)
@@ -209,9 +254,8 @@ void antenna_branch::add_leakage(double cfo, std::vector<float>& noise) const
     const gr_complex* const middle = response();
     // Twice over, so that a shifted read needs no wrapping.
     std::vector<float> doubtful(2L * size);
-    for (const int carrier : d_format.data_carriers(d_user))
-        doubtful[wrap(carrier, size)] = doubtful[size + wrap(carrier, size)] =
-            d_decoder.doubt() * power(middle[wrap(carrier, size)]);
+    for (const int bin : d_data_bins)
+        doubtful[bin] = doubtful[size + bin] = d_decoder.doubt() * power(middle[bin]);
     for (int above = -leakage_reach; above <= leakage_reach; above++) {
         const float coupling =
             above == 0 ? 0 : cfo_coupling(corrected_cfo() - cfo + above, size);
@@ -221,23 +265,15 @@ void antenna_branch::add_leakage(double cfo, std::vector<float>& noise) const
     }
 }
 
-void antenna_branch::measure_leakage(const peers& others)
+void antenna_branch::assume_noise(float noise, const grid<float>* precision)
 {
-    const float noise = d_estimator->known_noise().value() + 1e-5F;
     d_noise.set_white(noise);
-    std::vector<ofdma_demapper::party> doubtful;
-    for (const antenna_branch* other : others)
-        if (!other->d_decoder.result())
-            doubtful.push_back({ other->d_user,
-                                 other->d_estimator.get(),
-                                 &other->d_decoder.symbols(),
-                                 other->signal_power() * other->d_decoder.doubt() });
-    d_ofdma.value().measure(noise, corrected_cfo(), doubtful);
+    d_cell_precision = precision;
 }
 
 void antenna_branch::transform(const gr_complex* frame)
 {
-    subtract(frame, {}, 0);
+    residual(frame, {});
     d_spectrum.execute();
 }
 
@@ -247,11 +283,10 @@ void antenna_branch::pool_noise()
     constexpr float least_share = 0.02F;
     float energy = 0;
     for (int m = d_format.preamble_blocks(); m < d_format.frame_blocks(); m++)
-        for (const int carrier : d_format.data_carriers(d_user))
-            energy += power(d_spectrum.output()[m][wrap(carrier, d_format.fft_size())]);
+        for (const int bin : d_data_bins)
+            energy += power(d_spectrum.output()[m][bin]);
     const float received =
-        energy / static_cast<float>(d_format.data_blocks() *
-                                    d_format.data_carriers(d_user).size());
+        energy / static_cast<float>(d_format.data_blocks() * d_data_bins.size());
     d_noise.set_white(
         std::max(received - signal_power(), least_share * received + 1e-10F));
 }
@@ -262,14 +297,21 @@ std::vector<gr_complex> antenna_branch::constellation() const
     std::vector<gr_complex> symbols;
     for (size_t s = 1; s < d_segments.size(); s++) {
         const user_gain gain = gain_from(d_segments[s].first_row);
-        for (const int carrier : d_format.data_carriers(d_user)) {
-            const int bin = wrap(carrier, d_format.fft_size());
+        for (const int bin : d_data_bins) {
             const gr_complex expected = gain.block_phase[0] * gain.response[bin];
             symbols.push_back(d_spectrum.output()[d_segments[s].first_row][bin] *
                               std::conj(expected) / (power(expected) + 1e-20F));
         }
     }
     return symbols;
+}
+
+std::vector<gr_complex> antenna_branch::channel() const
+{
+    std::vector<gr_complex> by_bin(d_format.fft_size());
+    for (int column = 0; column < d_comb.size; column++)
+        by_bin[d_comb.bin_of(column)] = response()[column];
+    return by_bin;
 }
 
 const gr_complex* antenna_branch::response() const

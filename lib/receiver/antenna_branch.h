@@ -4,7 +4,6 @@
 #include "dsp/fft.h"
 #include "receiver/demapper.h"
 #include "receiver/noise_profile.h"
-#include "receiver/ofdma_demapper.h"
 #include "receiver/recipe.h"
 
 namespace gr::ofdmidma {
@@ -29,11 +28,15 @@ public:
     }
 
     //! Subtracts the others' waveforms, equation (7), and removes this user's CFO.
-    void separate(const gr_complex* frame, const peers& others);
+    void separate(const gr_complex* frame, const peers& others)
+    {
+        separate(frame, others, d_rotation.matched());
+    }
+    //! Likewise, but it folds the windows with these weights.
+    void separate(const gr_complex* frame, const peers& others, const by_part& weights);
 
-    //! The first half of separate(): the FFT windows, less the others and this CFO.
-    const grid<gr_complex>&
-    subtract(const gr_complex* frame, const peers& others, double cfo);
+    //! The FFT windows less the others, with no CFO removed.
+    const grid<gr_complex>& residual(const gr_complex* frame, const peers& others);
 
     //! Transforms the frame as it is, for a method that parts the users in spectrum()
     //! itself.
@@ -41,25 +44,23 @@ public:
     grid<gr_complex>& spectrum() { return d_spectrum.output(); }
 
     //! Estimates from the preamble and the pilots, before any estimate().
-    void acquire() { d_estimator->acquire(seen()); }
+    void acquire();
 
     //! The M-step: CFO, block phases and channel, from the symbols as they stand.
-    void estimate() { d_estimator->update(seen()); }
+    void estimate();
 
     //! Whether estimate() moved the CFO so far that separate() must run again.
     bool cfo_moved() const;
 
     void measure_noise(const peers& others);
-    //! In place of that for a short OFDMA frame, whose noise is known.
-    void measure_leakage(const peers& others);
+    //! In place of that. \param precision Of each cell, for the estimator; or null.
+    void assume_noise(float noise, const grid<float>* precision = nullptr);
     //! Takes all that is not this user for white noise: equation (23).
     void pool_noise();
 
     //! What the demapper needs for a run of blocks. \param room For the interferers.
     demapper_input
     demapper_view(const segment& run, const peers& doubtful, interferer* room) const;
-    //! In place of that for a short OFDMA frame. Returns false for any other.
-    bool demap_ofdma(grid<llr_t>& llrs);
     //! Tells a moving channel's estimator of the users that are in doubt, the most first.
     void meet(const peers& doubtful);
     //! The runs of blocks over which its response and the others' stand still.
@@ -77,14 +78,14 @@ public:
     float signal_power() const;
     float noise_power() const { return d_noise.mean(); }
 
+    const window_rotation& rotation() const { return d_rotation; }
     //! By FFT bin, in the middle of the data.
-    const gr_complex* response() const;
+    std::vector<gr_complex> channel() const;
     //! What an uncorrected CFO leaves of the response.
     float coupling() const;
     //! Some of the data symbols of the last separate(), divided by this user's gain.
     std::vector<gr_complex> constellation() const;
 
-private:
     observation seen()
     {
         return { d_spectrum.input(),
@@ -93,37 +94,45 @@ private:
                  d_decoder.doubt(),
                  d_removed_cfo,
                  !d_decoder.erased().empty(),
-                 d_ofdma ? &d_ofdma->precision() : nullptr,
+                 d_cell_precision,
                  d_rivals,
                  d_leader };
     }
-    double corrected_cfo() const
-    {
-        return d_recipe.corrects_cfo ? d_estimator->cfo() : 0;
-    }
+
+private:
+    void subtract(const gr_complex* frame,
+                  const peers& others,
+                  const window_rotation& removed,
+                  const by_part& weights);
+    void follow_cfo();
+    double corrected_cfo() const { return d_rotation.cfo(); }
+    const gr_complex* response() const;
     void add_leakage(double cfo, std::vector<float>& noise) const;
     user_gain gain_from(int block) const;
     float coupling_with(const antenna_branch& other) const;
 
     frame_format d_format;
-    int d_user;
+    frame_format d_cells;
+    comb d_comb;
+    std::vector<int> d_data_bins;
     recipe d_recipe;
     std::vector<segment> d_segments;
     std::vector<segment> d_blocks; //!< Segments of one block, for a channel that moves.
     std::unique_ptr<user_estimator> d_estimator;
     noise_profile d_noise;
-    std::optional<ofdma_demapper> d_ofdma;
+    const grid<float>* d_cell_precision = nullptr;
     const packet_decoder& d_decoder;
 
     std::vector<rival> d_rivals;
     const user_estimator* d_leader = nullptr;
+    window_rotation d_rotation;
     double d_removed_cfo = 0;
     batched_fft d_spectrum;
     batched_fft d_waveform; //!< Without the CFO's ramp inside each block.
     std::optional<batched_fft>
         d_motion; //!< Likewise through the slopes, and without the time.
     bool d_has_motion = false;
-    std::vector<aligned_vector<gr_complex>> d_ramps;
+    grid<gr_complex> d_ramps;
     std::vector<float> d_doubtful;
     std::vector<float> d_leaked;
 };

@@ -32,9 +32,10 @@ public:
         std::copy_n(block_phases, d_phases.size(), d_phases.begin());
     }
 
-    //! The CFO alone.
-    double steady_cfo(const gr_complex* correlations)
+    //! The CFO alone. It needs no start().
+    double steady_cfo(double rough_cfo, const gr_complex* correlations)
     {
+        d_rough_cfo = rough_cfo;
         return find_line(correlations, 1).cfo;
     }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "frame/comb.h"
 #include "receiver/packet_decoder.h"
 #include "receiver/user_estimator.h"
 
@@ -23,6 +24,13 @@ struct recipe {
     bool corrects_cfo = true;
     //! See demapper_input.
     bool demaps_jointly = true;
+    //! Whether all grids, and the first estimates, are those of the folded() format.
+    bool folds = false;
+
+    frame_format cells(const frame_format& format) const
+    {
+        return folds ? folded(format) : format;
+    }
 };
 
 } // namespace gr::ofdmidma

@@ -2,8 +2,6 @@
 #include "receiver/sage_receiver.h"
 #include "dsp/level.h"
 #include "dsp/math.h"
-#include "dsp/require.h"
-#include "frame/antennas.h"
 #include "frame/training.h"
 
 namespace gr::ofdmidma {
@@ -23,14 +21,11 @@ sage_receiver::sage_receiver(const frame_format& format,
     : d_format(format),
       d_options(options),
       d_most_iterations(options.max_iterations),
-      d_samples(static_cast<size_t>(checked_antennas(format, options.antennas)) *
-                format.frame_samples()),
+      d_samples(static_cast<size_t>(options.antennas) * format.frame_samples()),
       d_rms(options.antennas),
       d_scales(d_rms),
       d_noise(d_rms)
 {
-    require_within("max_iterations", options.max_iterations, 1, 10'000);
-    require_within("ecm_iterations", options.ecm_iterations, 0, 1000);
     d_receivers.reserve(format.users());
     for (int user = 0; user < format.users(); user++)
         d_receivers.emplace_back(format, user, parts, options.antennas);
@@ -162,16 +157,20 @@ void sage_receiver::admit(int user, user_estimate estimate, bool suspected)
 
 void sage_receiver::restart(participant& user)
 {
-    user.receiver->decoder().reset();
-    restart_estimates(user);
+    user.receiver->start(user.first_estimate, d_scales, d_drowned);
+    forget_waveform(user);
 }
 
 void sage_receiver::restart_estimates(participant& user)
 {
-    if (user.receiver->decoder().result())
-        user.receiver->start_estimates(user.first_estimate, d_scales);
-    else
-        user.receiver->start(user.first_estimate, d_scales, d_drowned);
+    if (!user.receiver->decoder().result())
+        return restart(user);
+    user.receiver->start_estimates(user.first_estimate, d_scales);
+    forget_waveform(user);
+}
+
+void sage_receiver::forget_waveform(participant& user)
+{
     user.acquired = user.has_waveform = false;
     for (participant& each : d_participants)
         each.separated = false;
@@ -244,11 +243,16 @@ void sage_receiver::separate(participant& user)
     user.separated = true;
 }
 
+void sage_receiver::note_noise(const participant& user)
+{
+    for (int a = 0; a < d_options.antennas; a++)
+        d_noise[a] = user.receiver->antenna(a).noise_power();
+}
+
 void sage_receiver::leave(participant& user)
 {
     user_receiver& receiver = *user.receiver;
-    for (int a = 0; a < d_options.antennas; a++)
-        d_noise[a] = receiver.antenna(a).noise_power();
+    note_noise(user);
     const bool is_needed =
         receiver.decoder().result()
             ? undecoded() > 0
@@ -263,12 +267,11 @@ void sage_receiver::leave(participant& user)
     if (d_options.diagnostics) {
         const antenna_branch& first = receiver.antenna(0);
         const gr_complex* const phases = first.estimator().block_phases();
-        user.records.push_back(
-            { first.estimator().cfo(),
-              { phases, phases + d_format.frame_blocks() },
-              { first.response(), first.response() + d_format.fft_size() },
-              d_noise[0] * d_rms[0] * d_rms[0],
-              receiver.decoder().doubt() });
+        user.records.push_back({ first.estimator().cfo(),
+                                 { phases, phases + d_format.frame_blocks() },
+                                 first.channel(),
+                                 d_noise[0] * d_rms[0] * d_rms[0],
+                                 receiver.decoder().doubt() });
         for (gr_complex& value : user.records.back().channel)
             value *= d_rms[0] / first.coupling();
     }

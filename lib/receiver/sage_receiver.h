@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/burst_finder.h"
-#include "receiver/registry.h"
+#include "receiver/frame_receiver.h"
 #include "receiver/user_receiver.h"
 
 namespace gr::ofdmidma {
@@ -52,6 +52,8 @@ protected:
     void separate(participant& user);
     //! Ends a visit: gives the others this user's waveform, if any still needs it.
     void leave(participant& user);
+    //! Takes this user's measure of the noise for the frame's. leave() does so too.
+    void note_noise(const participant& user);
     int undecoded() const;
     std::vector<user_receiver*> receivers_in_use() const;
     const user_receiver::peers& peers_of(const participant& user);
@@ -68,6 +70,7 @@ protected:
     std::vector<participant> d_participants; //!< Strongest first.
 
 private:
+    void forget_waveform(participant& user);
     void take_samples(const gr_complex* samples);
     user_diagnostics diagnose(participant& user);
 

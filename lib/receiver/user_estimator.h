@@ -39,7 +39,7 @@ struct observation {
     float doubt;                //!< See packet_decoder.
     double removed_cfo;
     bool has_erasures;
-    const grid<float>* precision; //!< Of each cell, where an ofdma_demapper gives it.
+    const grid<float>* precision; //!< Of each cell, if the receiver gives it.
     const std::vector<rival>& rivals;
     //! That of the user's best antenna, whose CFO and phases hold here too. Null at that
     //! antenna.

@@ -19,7 +19,8 @@ user_receiver::user_receiver(const frame_format& format,
                              int antennas)
     : d_format(format),
       d_user(user),
-      d_decoder(std::make_unique<packet_decoder>(format, user, parts.rule, parts.symbols))
+      d_decoder(std::make_unique<packet_decoder>(
+          parts.cells(format), user, parts.rule, parts.symbols))
 {
     for (int a = 0; a < antennas; a++) {
         d_branches.push_back(
@@ -80,8 +81,8 @@ void user_receiver::separate(const gr_complex* frame, const peers& others)
 const grid<gr_complex>&
 user_receiver::residual_at(int antenna, const gr_complex* frame, const peers& others)
 {
-    return d_branches[antenna]->subtract(
-        frame + ptrdiff_t{ antenna } * d_format.frame_samples(), at(antenna, others), 0);
+    return d_branches[antenna]->residual(
+        frame + ptrdiff_t{ antenna } * d_format.frame_samples(), at(antenna, others));
 }
 
 void user_receiver::acquire()
@@ -134,8 +135,6 @@ user_receiver::peers user_receiver::doubtful_among(const peers& others) const
 
 void user_receiver::demap(const peers& others)
 {
-    if (lead().demap_ofdma(d_decoder->observed()))
-        return;
     const peers doubtful = doubtful_among(others);
     const auto antennas = static_cast<int>(d_branches.size());
     interferer interferers[max_antennas][max_interferers];

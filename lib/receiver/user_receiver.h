@@ -35,7 +35,6 @@ public:
     void acquire();
     void estimate();
     void measure_noise(const peers& others);
-    void measure_leakage(const peers& others) { lead().measure_leakage(at(0, others)); }
     void reconstruct();
     bool cfo_moved() const { return lead().cfo_moved(); }
 

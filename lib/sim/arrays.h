@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/registry.h"
+#include "registry/registry.h"
 #include "sync/frame_detector.h"
 #include <gnuradio/ofdmidma/user_link.h>
 

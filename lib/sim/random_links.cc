@@ -6,6 +6,7 @@
 #include "dsp/math.h"
 #include "dsp/require.h"
 #include "frame/antennas.h"
+#include "frame/cfo.h"
 #include <gnuradio/ofdmidma/delay_profile.h>
 #include <fmt/ranges.h>
 #include <array>
@@ -144,10 +145,7 @@ void check_scenario(const scenario& setting)
                    format.prefix_samples() - model.latest_delay);
     require_within("user 1's CFO", setting.user1_cfo.value_or(0), -8, 8);
     require_within("the user", setting.user.value_or(0), 0, format.users() - 1);
-    require(setting.doppler.value_or(0) >= 0 && setting.doppler.value_or(0) <= 0.5,
-            "a Doppler of {} is outside the model, in which taps move along a line: it "
-            "must be from 0 to 0.5",
-            setting.doppler.value_or(0));
+    require_linear_fading(setting.doppler.value_or(0));
     require(setting.doppler.value_or(0) == 0 || setting.channel != "awgn",
             "the channel awgn does not fade, so it has no Doppler");
 }

@@ -34,7 +34,6 @@ Eigen::MatrixXcf orthonormal(const Eigen::MatrixXcf& columns)
 training_fit::training_fit(const frame_format& format)
     : d_format(format),
       d_left(format.fft_size()),
-      d_ramp(format.fft_size()),
       d_grid_ramps(grid_points, format.fft_size()),
       d_grid(grid_points, format.fft_size(), batched_fft::direction::forward),
       d_forward(2, format.fft_size(), batched_fft::direction::forward),
@@ -46,14 +45,19 @@ training_fit::training_fit(const frame_format& format)
         Eigen::VectorXf signs(taps.steering.rows());
         for (Eigen::Index i = 0; i < signs.size(); i++)
             signs[i] = symbol[taps.bins[i]];
+        const Eigen::MatrixXcf basis = signs.asDiagonal() * orthonormal(taps.steering);
         d_users.push_back({ taps,
                             signs,
-                            signs.asDiagonal() * orthonormal(taps.steering),
-                            Eigen::VectorXcf(signs.size()) });
+                            small_matrix(basis),
+                            small_matrix(basis.adjoint()),
+                            Eigen::VectorXcf(basis.rows()),
+                            Eigen::VectorXcf(basis.cols()),
+                            d_left });
     }
+    aligned_vector<gr_complex> ramp(format.fft_size());
     for (int point = 0; point < grid_points; point++) {
-        cfo_ramp(-grid_cfo(point), 1, d_ramp);
-        std::copy(d_ramp.begin(), d_ramp.end(), d_grid_ramps[point]);
+        cfo_ramp(-grid_cfo(point), 1, ramp);
+        std::copy(ramp.begin(), ramp.end(), d_grid_ramps[point]);
     }
 }
 
@@ -70,13 +74,13 @@ float training_fit::fit(const gr_complex* window, std::vector<user_estimate>& us
     float spare_values = 0;
     for (const user_model& user : d_users) {
         unexplained += user.unexplained;
-        spare_values += static_cast<float>(user.basis.rows() - user.basis.cols());
+        spare_values += static_cast<float>(user.basis.rows() - user.basis.columns());
     }
     d_noise = unexplained / spare_values + 1e-5F;
     float total = 0;
     users.clear();
     for (const user_model& user : d_users) {
-        const auto values = static_cast<float>(user.basis.cols());
+        const auto values = static_cast<float>(user.basis.columns());
         const float evidence =
             excess_evidence(user.weights.squaredNorm(),
                             values,
@@ -95,7 +99,14 @@ void training_fit::project(user_model& user,
 {
     for (Eigen::Index i = 0; i < user.seen.size(); i++)
         user.seen[i] = spectrum[user.taps.bins[i]];
-    weights.noalias() = user.basis.adjoint() * user.seen;
+    weights.resize(user.adjoint.rows());
+    user.adjoint.times(user.seen.data(), weights.data());
+}
+
+void training_fit::set_cfo(user_model& user, double cfo) const
+{
+    user.cfo = cfo;
+    cfo_ramp(cfo, 1 / std::sqrt(static_cast<float>(d_format.fft_size())), user.ramp);
 }
 
 void training_fit::search_cfos()
@@ -113,8 +124,9 @@ void training_fit::search_cfos()
             energy.at(point) = user.weights.squaredNorm();
         }
         const auto best = std::max_element(energy.begin() + 1, energy.end() - 1);
-        user.cfo = grid_cfo(static_cast<double>(best - energy.begin()) +
-                            parabola_peak(best[-1], *best, best[1]));
+        set_cfo(user,
+                grid_cfo(static_cast<double>(best - energy.begin()) +
+                         parabola_peak(best[-1], *best, best[1])));
         user.waveform.assign(d_left.size(), 0);
     }
 }
@@ -125,10 +137,9 @@ void training_fit::refine(user_model& user, bool last)
     const int size = d_format.fft_size();
     const auto step = static_cast<float>(two_pi / size);
     const float middle = static_cast<float>(size - 1) / 2;
-    cfo_ramp(-user.cfo, 1 / std::sqrt(static_cast<float>(size)), d_ramp);
     vectorized([&, turned = d_forward.input()[0], derived = d_forward.input()[1]] {
         for (int n = 0; n < size; n++)
-            turned[n] = (d_left[n] += user.waveform[n]) * d_ramp[n];
+            turned[n] = (d_left[n] += user.waveform[n]) * std::conj(user.ramp[n]);
         for (int n = 0; n < size; n++)
             derived[n] = turned[n] * (step * (static_cast<float>(n) - middle));
     });
@@ -144,15 +155,14 @@ void training_fit::refine(user_model& user, bool last)
     if (last)
         add_profile(user);
 
-    user.seen.noalias() = user.basis * user.weights;
+    user.basis.times(user.weights.data(), user.seen.data());
     d_inverse.input().fill(0);
     for (Eigen::Index i = 0; i < user.seen.size(); i++)
         d_inverse.input()[0][user.taps.bins[i]] = user.seen[i];
-    user.cfo += move;
-    cfo_ramp(user.cfo, 1 / std::sqrt(static_cast<float>(size)), d_ramp);
+    set_cfo(user, user.cfo + move);
     vectorized([&, shape = d_inverse.execute().data()] {
         for (int n = 0; n < size; n++)
-            d_left[n] -= user.waveform[n] = shape[n] * d_ramp[n];
+            d_left[n] -= user.waveform[n] = shape[n] * user.ramp[n];
     });
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/fft.h"
+#include "dsp/small_matrix.h"
 #include "sync/detected_frame.h"
 #include "sync/tap_basis.h"
 
@@ -29,15 +30,18 @@ private:
     struct user_model {
         tap_basis taps;
         Eigen::VectorXf signs;
-        Eigen::MatrixXcf basis; //!< Orthonormal, with the training symbol in it.
-        Eigen::VectorXcf seen = {};
-        Eigen::VectorXcf weights = {};
+        small_matrix basis; //!< Orthonormal, with the training symbol in it.
+        small_matrix adjoint;
+        Eigen::VectorXcf seen;
+        Eigen::VectorXcf weights;
+        aligned_vector<gr_complex> ramp; //!< At the CFO.
         aligned_vector<gr_complex> waveform = {};
         double cfo = 0;
         float unexplained = 0;
         int first_path = 0;
     };
 
+    void set_cfo(user_model& user, double cfo) const;
     void search_cfos();
     void refine(user_model& user, bool last);
     void project(user_model& user,
@@ -49,7 +53,6 @@ private:
     frame_format d_format;
     std::vector<user_model> d_users;
     aligned_vector<gr_complex> d_left; //!< What no user's fit explains.
-    aligned_vector<gr_complex> d_ramp;
     grid<gr_complex> d_grid_ramps;
     batched_fft d_grid;
     batched_fft d_forward; //!< Row 1 is the derivative of row 0 by the CFO.

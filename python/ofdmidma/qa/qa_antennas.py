@@ -108,7 +108,9 @@ class qa_antennas(CommandTest):
 
     def test_refusals(self):
         self.assert_refused("on one antenna", "sim", "--antennas", 2, "--profile", "ofdma4")
-        self.assert_refused("not one-shot", "sim", "--antennas", 2, "--receiver", "one-shot")
+        self.assert_refused(
+            "one-shot does not take several", "sim", "--antennas", 2, "--receiver", "one-shot"
+        )
         for antennas in (0, 5):
             options = ofdmidma.receiver_options(antennas=antennas)
             for block in (ofdmidma.preamble_synchronizer, ofdmidma.sage_ecm_receiver):

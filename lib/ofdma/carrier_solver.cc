@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/carrier_solver.h"
+#include "ofdma/carrier_solver.h"
 #include "dsp/math.h"
 #include "frame/cfo.h"
 #include "frame/training.h"
 #include <Eigen/Cholesky>
+#include <Eigen/LU>
 
 namespace gr::ofdmidma {
 namespace {
@@ -49,6 +50,37 @@ Eigen::MatrixXcf leakage_of(const std::vector<int>& carriers, double cfo, int si
 }
 
 } // namespace
+
+std::vector<float> null_other_combs(const gr_complex* frame,
+                                    const std::vector<user_receiver*>& users)
+{
+    using parts_vector = Eigen::Matrix<std::complex<double>, max_stride, 1>;
+    using parts_matrix = Eigen::Matrix<std::complex<double>, max_stride, max_stride>;
+    const auto turns_of = [](const user_receiver* user) -> parts_vector {
+        return Eigen::Matrix<gr_complex, max_stride, 1>::Map(
+                   user->lead().rotation().turns().data())
+            .cast<std::complex<double>>();
+    };
+    const double parts = turns_of(users[0]).squaredNorm();
+    parts_matrix covariance = parts_matrix::Identity() * noise_of(*users[0]);
+    for (const user_receiver* user : users)
+        covariance +=
+            turns_of(user) * turns_of(user).adjoint() * (user->signal_power() / parts);
+    const parts_matrix inverse = covariance.inverse();
+
+    std::vector<float> noise;
+    for (user_receiver* user : users) {
+        const parts_vector filter = inverse * turns_of(user);
+        const double received = parts / turns_of(user).dot(filter).real();
+        by_part weights;
+        for (int q = 0; q < max_stride; q++)
+            weights.at(q) = std::conj(filter[q]) * received;
+        user->lead().separate(frame, {}, weights);
+        noise.push_back(std::fmax(static_cast<float>(received - user->signal_power()),
+                                  noise_of(*user)));
+    }
+    return noise;
+}
 
 void restore_orthogonality(const frame_format& format,
                            const gr_complex* frame,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/fft.h"
-#include "receiver/tap_estimator.h"
+#include "ofdma/tap_estimator.h"
 
 namespace gr::ofdmidma {
 

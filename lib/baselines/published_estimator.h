@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "baselines/one_shot_estimator.h"
 #include "dsp/fft.h"
-#include "receiver/one_shot_estimator.h"
 
 namespace gr::ofdmidma {
 

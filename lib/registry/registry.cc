@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/registry.h"
+#include "registry/registry.h"
+#include "baselines/ese_receiver.h"
+#include "baselines/published_receiver.h"
 #include "dsp/require.h"
 #include "frame/antennas.h"
 #include "frame/training.h"
 #include "mobile/em_receiver.h"
-#include "receiver/embr_estimator.h"
-#include "receiver/embr_receiver.h"
-#include "receiver/ese_receiver.h"
+#include "ofdma/embr_estimator.h"
+#include "ofdma/embr_receiver.h"
+#include "ofdma/ofdma_receiver.h"
 #include "receiver/known_estimator.h"
-#include "receiver/ofdma_receiver.h"
-#include "receiver/published_receiver.h"
-#include "receiver/ramp_estimator.h"
 #include "receiver/tracking_receiver.h"
 #include <fmt/ranges.h>
 
@@ -50,30 +49,32 @@ bool is_mobile_coded(const frame_format& format)
 constexpr recipe::maker told = make_estimator<known_estimator>;
 constexpr recipe::maker by_block = make_estimator<embr_estimator>;
 using embr = embr_receiver::method;
+using ofdma_knows = ofdma_receiver::knowledge;
 using em = em_receiver::method;
 using em_knows = em_receiver::knowledge;
 using role = receiver_kind::role;
+constexpr bool combines = true;
 
 //! The first that fits a format is its default.
 const std::vector<receiver_kind>& kinds()
 {
     // clang-format off
     static const std::vector<receiver_kind> all{
-        { "sage-ecm", role::real, has_slots, make<tracking_receiver, true> },
-        { "sage-ecm-static", role::real, has_slots, make<tracking_receiver, false> },
+        { "sage-ecm", role::real, has_slots, make<tracking_receiver, true>, combines },
+        { "sage-ecm-static", role::real, has_slots, make<tracking_receiver, false>, combines },
         { "sage-ecm-paper", role::real, has_slots, make<published_receiver, decoding_rule::sum_product> },
         { "sage-min-sum", role::real, has_slots, make<published_receiver, decoding_rule::min_sum> },
         { "one-shot", role::real, has_slots, make_sage<one_shot_estimator> },
         { "spkf-ese", role::real, is_idma, make<ese_receiver, ese_receiver::source::filter> },
-        { "full-csi", role::bound, is_idma, make_sage<known_estimator> },
+        { "full-csi", role::bound, is_idma, make_sage<known_estimator>, combines },
         { "ese-full-csi", role::bound, is_idma, make<ese_receiver, ese_receiver::source::truth> },
 
-        { "sage-ecm", role::real, is_ofdma, make<ofdma_receiver, make_estimator<ramp_estimator>> },
+        { "sage-ecm", role::real, is_ofdma, make<ofdma_receiver, ofdma_knows::nothing> },
         { "embr", role::real, is_ofdma, make<embr_receiver, embr::embr, by_block> },
         { "ctyh", role::real, is_ofdma, make<embr_receiver, embr::ctyh, by_block> },
         { "hl", role::real, is_ofdma, make<embr_receiver, embr::hl, by_block> },
-        { "ideal", role::bound_without_cfo, is_ofdma, make<ofdma_receiver, told> },
-        { "full-csi", role::bound, is_ofdma, make<ofdma_receiver, told> },
+        { "ideal", role::bound_without_cfo, is_ofdma, make<ofdma_receiver, ofdma_knows::channel> },
+        { "full-csi", role::bound, is_ofdma, make<ofdma_receiver, ofdma_knows::channel> },
         { "embr-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::embr, told> },
         { "ctyh-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::ctyh, told> },
         { "hl-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::hl, told> },
@@ -115,25 +116,37 @@ const receiver_kind& find_receiver(const frame_format& format,
                                    const receiver_options& options,
                                    bool allow_bounds)
 {
-    const std::string& name = options.receiver;
-    require(checked_antennas(format, options.antennas) == 1 || name.empty() ||
-                name == "sage-ecm" || name == "sage-ecm-static" || name == "full-csi",
-            "only sage-ecm, sage-ecm-static and full-csi take several antennas, not {}",
-            name);
-    const auto usable = [&](const receiver_kind& kind) {
-        return kind.fits(format) && (allow_bounds || !kind.is_bound());
+    require_within("max_iterations", options.max_iterations, 1, 10'000);
+    require_within("ecm_iterations", options.ecm_iterations, 0, 1000);
+    const int antennas = checked_antennas(format, options.antennas);
+
+    // Several kinds may share a name, and the one that passes most tests tells the fault.
+    constexpr int all_tests = 4;
+    const auto tests_passed = [&](const receiver_kind& kind) {
+        return !kind.fits(format)                        ? 1
+               : kind.is_bound() && !allow_bounds        ? 2
+               : antennas > 1 && !kind.combines_antennas ? 3
+                                                         : all_tests;
     };
-    std::string fault = "there is no receiver '" + name + "'";
+    const std::string& name = options.receiver;
+    int most = 0;
     for (const receiver_kind& kind : kinds()) {
-        if (usable(kind) && (name.empty() || kind.name == name))
+        if (name.empty() || kind.name == name)
+            most = std::max(most, tests_passed(kind));
+        if (most == all_tests)
             return kind;
-        if (kind.name == name && kind.fits(format))
-            fault = name + " needs the true channel, so it runs only in sim";
-        else if (kind.name == name && fault.rfind("there", 0) == 0)
-            fault = "receiver " + name + " does not fit profile " + format.name();
     }
+    const std::string faults[all_tests] = {
+        "there is no receiver '" + name + "'",
+        "receiver " + name + " does not fit profile " + format.name(),
+        name + " needs the true channel, so it runs only in sim",
+        name + " does not take several antennas"
+    };
+    const auto usable = [&](const receiver_kind& kind) {
+        return tests_passed(kind) == all_tests;
+    };
     throw std::invalid_argument(
-        fmt::format("{}: use {}", fault, fmt::join(names_where(usable), ", ")));
+        fmt::format("{}: use {}", faults[most], fmt::join(names_where(usable), ", ")));
 }
 
 made make_receiver(const frame_format& format, const receiver_options& options)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/published_estimator.h"
+#include "baselines/published_estimator.h"
 #include "receiver/sage_receiver.h"
 
 namespace gr::ofdmidma {

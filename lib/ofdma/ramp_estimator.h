@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/small_matrix.h"
+#include "ofdma/tap_estimator.h"
 #include "receiver/phase_tracker.h"
-#include "receiver/tap_estimator.h"
-#include <Eigen/Cholesky>
 
 namespace gr::ofdmidma {
 
@@ -11,7 +11,7 @@ namespace gr::ofdmidma {
  * \brief The estimator of `sage-ecm` for a short frame: each tap moves along a line.
  *
  * One MMSE fit over the whole frame weighs each cell by its noise and by the doubt of its
- * symbol.
+ * symbol. It works on the folded() format.
  */
 class ramp_estimator : public tap_estimator
 {
@@ -25,20 +25,16 @@ public:
 
 private:
     void set_cfo(double cfo);
-    float time_of(int block) const
-    {
-        return static_cast<float>(2 * block + 1 - d_responses.rows()) / 2;
-    }
-    void sum_cells(const observation& seen);
+    //! Leaves the response and its slope in d_correlation, if there is a fit.
+    bool fit(const observation& seen);
 
+    frame_format d_frame; //!< Not folded.
     phase_tracker d_line;
-    // By carrier, with each cell weighted by the 0th, 1st or 2nd power of its time.
-    Eigen::VectorXf d_energy[3];
-    Eigen::VectorXcf d_correlation[2];
-    Eigen::MatrixXcf d_normal;
-    Eigen::VectorXcf
-        d_solution; //!< The taps in the middle of the frame, then their slopes.
-    Eigen::LLT<Eigen::MatrixXcf> d_solver;
+    small_matrix d_to_carriers;
+    small_matrix d_to_taps;
+    grid<float> d_energy; //!< See ramp_sums.
+    grid<gr_complex> d_correlation;
+    std::vector<gr_complex> d_by_block;
 };
 
 } // namespace gr::ofdmidma

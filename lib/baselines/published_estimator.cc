@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/published_estimator.h"
+#include "baselines/published_estimator.h"
 #include "dsp/math.h"
 
 namespace gr::ofdmidma {

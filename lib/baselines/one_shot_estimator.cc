@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/one_shot_estimator.h"
+#include "baselines/one_shot_estimator.h"
 #include "dsp/math.h"
 #include "frame/cfo.h"
 #include "frame/training.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/tap_estimator.h"
+#include "ofdma/tap_estimator.h"
 #include "dsp/math.h"
 #include "frame/training.h"
 
@@ -20,9 +20,10 @@ void tap_estimator::start(const user_estimate& estimate, float scale)
     for (const int bin : d_taps.bins) {
         const gr_complex gain = scale * estimate.channel[bin];
         d_power += power(gain) / static_cast<float>(d_taps.bins.size());
-        for (int m = 0; m < d_responses.rows(); m++)
-            d_responses[m][bin] = gain;
+        d_responses[0][bin] = gain;
     }
+    for (int m = 1; m < d_responses.rows(); m++)
+        std::copy_n(d_responses[0], d_responses.columns(), d_responses[m]);
     d_noise = std::clamp(
         d_power / static_cast<float>(from_db(std::clamp(estimate.snr_db, -99.0, 99.0))),
         1e-4F,

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/ese_receiver.h"
+#include "baselines/ese_receiver.h"
+#include "baselines/one_shot_estimator.h"
+#include "baselines/sigma_point_filter.h"
 #include "frame/cfo.h"
 #include "frame/training.h"
-#include "receiver/one_shot_estimator.h"
-#include "receiver/sigma_point_filter.h"
 
 namespace gr::ofdmidma {
 namespace {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/embr_receiver.h"
-#include "receiver/carrier_solver.h"
+#include "ofdma/embr_receiver.h"
+#include "ofdma/carrier_solver.h"
 
 namespace gr::ofdmidma {
 namespace {
@@ -59,7 +59,7 @@ void embr_receiver::refine(participant& user) { separate(user); }
 
 void embr_receiver::decide(participant& user)
 {
-    user.receiver->measure_leakage({});
+    user.receiver->lead().assume_noise(noise_of(*user.receiver));
     if (!user.receiver->decoder().result())
         user.receiver->decode({}, 1, 1);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/published_receiver.h"
+#include "baselines/published_receiver.h"
 
 namespace gr::ofdmidma {
 namespace {

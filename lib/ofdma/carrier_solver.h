@@ -5,6 +5,19 @@
 
 namespace gr::ofdmidma {
 
+//! As the training block showed it.
+inline float noise_of(const user_receiver& user)
+{
+    return user.estimator().known_noise().value() + 1e-5F;
+}
+
+/*!
+ * \brief Separates users that each have a comb, with the MMSE weights for the parts of a
+ * window. \return The noise that this leaves each.
+ */
+std::vector<float> null_other_combs(const gr_complex* frame,
+                                    const std::vector<user_receiver*>& users);
+
 /*!
  * \brief Gives each OFDMA user's spectrum() its carriers as if there were no CFO.
  *

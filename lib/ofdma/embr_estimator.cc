@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/embr_estimator.h"
+#include "ofdma/embr_estimator.h"
+#include "baselines/published_estimator.h"
 #include "dsp/math.h"
-#include "receiver/published_estimator.h"
 #include <Eigen/Cholesky>
 
 namespace gr::ofdmidma {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/sigma_point_filter.h"
+#include "baselines/sigma_point_filter.h"
 #include "dsp/fft.h"
 #include "dsp/math.h"
 #include "frame/training.h"

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/grid.h"
+#include <gnuradio/gr_complex.h>
+#include <Eigen/Core>
+
+namespace gr::ofdmidma {
+
+//! A constant matrix for quick products with vectors. Eigen's are built for the oldest
+//! CPU, and take five times as long.
+class small_matrix
+{
+public:
+    explicit small_matrix(const Eigen::MatrixXcf& values);
+
+    int rows() const { return d_rows; }
+    int columns() const { return d_columns; }
+
+    //! \param in Has columns() values. \param out Takes rows().
+    void times(const gr_complex* in, gr_complex* out) const;
+    void times(const float* in, gr_complex* out) const;
+
+private:
+    template <typename Value>
+    void multiply(const Value* in, gr_complex* out) const;
+
+    int d_rows;
+    int d_columns;
+    grid<float> d_bands; //!< For each band of rows, column by column: the real parts,
+                         //!< then the imaginary.
+};
+
+} // namespace gr::ofdmidma

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame/comb.h"
+#include "dsp/math.h"
+#include "dsp/vectorized.h"
+#include "frame/profiles.h"
+#include "frame/training.h"
+#include <set>
+
+namespace gr::ofdmidma {
+namespace {
+
+bool has_combs(const frame_format& format, int stride)
+{
+    std::set<int> offsets;
+    for (int user = 0; user < format.users(); user++) {
+        std::set<int> own;
+        for (const int carrier : training_carriers(format, user))
+            own.insert(wrap(carrier, stride));
+        if (own.size() > 1 || !offsets.insert(*own.begin()).second)
+            return false;
+    }
+    return true;
+}
+
+} // namespace
+
+frame_format frame_format::layout::folded(const frame_format& format, int stride)
+{
+    layout parts = *format.d_layout;
+    parts.fft_size /= stride;
+    std::set<int> used;
+    for (auto* const sets : { &parts.data_carriers, &parts.pilot_carriers })
+        for (std::vector<int>& set : *sets)
+            for (int& carrier : set)
+                used.insert(carrier = (carrier - wrap(carrier, stride)) / stride);
+    parts.used_carriers.assign(used.begin(), used.end());
+    return frame_format(std::move(parts));
+}
+
+frame_format folded(const frame_format& format)
+{
+    for (int stride = max_stride; stride > 1; stride /= 2)
+        if (has_combs(format, stride))
+            return frame_format::layout::folded(format, stride);
+    return format;
+}
+
+comb::comb(const frame_format& format, const frame_format& cells, int user)
+    : size(cells.fft_size()),
+      stride(format.fft_size() / size),
+      offset(wrap(format.data_carriers(user).front(), stride))
+{
+}
+
+window_rotation::window_rotation(const comb& carriers)
+    : d_comb(carriers), d_ramp(carriers.size)
+{
+    set(0);
+}
+
+void window_rotation::set(double cfo)
+{
+    d_cfo = cfo;
+    const double window = d_comb.size * d_comb.stride;
+    vectorized([&] {
+        fill_rotation(phasor(-cfo * (window - 1) / 2 / window),
+                      (d_comb.offset + cfo) / window,
+                      d_comb.size,
+                      d_ramp.data());
+    });
+    d_turns[0] = 1;
+    for (int part = 1; part < d_comb.stride; part++)
+        d_turns.at(part) = part == 1 ? phasor((d_comb.offset + cfo) / d_comb.stride)
+                                     : d_turns.at(part - 1) * d_turns[1];
+}
+
+by_part window_rotation::matched() const
+{
+    by_part weights = d_turns;
+    for (gr_complex& weight : weights)
+        weight = std::conj(weight);
+    return weights;
+}
+
+} // namespace gr::ofdmidma
