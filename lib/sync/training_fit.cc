@@ -67,8 +67,8 @@ float training_fit::fit(const gr_complex* window, std::vector<user_estimate>& us
     search_cfos();
     d_profile.assign(2L * d_format.prefix_samples(), 0);
     for (int round = 0; round < rounds; round++)
-        for (user_model& user : d_users)
-            refine(user, round == rounds - 1);
+        for (user_model* user : d_order)
+            refine(*user, round == rounds - 1);
 
     float unexplained = 0;
     float spare_values = 0;
@@ -128,7 +128,16 @@ void training_fit::search_cfos()
                 grid_cfo(static_cast<double>(best - energy.begin()) +
                          parabola_peak(best[-1], *best, best[1])));
         user.waveform.assign(d_left.size(), 0);
+        user.first_energy = *best;
     }
+    // A silent user that went first would take part of its neighbour, and keep it.
+    d_order.clear();
+    for (user_model& user : d_users)
+        d_order.push_back(&user);
+    std::sort(
+        d_order.begin(), d_order.end(), [](const user_model* a, const user_model* b) {
+            return a->first_energy > b->first_energy;
+        });
 }
 
 //! Fits the channel at the CFO so far, and moves the CFO one Gauss-Newton step.

@@ -37,6 +37,7 @@ private:
         aligned_vector<gr_complex> ramp; //!< At the CFO.
         aligned_vector<gr_complex> waveform = {};
         double cfo = 0;
+        float first_energy = 0;
         float unexplained = 0;
         int first_path = 0;
     };
@@ -52,6 +53,7 @@ private:
 
     frame_format d_format;
     std::vector<user_model> d_users;
+    std::vector<user_model*> d_order;  //!< Strongest first.
     aligned_vector<gr_complex> d_left; //!< What no user's fit explains.
     grid<gr_complex> d_grid_ramps;
     batched_fft d_grid;
