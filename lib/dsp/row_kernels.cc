@@ -43,12 +43,12 @@ void mix_terms(row_span span,
 
 void mix_rows(row_span span, const weighted_rows* terms, int term_count, gr_complex* out)
 {
-    for (int t = 0; t < term_count; t += 2) {
-        if (t + 1 < term_count)
-            mix_terms<2>(span, terms + t, t > 0, out);
-        else
-            mix_terms<1>(span, terms + t, t > 0, out);
-    }
+    static constexpr void (*by_count[])(
+        row_span, const weighted_rows*, bool, gr_complex*){
+        mix_terms<1>, mix_terms<2>, mix_terms<3>, mix_terms<4>
+    };
+    for (int t = 0; t < term_count; t += 4)
+        by_count[std::min(term_count - t, 4) - 1](span, terms + t, t > 0, out);
 }
 
 template <bool real>

@@ -12,6 +12,9 @@ constexpr int most_iterations = 10;
 constexpr float coupling_beyond_linear = 0.96F;
 constexpr float coupling_beyond_noise = 0.25F;
 
+//! A user that keeps less than this of its first power was only its neighbours' leakage.
+constexpr float ghost_share = 0.15F;
+
 std::unique_ptr<user_estimator> make_told(const frame_format& format, int user)
 {
     return std::make_unique<known_estimator>(folded(format), user);
@@ -79,35 +82,49 @@ std::vector<user_estimate> ofdma_receiver::first_estimates(const detected_frame&
 
 void ofdma_receiver::iterate()
 {
+    std::array<float, max_interferers + 1> first_power{};
+    for (const participant& user : d_participants)
+        first_power.at(user.receiver->user()) = user.receiver->signal_power();
     if (d_starts_linearly && !d_participants.empty())
         start_linearly();
-    if (undecoded() == 0 && !d_options.diagnostics)
-        return;
+    if (undecoded() > 0 || d_options.diagnostics)
+        cancel_in_turn();
+    for (participant& user : d_participants)
+        user.suspected = !user.receiver->decoder().result() &&
+                         user.receiver->signal_power() <
+                             ghost_share * first_power.at(user.receiver->user());
+}
+
+void ofdma_receiver::cancel_in_turn()
+{
     for (participant& user : d_participants) {
         user.receiver->reconstruct();
         user.has_waveform = true;
     }
 
-    std::vector<bool> settled(d_participants.size());
-    bool changed = true;
-    for (int k = 0; k < std::min(most_iterations, d_options.max_iterations) && changed;
-         k++) {
-        changed = k == 0;
-        for (size_t i = 0; i < settled.size() && undecoded() > 0; i++) {
-            participant& user = d_participants[i];
-            packet_decoder& decoder = user.receiver->decoder();
-            if (settled[i])
-                continue;
-            refine(user);
-            // A decoded user gets one more estimate, from its certain symbols.
-            settled[i] = decoder.result().has_value();
-            if (!settled[i]) {
-                separate(user);
-                decide(user);
-            }
-            changed = changed || (!settled[i] && decoder.changed_bits() > 0);
-            leave(user);
+    // Those that are decoded go first, for one more estimate from their certain symbols.
+    std::stable_partition(
+        d_participants.begin(), d_participants.end(), [](const participant& user) {
+            return user.receiver->decoder().result().has_value();
+        });
+    const size_t count = d_participants.size();
+    const size_t turns = count * std::min(most_iterations, d_options.max_iterations);
+    std::vector<bool> settled(count);
+    for (size_t turn = 0, last_change = 0;
+         turn < std::min(turns, last_change + count) && undecoded() > 0;
+         turn++) {
+        if (settled[turn % count])
+            continue;
+        participant& user = d_participants[turn % count];
+        const packet_decoder& decoder = user.receiver->decoder();
+        refine(user);
+        settled[turn % count] = decoder.result().has_value();
+        if (!decoder.result()) {
+            separate(user);
+            decide(user);
+            last_change = decoder.changed_bits() > 0 ? turn : last_change;
         }
+        leave(user);
     }
 }
 

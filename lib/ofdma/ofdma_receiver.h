@@ -25,6 +25,7 @@ private:
     void refine(participant& user) override;
 
     void start_linearly();
+    void cancel_in_turn();
     void measure(participant& user, float noise, const user_receiver::peers& others);
     void decide(participant& user);
 

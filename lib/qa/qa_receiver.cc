@@ -140,8 +140,9 @@ QA_TEST(samples_that_are_not_finite_cost_nothing_when_few)
 
 QA_TEST(every_target_gives_the_same_bits_even_when_it_fails)
 {
-    for (const char* profile : { "lab2", "sim4" }) {
-        scene air(profile, 0.7);
+    for (const auto& [profile, ebn0_db] :
+         { std::pair("lab2", 0.7), { "sim4", 0.7 }, { "ofdma4", 5 } }) {
+        scene air(profile, ebn0_db);
         air.add_frame(100).add_frame(100).add_frame(100);
         const std::vector<user_result> expected = air.receive();
         CPPUNIT_ASSERT(std::any_of(
@@ -161,16 +162,19 @@ QA_TEST(every_target_gives_the_same_bits_even_when_it_fails)
 
 QA_TEST(a_frame_leaves_nothing_behind_for_the_next)
 {
-    scene air("lab2", 0.5);
-    const std::vector<detected_frame> frames = air.add_frame(100).add_frame(100).detect();
-    const auto used = make_receiver(air.format, {});
-    used->decode(frames.at(0).samples.data(), frames[0]);
-    const auto second = used->decode(frames.at(1).samples.data(), frames[1]);
-    const auto alone =
-        make_receiver(air.format, {})->decode(frames[1].samples.data(), frames[1]);
-    for (int user = 0; user < 2; user++) {
-        CPPUNIT_ASSERT(alone.at(user).bytes == second.at(user).bytes);
-        CPPUNIT_ASSERT_EQUAL(alone[user].snr_db, second[user].snr_db);
+    for (const auto& [profile, ebn0_db] : { std::pair("lab2", 0.5), { "ofdma4", 5 } }) {
+        scene air(profile, ebn0_db);
+        const std::vector<detected_frame> frames =
+            air.add_frame(100).add_frame(100).detect();
+        const auto used = make_receiver(air.format, {});
+        used->decode(frames.at(0).samples.data(), frames[0]);
+        const auto second = used->decode(frames.at(1).samples.data(), frames[1]);
+        const auto alone =
+            make_receiver(air.format, {})->decode(frames[1].samples.data(), frames[1]);
+        for (int user = 0; user < air.format.users(); user++) {
+            CPPUNIT_ASSERT(alone.at(user).bytes == second.at(user).bytes);
+            CPPUNIT_ASSERT_EQUAL(alone[user].snr_db, second[user].snr_db);
+        }
     }
 }
 

@@ -108,10 +108,10 @@ HWY_INLINE void sum_over_interferer(const pair_statistics& seen,
     }
 }
 
-template <int bits>
-void demap_symbols(const demapper_input& in, llr_t* llrs)
+template <int bits, bool joint>
+void demap_symbols(const demapper_input& given, llr_t* llrs)
 {
-    const bool joint = in.jointly && in.interferer_count > 0;
+    const demapper_input in = given;
     for (int m = 0, i = 0; m < in.span.rows; m++) {
         for (int k = 0; k < in.span.columns; k += lanes, i += lanes) {
             const pair_statistics seen = statistics_at(in, joint, m, k, i);
@@ -144,10 +144,11 @@ void demap_symbols(const demapper_input& in, llr_t* llrs)
 
 void demap_qam(const demapper_input& in, llr_t* llrs)
 {
+    const bool joint = in.jointly && in.interferer_count > 0;
     if (in.bits_per_symbol == 2)
-        demap_symbols<2>(in, llrs);
+        (joint ? demap_symbols<2, true> : demap_symbols<2, false>)(in, llrs);
     else
-        demap_symbols<4>(in, llrs);
+        (joint ? demap_symbols<4, true> : demap_symbols<4, false>)(in, llrs);
 }
 
 } // namespace gr::ofdmidma::HWY_NAMESPACE

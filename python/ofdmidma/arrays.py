@@ -25,7 +25,7 @@ class estimate:
     doubt: float
 
 
-@dataclass(frozen=True)
+@dataclass
 class reception(Packet):
     """A packet, and how the receiver came to it."""
 
@@ -50,6 +50,6 @@ def receive(
     defaults = {"diagnostics": True, "antennas": len(array) if array.ndim == 2 else 1}
     chosen = receiver_options(receiver, **(defaults | options))
     return [
-        reception(*(*fields, [estimate(**each) for each in estimates]))
+        reception(*fields + ([estimate(**each) for each in estimates],))
         for fields, estimates in ofdmidma_python.receive(format, array, chosen, start)
     ]

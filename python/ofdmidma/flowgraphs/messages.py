@@ -11,7 +11,8 @@ from ..ofdmidma_python import packet_fields
 from ..recordings.datatype import Samples
 
 
-@dataclass(frozen=True)
+# Not frozen, which would make each take three times as long to build.
+@dataclass
 class Packet:
     """What became of one user in one frame."""
 
