@@ -1,6 +1,6 @@
 id: ofdmidma_sphere_detector
 label: Sphere Detector
-category: '[OFDM-IDMA]/Parts'
+category: '[OFDM-IDMA]/SDMA'
 flags: [python]
 
 parameters:

@@ -58,6 +58,7 @@ add_library(ofdmidma-core OBJECT
     receiver/tracking_receiver.cc
     receiver/user_estimator.cc
     receiver/user_receiver.cc
+    baselines/cfo_stepper.cc
     baselines/ese_receiver.cc
     baselines/one_shot_estimator.cc
     baselines/published_estimator.cc

@@ -9,35 +9,10 @@ namespace {
 //! of the smallest symbol.
 constexpr float least_mean = 0.5F;
 
-//! Equation (30) is a Newton step, which is only good near a maximum.
-constexpr double largest_cfo_step = 0.05;
-
 } // namespace
 
-double cfo_step(const grid<gr_complex>& samples, const grid<gr_complex>& expected)
-{
-    const int size = samples.columns();
-    std::vector<gr_complex> match(size);
-    for (int m = 0; m < expected.rows(); m++)
-        for (int n = 0; n < size; n++)
-            match[n] += samples[m][n] * std::conj(expected[m][n]);
-
-    double slope = 0;
-    double curvature = 0;
-    for (int n = 0; n < size; n++) {
-        const double lever = two_pi * (n - (size - 1) / 2.0) / size;
-        slope += lever * match[n].imag();
-        curvature += lever * lever * match[n].real();
-    }
-    return curvature > 0
-               ? std::clamp(slope / curvature, -largest_cfo_step, largest_cfo_step)
-               : 0;
-}
-
 published_estimator::published_estimator(const frame_format& format, int user)
-    : one_shot_estimator(format, user),
-      d_soft_idft(
-          format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse)
+    : one_shot_estimator(format, user), d_stepper(format)
 {
 }
 
@@ -60,20 +35,9 @@ void published_estimator::update(const observation& seen)
         one_shot_estimator::update(seen);
         return;
     }
-    update_cfo(seen);
+    d_cfo = d_stepper.next_cfo(seen, *this);
     update_phases(seen);
     update_channel(seen);
-}
-
-void published_estimator::update_cfo(const observation& seen)
-{
-    const int size = d_format.fft_size();
-    apply_gains({ d_format.frame_blocks(), size },
-                seen.symbols[0],
-                d_phases.data(),
-                d_response.data(),
-                d_soft_idft.input().data());
-    d_cfo = seen.removed_cfo + cfo_step(seen.samples, d_soft_idft.execute());
 }
 
 //! Equation (33).

@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "baselines/cfo_stepper.h"
 #include "baselines/one_shot_estimator.h"
-#include "dsp/fft.h"
 
 namespace gr::ofdmidma {
-
-//! Equation (30), with time counted from the middle of each block.
-double cfo_step(const grid<gr_complex>& samples, const grid<gr_complex>& expected);
 
 //! The M-step as Wang and Liew give it, started from the one-shot estimates.
 class published_estimator : public one_shot_estimator
@@ -20,11 +17,10 @@ public:
     void update(const observation& seen) override;
 
 private:
-    void update_cfo(const observation& seen);
     void update_phases(const observation& seen);
     void update_channel(const observation& seen);
 
-    batched_fft d_soft_idft;
+    cfo_stepper d_stepper;
     double d_first_cfo = 0;
     bool d_starting = true; //!< The next update() is still the one-shot one.
 };

@@ -71,6 +71,22 @@ void wait_for_subscribers(gr::block& block, size_t limit)
         wait_for_subscribers(block, pmt::vector_ref(ports, i), limit);
 }
 
+void handle_to_the_end(gr::block& block,
+                       const pmt::pmt_t& port,
+                       const std::function<void(const pmt::pmt_t&)>& handle,
+                       const std::function<void()>& finish)
+{
+    block.set_msg_handler(port, handle);
+    block.set_msg_handler(
+        pmt::mp("system"), [&block, port, handle, finish](const pmt::pmt_t& done) {
+            while (const pmt::pmt_t message = block.delete_head_nowait(port))
+                handle(message);
+            finish();
+            wait_for_subscribers(block, 0);
+            block.system_handler(done);
+        });
+}
+
 size_t backlog(gr::block& block, const pmt::pmt_t& port)
 {
     size_t most = 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <functional>
 
 // What GNU Radio's scheduler lacks: back-pressure on messages, and a call at the end of a
 // stream that comes before the blocks downstream are told that it is over.
@@ -16,6 +17,16 @@ namespace gr::ofdmidma {
  */
 void wait_for_subscribers(gr::block& block, size_t limit);
 void wait_for_subscribers(gr::block& block, const pmt::pmt_t& port, size_t limit);
+
+/*!
+ * \brief Sets a port's handler so that "done" overtakes neither its messages nor their
+ * results. \param finish Waits for work that \p handle has left to other threads.
+ */
+void handle_to_the_end(
+    gr::block& block,
+    const pmt::pmt_t& port,
+    const std::function<void(const pmt::pmt_t&)>& handle,
+    const std::function<void()>& finish = [] {});
 
 //! The most messages that any subscriber of the port has queued.
 size_t backlog(gr::block& block, const pmt::pmt_t& port);

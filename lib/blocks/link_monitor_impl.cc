@@ -21,13 +21,8 @@ public:
             d_tallies.emplace_back(format, user);
         message_port_register_in(d_reports);
         message_port_register_out(d_totals);
-        set_msg_handler(d_reports, [this](const pmt::pmt_t& report) { count(report); });
-        set_msg_handler(pmt::mp("system"), [this](const pmt::pmt_t& done) {
-            while (const pmt::pmt_t report = delete_head_nowait(d_reports))
-                count(report);
-            wait_for_subscribers(*this, 0);
-            system_handler(done);
-        });
+        handle_to_the_end(
+            *this, d_reports, [this](const pmt::pmt_t& report) { count(report); });
     }
 
     counter_map counters(int user) const override { return tally(user).counters(); }

@@ -42,13 +42,11 @@ public:
         message_port_register_out(d_packets);
         message_port_register_out(d_failed);
         message_port_register_out(d_reports);
-        set_msg_handler(d_frames, [this](const pmt::pmt_t& pdu) {
-            submit(pdu);
-            if (++d_taken % frames_between_waits == 0)
-                wait_for_subscribers(*this, max_queued_reports);
-        });
-        set_msg_handler(pmt::mp("system"),
-                        [this](const pmt::pmt_t& done) { finish(done); });
+        handle_to_the_end(
+            *this,
+            d_frames,
+            [this](const pmt::pmt_t& pdu) { submit(pdu); },
+            [this] { d_pool->wait_until_idle(); });
     }
 
     uint64_t packets_decoded() const override { return d_decoded; }
@@ -95,6 +93,8 @@ private:
             d_refused++;
             d_logger->error("refused a frame: {}", cause.what());
         }
+        if (++d_taken % frames_between_waits == 0)
+            wait_for_subscribers(*this, max_queued_reports);
     }
 
     void publish(const outcome& done)
@@ -110,16 +110,6 @@ private:
         }
         if (!pmt::is_null(message_subscribers(d_reports)))
             message_port_pub(d_reports, to_report(done.message, packets));
-    }
-
-    //! The scheduler passes "done" on before it calls stop(), so finish the work first.
-    void finish(const pmt::pmt_t& done)
-    {
-        while (const pmt::pmt_t pdu = delete_head_nowait(d_frames))
-            submit(pdu);
-        d_pool->wait_until_idle();
-        wait_for_subscribers(*this, 0);
-        system_handler(done);
     }
 
     const pmt::pmt_t d_frames = pmt::mp("frames");

@@ -8,7 +8,7 @@ namespace gr::ofdmidma {
 namespace {
 
 constexpr double max_delay = 1e6;
-constexpr size_t max_taps = 4096;
+constexpr int max_taps = 4096;
 
 user_link checked(const frame_format& format, user_link link)
 {
@@ -18,16 +18,20 @@ user_link checked(const frame_format& format, user_link link)
     require_within("clock_ppm", link.clock_ppm, -1000, 1000);
     require_within("doppler", link.doppler, 0, 1);
     require_within("phase_noise", link.phase_noise, 0, 10);
-    require_within(
-        "the number of taps", static_cast<double>(link.taps.size()), 1, max_taps);
-    for (gr_complex& tap : link.taps) {
-        require(std::isfinite(power(tap)), "taps must be finite");
-        tap *= static_cast<float>(std::sqrt(from_db(link.gain_db)));
-    }
+    require_taps(link.taps, max_taps);
+    for (gr_complex& tap : link.taps)
+        tap *= amplitude_of(link.gain_db);
     return link;
 }
 
 } // namespace
+
+void require_taps(const std::vector<gr_complex>& taps, int most)
+{
+    require_within("the number of taps", static_cast<double>(taps.size()), 1, most);
+    for (const gr_complex tap : taps)
+        require(std::isfinite(power(tap)), "taps must be finite");
+}
 
 gr_complex arrival_turn(int user, int antenna)
 {

@@ -32,8 +32,7 @@ uplink_channel::uplink_channel(const frame_format& format,
 void uplink_channel::set_ebn0_db(double ebn0_db)
 {
     require(ebn0_db >= -200, "ebn0_db must be at least -200, not {}", ebn0_db);
-    d_noise_rms =
-        static_cast<float>(std::sqrt(from_db(d_format.ebn0_over_esn0_db() - ebn0_db)));
+    d_noise_rms = amplitude_of(d_format.ebn0_over_esn0_db() - ebn0_db);
 }
 
 void uplink_channel::restart()

@@ -31,6 +31,10 @@ inline float rough_mean(float half_llr)
 }
 
 inline double from_db(double db) { return std::pow(10.0, db / 10); }
+inline float amplitude_of(double db)
+{
+    return static_cast<float>(std::sqrt(from_db(db)));
+}
 inline double to_db(double ratio) { return 10 * std::log10(ratio); }
 
 //! out[n] = first exp(j 2 pi turns n)

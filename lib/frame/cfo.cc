@@ -17,12 +17,13 @@ void cfo_phases(const frame_format& format, double cfo, std::vector<gr_complex>&
         1, cfo * turns_per_block(format), static_cast<int>(phases.size()), phases.data());
 }
 
-void cfo_ramp(double cfo, float scale, aligned_vector<gr_complex>& ramp)
+void cfo_ramp(
+    double cfo, float scale, aligned_vector<gr_complex>& ramp, int parts, int offset)
 {
-    const auto size = static_cast<double>(ramp.size());
+    const auto size = static_cast<double>(ramp.size() * parts);
     vectorized([&] {
         fill_rotation(scale * phasor(-cfo * (size - 1) / 2 / size),
-                      cfo / size,
+                      (offset + cfo) / size,
                       static_cast<int>(ramp.size()),
                       ramp.data());
     });
@@ -41,6 +42,17 @@ gr_complex cfo_leakage(double cfo, int above, int fft_size)
 {
     return cfo_coupling(cfo + above, fft_size) *
            phasor(above * (fft_size - 1.0) / fft_size / 2);
+}
+
+std::vector<gr_complex> path_response(const frame_format& format, double delay)
+{
+    const int size = format.fft_size();
+    std::vector<gr_complex> from_lowest(size);
+    fill_rotation(phasor(delay / 2), -delay / size, size, from_lowest.data());
+    std::vector<gr_complex> response(size);
+    for (const int carrier : format.used_carriers())
+        response[wrap(carrier, size)] = from_lowest[carrier + size / 2];
+    return response;
 }
 
 void require_linear_fading(double doppler)

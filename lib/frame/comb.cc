@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/comb.h"
 #include "dsp/math.h"
-#include "dsp/vectorized.h"
+#include "frame/cfo.h"
 #include "frame/profiles.h"
 #include "frame/training.h"
 #include <set>
@@ -61,13 +61,7 @@ window_rotation::window_rotation(const comb& carriers)
 void window_rotation::set(double cfo)
 {
     d_cfo = cfo;
-    const double window = d_comb.size * d_comb.stride;
-    vectorized([&] {
-        fill_rotation(phasor(-cfo * (window - 1) / 2 / window),
-                      (d_comb.offset + cfo) / window,
-                      d_comb.size,
-                      d_ramp.data());
-    });
+    cfo_ramp(cfo, 1, d_ramp, d_comb.stride, d_comb.offset);
     d_turns[0] = 1;
     for (int part = 1; part < d_comb.stride; part++)
         d_turns.at(part) = part == 1 ? phasor((d_comb.offset + cfo) / d_comb.stride)

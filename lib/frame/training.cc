@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/training.h"
+#include "dsp/fft.h"
 #include "dsp/math.h"
 #include "dsp/splitmix.h"
 #include <string_view>
@@ -39,6 +40,15 @@ aligned_vector<float> training_symbol(const frame_format& format, int user)
                                                    : signs[dc + carrier] == '+' ? 1.0F
                                                                                 : -1.0F;
     return symbol;
+}
+
+std::vector<gr_complex> training_window(const frame_format& format, int user)
+{
+    const aligned_vector<float> symbol = training_symbol(format, user);
+    batched_fft ifft(1, format.fft_size(), batched_fft::direction::inverse);
+    std::copy(symbol.begin(), symbol.end(), ifft.input().data());
+    const gr_complex* const samples = ifft.execute().data();
+    return { samples, samples + format.fft_size() };
 }
 
 grid<float> training_and_pilots(const frame_format& format, int user)

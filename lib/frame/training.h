@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/grid.h"
+#include <gnuradio/gr_complex.h>
 #include <gnuradio/ofdmidma/frame_format.h>
 
 namespace gr::ofdmidma {
@@ -37,6 +38,9 @@ std::vector<int> training_carriers(const frame_format& format, int user);
 
 //! The training symbol by FFT bin: +1 or -1 on those carriers, else 0.
 aligned_vector<float> training_symbol(const frame_format& format, int user = 0);
+
+//! Its unscaled inverse FFT.
+std::vector<gr_complex> training_window(const frame_format& format, int user = 0);
 
 //! A user's training symbols and pilots, by block and FFT bin, with 0 in every other
 //! cell.

@@ -22,7 +22,7 @@ burst_shaper::burst_shaper(const link_settings& settings,
 std::vector<gr_complex> burst_shaper::burst(const packet& content, double gain_db)
 {
     std::vector<gr_complex> samples = d_modulator.burst(content.payload, content.seq);
-    const auto gain = static_cast<float>(std::sqrt(from_db(gain_db)));
+    const float gain = amplitude_of(gain_db);
     for (gr_complex& sample : samples)
         sample *= gain;
     if (!d_equalizer.empty())

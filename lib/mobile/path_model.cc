@@ -2,6 +2,7 @@
 #include "mobile/path_model.h"
 #include "dsp/math.h"
 #include "dsp/require.h"
+#include "frame/cfo.h"
 #include <Eigen/Cholesky>
 #include <numeric>
 
@@ -77,12 +78,9 @@ void path_model::learn(const Eigen::Ref<const Eigen::MatrixXcf>& snapshots, floa
 
     d_paths.setZero(size,
                     std::max<Eigen::Index>(static_cast<Eigen::Index>(delays.size()), 1));
-    std::vector<gr_complex> turn(size);
-    for (Eigen::Index path = 0; path < static_cast<Eigen::Index>(delays.size()); path++) {
-        fill_rotation(phasor(delays[path] / 2), -delays[path] / size, size, turn.data());
-        for (const int carrier : d_format.used_carriers())
-            d_paths(wrap(carrier, size), path) = turn[carrier + size / 2];
-    }
+    for (size_t path = 0; path < delays.size(); path++)
+        d_paths.col(static_cast<Eigen::Index>(path)) =
+            Eigen::VectorXcf::Map(path_response(d_format, delays[path]).data(), size);
     // Frames have unit power, so a given profile needs no other scale.
     const Eigen::VectorXf mean_powers =
         d_given.empty()

@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdma/embr_estimator.h"
-#include "baselines/published_estimator.h"
 #include "dsp/math.h"
 #include <Eigen/Cholesky>
 
 namespace gr::ofdmidma {
 
 embr_estimator::embr_estimator(const frame_format& format, int user)
-    : tap_estimator(format, user),
-      d_expected(
-          format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse)
+    : tap_estimator(format, user), d_stepper(format)
 {
 }
 
@@ -37,13 +34,7 @@ void embr_estimator::acquire(const observation& seen)
 void embr_estimator::update(const observation& seen)
 {
     acquire(seen);
-    for (int m = 0; m < d_responses.rows(); m++)
-        apply_gains({ 1, d_format.fft_size() },
-                    seen.symbols[m],
-                    d_phases.data(),
-                    d_responses[m],
-                    d_expected.input()[m]);
-    d_cfo = seen.removed_cfo + cfo_step(seen.samples, d_expected.execute());
+    d_cfo = d_stepper.next_cfo(seen, *this);
 }
 
 } // namespace gr::ofdmidma

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/fft.h"
+#include "baselines/cfo_stepper.h"
 #include "ofdma/tap_estimator.h"
 
 namespace gr::ofdmidma {
@@ -19,7 +19,7 @@ public:
     void update(const observation& seen) override;
 
 private:
-    batched_fft d_expected;
+    cfo_stepper d_stepper;
 };
 
 } // namespace gr::ofdmidma

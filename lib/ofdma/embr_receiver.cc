@@ -33,8 +33,7 @@ void embr_receiver::iterate()
         user.visits++;
         decide(user);
         leave(user);
-        user.receiver->reconstruct();
-        user.has_waveform = true;
+        share_waveform(user);
     }
     const int iterations = d_method == method::embr ? most : 0;
     for (int k = 0; k < iterations && (undecoded() > 0 || d_options.diagnostics); k++) {

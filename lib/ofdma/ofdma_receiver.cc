@@ -97,10 +97,8 @@ void ofdma_receiver::iterate()
 
 void ofdma_receiver::cancel_in_turn()
 {
-    for (participant& user : d_participants) {
-        user.receiver->reconstruct();
-        user.has_waveform = true;
-    }
+    for (participant& user : d_participants)
+        share_waveform(user);
 
     // Those that are decoded go first, for one more estimate from their certain symbols.
     std::stable_partition(

@@ -53,9 +53,7 @@ int ether::add_radio(const radio_traits& traits)
     require_within("overflows_per_second", traits.overflows_per_second, 0, 100);
     checked_antennas(traits.antennas);
     require_within("doppler_hz", traits.doppler_hz, 0, d_rate / 2000);
-    require_within("the number of taps", static_cast<double>(traits.taps.size()), 1, 256);
-    for (const gr_complex tap : traits.taps)
-        require(std::isfinite(power(tap)), "taps must be finite");
+    require_taps(traits.taps, 256);
     counter_map counters;
     for (const char* name : { "bursts",
                               "late_bursts",
@@ -253,8 +251,7 @@ void ether::add_path(const burst& sent,
         return;
     }
 
-    const auto gain = static_cast<float>(
-        std::sqrt(from_db(radio.traits.gain_db + sender.traits.gain_db)));
+    const float gain = amplitude_of(radio.traits.gain_db + sender.traits.gain_db);
     const double speed = sender.clock_rate / radio.clock_rate;
     for (int64_t run = first; run < end; run += run_samples) {
         const double time = static_cast<double>(heard.first_sample + run) / rate;

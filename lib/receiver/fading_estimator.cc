@@ -61,6 +61,7 @@ posterior_means(float own_prior, float its_prior, float own, float its, float ov
 fading_estimator::fading_estimator(const frame_format& format, int user)
     : d_format(format),
       d_user(user),
+      d_data_bins(bins_of(format.data_carriers(user), format.fft_size())),
       d_phases(format.frame_blocks()),
       d_powers(format.prefix_samples() + 1 + 2 * spare_taps),
       d_noise(format.fft_size()),
@@ -72,7 +73,6 @@ fading_estimator::fading_estimator(const frame_format& format, int user)
       d_to_taps(1, format.fft_size(), batched_fft::direction::inverse),
       d_residual(format, user)
 {
-    d_data_bins = bins_of(format.data_carriers(user), format.fft_size());
 }
 
 int fading_estimator::place_of(int tap) const

@@ -125,8 +125,7 @@ void sage_receiver::iterate()
         separate(user);
         acquire(user);
         user.receiver->estimate();
-        user.receiver->reconstruct();
-        user.has_waveform = true;
+        share_waveform(user);
         user.separated = false;
     }
 
@@ -180,8 +179,7 @@ void sage_receiver::write_residual(int absent_user, gr_complex* frame)
 {
     d_peers.clear();
     for (participant& user : d_participants) {
-        user.receiver->reconstruct();
-        user.has_waveform = true;
+        share_waveform(user);
         d_peers.push_back(user.receiver);
     }
     const int size = d_format.fft_size();
@@ -243,6 +241,12 @@ void sage_receiver::separate(participant& user)
     user.separated = true;
 }
 
+void sage_receiver::share_waveform(participant& user)
+{
+    user.receiver->reconstruct();
+    user.has_waveform = true;
+}
+
 void sage_receiver::note_noise(const participant& user)
 {
     for (int a = 0; a < d_options.antennas; a++)
@@ -257,10 +261,8 @@ void sage_receiver::leave(participant& user)
         receiver.decoder().result()
             ? undecoded() > 0
             : undecoded() > 1 || receiver.estimator().slope(0) != nullptr;
-    if (d_options.diagnostics || is_needed) {
-        receiver.reconstruct();
-        user.has_waveform = true;
-    }
+    if (d_options.diagnostics || is_needed)
+        share_waveform(user);
     for (participant& other : d_participants)
         other.separated =
             other.separated && &other == &user && !receiver.lead().has_motion();

@@ -51,6 +51,8 @@ protected:
     void acquire(participant& user);
     void visit(participant& user);
     void separate(participant& user);
+    //! Lets the others subtract this user as it stands.
+    static void share_waveform(participant& user);
     //! Ends a visit: gives the others this user's waveform, if any still needs it.
     void leave(participant& user);
     //! Takes this user's measure of the noise for the frame's. leave() does so too.

@@ -60,8 +60,7 @@ bool tracking_receiver::suspect_fading()
     for (participant& user : d_participants) {
         separate(user);
         acquire(user);
-        user.receiver->reconstruct();
-        user.has_waveform = true;
+        share_waveform(user);
         user.separated = false;
     }
     // A still channel may decode a user, and yet be too rough to cancel it.

@@ -126,7 +126,6 @@ user_truth frame_source::truth_of(const user_link& link,
                                                                  : format.frame_blocks(),
                         size };
     truth.slopes = { link.doppler == 0 ? 0 : format.frame_blocks(), size };
-    std::vector<gr_complex> turn(size);
     for (int m = 0; m < truth.responses.rows(); m++) {
         const double middle = (m + 1) * format.block_samples() - (size + 1) / 2.0;
         const double delay = link.delay - (middle - link.delay) * link.clock_ppm * 1e-6;
@@ -137,14 +136,12 @@ user_truth frame_source::truth_of(const user_link& link,
             const double reach = size / std::sqrt(12.0);
             const gr_complex early = model.tap_at(t, middle - reach);
             const gr_complex late = model.tap_at(t, middle + reach);
-            const double turns = -(delay + static_cast<double>(t)) / size;
-            fill_rotation(phasor(-turns * size / 2), turns, size, turn.data());
-            for (const int k : format.used_carriers()) {
-                truth.responses[m][wrap(k, size)] +=
-                    (early + late) / 2.0F * turn[k + size / 2];
+            const std::vector<gr_complex> path =
+                path_response(format, delay + static_cast<double>(t));
+            for (int bin = 0; bin < size; bin++) {
+                truth.responses[m][bin] += (early + late) / 2.0F * path[bin];
                 if (link.doppler > 0)
-                    truth.slopes[m][wrap(k, size)] +=
-                        (late - early) * std::sqrt(3.0F) * turn[k + size / 2];
+                    truth.slopes[m][bin] += (late - early) * std::sqrt(3.0F) * path[bin];
             }
         }
     }

@@ -96,8 +96,7 @@ private:
             grid<llr_t> beliefs = user.receiver->decoder().extrinsic();
             d_sent[user.receiver->user()].write(information, beliefs, normal);
             user.receiver->decoder().believe(beliefs);
-            user.receiver->reconstruct();
-            user.has_waveform = true;
+            share_waveform(user);
         }
     }
 

@@ -20,10 +20,7 @@ int filter_count(double max_cfo)
 void write_template(const frame_format& format, double cfo, gr_complex* out)
 {
     const int size = format.fft_size();
-    const aligned_vector<float> training = training_symbol(format);
-    batched_fft ifft(1, size, batched_fft::direction::inverse);
-    std::copy(training.begin(), training.end(), ifft.input().data());
-    const gr_complex* block = ifft.execute().data();
+    const std::vector<gr_complex> block = training_window(format);
 
     float energy = 0;
     for (int n = 0; n < format.block_samples(); n++) {

@@ -48,11 +48,8 @@ training_search::training_search(const frame_format& format)
       d_position(-format.prefix_samples())
 {
     const int size = format.fft_size();
-    batched_fft ifft(1, size, batched_fft::direction::inverse);
     for (int row = 0; row < d_filters.rows(); row++) {
-        const aligned_vector<float> symbol = training_symbol(format, row / 2);
-        std::copy(symbol.begin(), symbol.end(), ifft.input().data());
-        const gr_complex* const block = ifft.execute().data();
+        const std::vector<gr_complex> block = training_window(format, row / 2);
         for (int n = 0; n < size; n++)
             d_spectrum.input()[0][n] =
                 block[n] * phasor((row % 2 == 0 ? -0.25 : 0.25) * n / size);
