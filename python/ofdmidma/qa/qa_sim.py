@@ -80,9 +80,16 @@ class qa_sim(CommandTest):
         self.assertEqual(rows[1], stored["points"][1]["point"] | stored["points"][1]["result"])
 
     def test_a_foreign_file_is_left_alone(self):
-        for text in ("[1]", "{", '{"format": "ofdmidma-sweep", "version": 9}'):
+        sweep = '{"format": "ofdmidma-sweep", "version": %s, "points": [{"point": {"note": 1}}]}'
+        for text, cause in (
+            ("[1]", "it holds no sweep"),
+            ("{", "it is not JSON at line 1, column 2"),
+            (sweep % 9, "it has version 9"),
+            (sweep % '"1"', "it has version '1'"),
+            (sweep % 1, "it has the unknown setting 'note'"),
+        ):
             (self.folder / "mine.json").write_text(text)
-            self.assert_refused("left alone", "sim", "--output", "mine")
+            self.assert_refused(f"left alone: {cause}", "sim", "--output", "mine")
             self.assertEqual((self.folder / "mine.json").read_text(), text)
 
     def test_a_sweep_over_users_writes_a_table_and_a_plot(self):

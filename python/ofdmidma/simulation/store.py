@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A sweep's results on disk, from which it resumes."""
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, Optional
 
@@ -14,6 +14,18 @@ FORMAT = "ofdmidma-sweep"
 VERSION = 1
 
 
+def _cause(error: Exception) -> str:
+    if isinstance(error, json.JSONDecodeError):
+        return f"it is not JSON at line {error.lineno}, column {error.colno}"
+    return f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+
+
+def _build(kind: Any, settings: dict[str, Any]) -> Any:
+    if unknown := set(settings) - {field.name for field in fields(kind)}:
+        raise ValueError(f"it has the unknown setting {min(unknown)!r}")
+    return kind(**settings)
+
+
 class Store:
     """Keeps every point that the file ever held, whichever ones a command asks for."""
 
@@ -24,16 +36,15 @@ class Store:
             try:
                 self._load(json.loads(path.read_bytes()))
             except (ValueError, KeyError, TypeError, ArithmeticError, RecursionError) as error:
-                cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-                raise ValueError(f"cannot resume from {path}, which is left alone: {cause}")
+                raise ValueError(f"cannot resume from {path}, which is left alone: {_cause(error)}")
 
     def _load(self, document: Any) -> None:
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise ValueError("it holds no sweep")
         if document["version"] != VERSION:
-            raise ValueError(f"it has version {document['version']}, and this reads {VERSION}")
+            raise ValueError(f"it has version {document['version']!r}, and this reads {VERSION}")
         for stored in document["points"]:
-            job = self.job(Point(**stored["point"]), Stop(**stored["stop"]))
+            job = self.job(_build(Point, stored["point"]), _build(Stop, stored["stop"]))
             job.add(stored["sums"], [int(frame) for frame in stored["failed_frames"]])
             summary(job.sums)
             job.progress()
