@@ -47,7 +47,9 @@ def _rows(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
     yield {"case": "transmitter"} | cases.transmit(min(seconds, 1))
     published = replace(usual, receiver="sage-ecm-paper")
     yield {"case": "sage-ecm-paper"} | best | cases.receive(published, 1, seconds)
-    yield {"case": "lab2-10dB-live"} | best | cases.receive(usual, 1, seconds, cases.N210_RATE)
+    for threads in arguments.threads:
+        row = {"case": "lab2-10dB-live"} | best | {"threads": threads}
+        yield row | cases.receive(usual, threads, seconds, cases.N210_RATE)
     for name in arguments.case:
         for target in arguments.simd:
             set_simd_target(target)
