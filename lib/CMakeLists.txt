@@ -111,6 +111,18 @@ target_compile_options(ofdmidma-core PRIVATE
 target_link_libraries(ofdmidma-core PUBLIC
     gnuradio::gnuradio-fft Volk::volk PkgConfig::FFTW hwy::hwy fmt::fmt ZLIB::ZLIB Eigen3::Eigen)
 
+option(OFDMIDMA_JOIN_FOLDERS "Compile each folder as one file, which shortens a first build" OFF)
+set_target_properties(ofdmidma-core PROPERTIES UNITY_BUILD ${OFDMIDMA_JOIN_FOLDERS} UNITY_BUILD_MODE GROUP)
+get_target_property(sources ofdmidma-core SOURCES)
+foreach(source IN LISTS sources)
+    # Highway includes such a file in itself.
+    file(STRINGS ${source} stands_alone REGEX "foreach_target\\.h")
+    if(NOT stands_alone)
+        cmake_path(GET source PARENT_PATH folder)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+    endif()
+endforeach()
+
 # What reads PDUs and tags, apart so that the tests can fuzz it.
 add_library(ofdmidma-messages OBJECT blocks/pdu.cc blocks/radio_clock.cc)
 target_link_libraries(ofdmidma-messages PRIVATE ofdmidma-core)
