@@ -69,7 +69,7 @@ fields metadata_of_bytes(const pmt::pmt_t& message)
 
 packet read_payload(const pmt::pmt_t& message, const fields& meta, uint64_t seq)
 {
-    if (!pmt::is_null(meta[key().seq]))
+    if (meta.has(key().seq))
         seq = meta.index(key().seq);
     require(seq <= UINT16_MAX, "its 'seq' of {} is above {}", seq, UINT16_MAX);
     return { static_cast<uint16_t>(seq), pmt::u8vector_elements(pmt::cdr(message)) };

@@ -4,7 +4,6 @@
 #include "dsp/require.h"
 #include <boost/container/small_vector.hpp>
 #include <pmt/pmt.h>
-#include <algorithm>
 #include <cmath>
 
 // Building dictionaries, and reading ones that may be malformed.
@@ -45,14 +44,13 @@ public:
         }
     }
 
+    bool has(const pmt::pmt_t& key) const { return find(key) != nullptr; }
+
     //! Nil if the key is missing.
     pmt::pmt_t operator[](const pmt::pmt_t& key) const
     {
-        const auto found =
-            std::find_if(d_items.begin(), d_items.end(), [&](const auto& item) {
-                return item.first == key;
-            });
-        return found != d_items.end() ? found->second : pmt::PMT_NIL;
+        const pmt::pmt_t* const value = find(key);
+        return value != nullptr ? *value : pmt::PMT_NIL;
     }
 
     //! Throws std::invalid_argument unless the value is there and valid.
@@ -76,6 +74,14 @@ public:
     }
 
 private:
+    const pmt::pmt_t* find(const pmt::pmt_t& key) const
+    {
+        for (const auto& [name, value] : d_items)
+            if (name == key)
+                return &value;
+        return nullptr;
+    }
+
     boost::container::small_vector<std::pair<pmt::pmt_t, pmt::pmt_t>, 8> d_items;
 };
 

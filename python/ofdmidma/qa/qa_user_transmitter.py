@@ -55,6 +55,11 @@ class qa_user_transmitter(gr_unittest.TestCase):
         self.assertEqual((transmitter.bursts_sent(), transmitter.payloads_refused()), (1, 6))
         np.testing.assert_array_equal(samples, ofdmidma.modulator(LAB2, 0).burst(b"good", 0))
 
+    def test_a_nil_number_is_refused_and_not_taken_for_none(self):
+        transmitter = ofdmidma.user_transmitter(LAB2, 0)
+        transmit(transmitter, [numbered(b"x", None), payload_pdu(b"good")])
+        self.assertEqual((transmitter.bursts_sent(), transmitter.payloads_refused()), (1, 1))
+
     def test_unusable_parameters_name_their_cause(self):
         for cause, arguments in {"user": [2], "amplitude": [0, 0], "gap": [0, 1, -1]}.items():
             with self.assertRaisesRegex(ValueError, cause):
