@@ -20,7 +20,9 @@ void wait_for_subscribers(gr::block& block, const pmt::pmt_t& port, size_t limit
 
 /*!
  * \brief Sets a port's handler so that "done" overtakes neither its messages nor their
- * results. \param finish Waits for work that \p handle has left to other threads.
+ * results.
+ *
+ * \param finish Waits for work that \p handle has left to other threads.
  */
 void handle_to_the_end(
     gr::block& block,

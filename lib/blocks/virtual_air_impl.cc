@@ -150,9 +150,10 @@ void virtual_air::impl::obey(int radio,
     const bool is_one_item = pmt::is_pair(message) && !pmt::is_dict(message);
     const pmt::pmt_t command =
         is_one_item ? dictionary({ { pmt::car(message), pmt::cdr(message) } }) : message;
-    const pmt::pmt_t freq = fields(command)[pmt::mp("freq")];
-    const pmt::pmt_t offset = fields(command)[pmt::mp("lo_offset")];
-    const pmt::pmt_t named = fields(command)[pmt::mp("direction")];
+    const fields items(command);
+    const pmt::pmt_t freq = items[pmt::mp("freq")];
+    const pmt::pmt_t offset = items[pmt::mp("lo_offset")];
+    const pmt::pmt_t named = items[pmt::mp("direction")];
     const size_t understood =
         1 + (is_finite(offset) ? 1 : 0) + (pmt::is_null(named) ? 0 : 1);
     if (!pmt::is_dict(command) || !is_finite(freq) ||

@@ -7,7 +7,7 @@
 namespace gr::ofdmidma {
 namespace {
 
-//! For a batch of longer rows, FFTW's estimate picks a plan that takes twice the time.
+//! For a batch of rows of 128, FFTW's estimate picks a plan that takes twice the time.
 constexpr int longest_batched = 64;
 
 fftwf_complex* for_fftw(gr_complex* values)

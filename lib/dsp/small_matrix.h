@@ -8,7 +8,7 @@
 namespace gr::ofdmidma {
 
 //! A constant matrix for quick products with vectors. Eigen's are built for the oldest
-//! CPU, and take five times as long.
+//! CPU.
 class small_matrix
 {
 public:

@@ -62,10 +62,10 @@ void window_rotation::set(double cfo)
 {
     d_cfo = cfo;
     cfo_ramp(cfo, 1, d_ramp, d_comb.stride, d_comb.offset);
+    const gr_complex step = phasor((d_comb.offset + cfo) / d_comb.stride);
     d_turns[0] = 1;
     for (int part = 1; part < d_comb.stride; part++)
-        d_turns.at(part) = part == 1 ? phasor((d_comb.offset + cfo) / d_comb.stride)
-                                     : d_turns.at(part - 1) * d_turns[1];
+        d_turns.at(part) = d_turns.at(part - 1) * step;
 }
 
 by_part window_rotation::matched() const

@@ -13,7 +13,9 @@ inline float noise_of(const user_receiver& user)
 
 /*!
  * \brief Separates users that each have a comb, with the MMSE weights for the parts of a
- * window. \return The noise that this leaves each.
+ * window.
+ *
+ * \return The noise that this leaves each.
  */
 std::vector<float> null_other_combs(const gr_complex* frame,
                                     const std::vector<user_receiver*>& users);

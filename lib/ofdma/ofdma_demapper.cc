@@ -31,14 +31,16 @@ float far_share(const frame_format& format, int user, int other)
 
 } // namespace
 
-ofdma_demapper::ofdma_demapper(const frame_format& format, int user, float least_coupling)
+ofdma_demapper::ofdma_demapper(const frame_format& format,
+                               const frame_format& cells,
+                               int user,
+                               float least_coupling)
     : d_format(format),
       d_least_coupling(least_coupling),
-      d_is_own(folded(format).fft_size()),
-      d_data_bins(
-          bins_of(folded(format).data_carriers(user), static_cast<int>(d_is_own.size()))),
+      d_is_own(cells.fft_size()),
+      d_data_bins(bins_of(cells.data_carriers(user), cells.fft_size())),
       d_distances(format.users()),
-      d_precision(format.frame_blocks(), static_cast<int>(d_is_own.size())),
+      d_precision(format.frame_blocks(), cells.fft_size()),
       d_leaked(d_is_own.size()),
       d_gains(d_precision.rows(), d_precision.columns()),
       d_cells(complex_rows,
@@ -48,7 +50,6 @@ ofdma_demapper::ofdma_demapper(const frame_format& format, int user, float least
       d_llrs(format.bits_per_symbol(), d_cells.columns()),
       d_its_llrs(d_llrs)
 {
-    const frame_format cells = folded(format);
     const comb own(format, cells, user);
     for (const int bin : bins_of(training_carriers(cells, user), own.size))
         d_is_own[bin] = 1;

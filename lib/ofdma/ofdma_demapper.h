@@ -15,8 +15,12 @@ namespace gr::ofdmidma {
 class ofdma_demapper
 {
 public:
+    //! \param cells          The format, folded().
     //! \param least_coupling A neighbour with less is taken for noise.
-    ofdma_demapper(const frame_format& format, int user, float least_coupling);
+    ofdma_demapper(const frame_format& format,
+                   const frame_format& cells,
+                   int user,
+                   float least_coupling);
 
     void
     measure(float noise, const user_receiver& own, const user_receiver::peers& others);

@@ -41,20 +41,23 @@ void fold(const comb& carriers, const gr_complex* by_bin, int rows, gr_complex* 
 ofdma_receiver::ofdma_receiver(const frame_format& format,
                                const receiver_options& options,
                                knowledge told)
-    : sage_receiver(format, options, recipe_for(told)),
-      d_truths(format.users()),
-      // Without combs it is slow, but soft cancellation cannot find its own way into
-      // 16-QAM.
-      d_starts_linearly(folded(format).fft_size() < format.fft_size() ||
-                        format.bits_per_symbol() == 4)
+    : sage_receiver(format, options, recipe_for(told)), d_truths(format.users())
 {
+    const frame_format cells = folded(format);
     for (int user = 0; user < format.users(); user++) {
-        d_combs.emplace_back(format, folded(format), user);
+        d_combs.emplace_back(format, cells, user);
         d_demappers.emplace_back(format,
+                                 cells,
                                  user,
-                                 d_starts_linearly ? coupling_beyond_linear
+                                 starts_linearly() ? coupling_beyond_linear
                                                    : coupling_beyond_noise);
     }
+}
+
+//! Without combs it is slow, but soft cancellation cannot find its own way into 16-QAM.
+bool ofdma_receiver::starts_linearly() const
+{
+    return d_combs[0].stride > 1 || d_format.bits_per_symbol() == 4;
 }
 
 std::vector<user_estimate> ofdma_receiver::first_estimates(const detected_frame& frame,
@@ -85,7 +88,7 @@ void ofdma_receiver::iterate()
     std::array<float, max_interferers + 1> first_power{};
     for (const participant& user : d_participants)
         first_power.at(user.receiver->user()) = user.receiver->signal_power();
-    if (d_starts_linearly && !d_participants.empty())
+    if (starts_linearly() && !d_participants.empty())
         start_linearly();
     if (undecoded() > 0 || d_options.diagnostics)
         cancel_in_turn();

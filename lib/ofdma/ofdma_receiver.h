@@ -24,6 +24,7 @@ private:
     void iterate() override;
     void refine(participant& user) override;
 
+    bool starts_linearly() const;
     void start_linearly();
     void cancel_in_turn();
     void measure(participant& user, float noise, const user_receiver::peers& others);
@@ -32,7 +33,6 @@ private:
     std::vector<comb> d_combs; //!< By user, like the next two.
     std::vector<ofdma_demapper> d_demappers;
     std::vector<user_truth> d_truths;
-    bool d_starts_linearly;
 };
 
 } // namespace gr::ofdmidma

@@ -26,8 +26,8 @@ protected:
     struct participant {
         user_receiver* receiver;
         user_estimate first_estimate;
-        bool suspected =
-            false; //!< It may not be there, and is reported only if it decodes.
+        //! It may not be there, and is reported only if it decodes.
+        bool suspected = false;
         int visits = 0;
         int undecoded_at_start = 0;
         bool acquired = false;

@@ -5,14 +5,13 @@
 namespace gr::ofdmidma {
 
 tap_basis::tap_basis(const frame_format& format, const std::vector<int>& carriers)
-    : steering(carriers.size(), format.prefix_samples())
+    : bins(bins_of(carriers, format.fft_size())),
+      steering(carriers.size(), format.prefix_samples())
 {
-    for (Eigen::Index i = 0; i < steering.rows(); i++) {
-        bins.push_back(wrap(carriers[i], format.fft_size()));
+    for (Eigen::Index i = 0; i < steering.rows(); i++)
         for (Eigen::Index l = 0; l < taps(); l++)
             steering(i, l) =
                 phasor(-static_cast<double>(carriers[i] * l) / format.fft_size());
-    }
 }
 
 void tap_basis::gram(const Eigen::VectorXf& weights,

@@ -29,7 +29,7 @@ from .meter import Reading, measure
 LOOP_FRAMES = 100
 N210_RATE = 25e6
 
-_STAGES = {"source": "source", "preamble": "synchronizer", "sage": "receiver"}
+_STAGES = {"source": "source", "preamble": "synchronizer", "sage": "receiver", "sink": "sink"}
 
 CASES = {
     "lab2-10dB": Point("lab2", "awgn", ebn0_db=10),

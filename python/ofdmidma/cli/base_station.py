@@ -4,7 +4,6 @@ import argparse
 from contextlib import ExitStack
 
 from ..flowgraphs.live import Link
-from ..flowgraphs.messages import Report
 from ..hierarchical import base_station
 from . import link_options, options, report
 from .terminal import Progress, say
@@ -31,12 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
         link_options.attach_outputs(stack, link, settings, arguments)
         progress = stack.enter_context(Progress(arguments.frames, "beacons"))
         listing = report.Listing(progress, arguments.json)
-
-        def show(heard: Report) -> None:
-            for packet in heard.packets:
-                listing.show([packet])
-
-        link.on_reports(show)
+        link.on_reports(lambda heard: listing.show(heard.packets))
         link.run_to_end(lambda: progress.show(station.transmitter.counters()["beacons"]))
 
     say(report.counted(station.transmitter.counters()))

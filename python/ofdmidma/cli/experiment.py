@@ -123,7 +123,7 @@ def _listen(link: Link, settings: link_settings, count: int) -> tuple[Samples, A
         if unheard and heard.beacon == MOST_ROUNDS_TO_HEAR_ALL:
             raise ValueError(f"user {min(unheard)} sent no good packet: start it, or raise a gain")
 
-    link.on_messages(link.base, ["reports"], take)
+    link.on_messages(link.base, "reports", take)
     link.run_to_end()
     link.disconnect_all()
     if link.interrupted:

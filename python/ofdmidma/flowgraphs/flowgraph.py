@@ -33,14 +33,13 @@ class Flowgraph(gr.top_block):
     def on_messages(
         self,
         block: Any,
-        ports: list[str],
+        port: str,
         handle: Callable[[Any], object],
         at_end: Callable[[], object] = lambda: None,
     ) -> None:
-        """Calls handle with the messages of all these ports, in the order they were sent."""
+        """Calls handle with the messages of this port, in the order they were sent."""
         sink = self.keep(_message_sink(self, handle, at_end))
-        for port in ports:
-            self.msg_connect(block, port, sink, "in")
+        self.msg_connect(block, port, sink, "in")
 
     def supervise(self) -> None:
         """Called all through the run and once after it, to act on errors and on `ending`."""

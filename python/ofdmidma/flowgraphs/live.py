@@ -34,10 +34,10 @@ class Link(Flowgraph):
         self._watched.append(recorder)
 
     def on_payloads(self, deliver: Deliver) -> None:
-        self.on_messages(self.base, ["payloads"], lambda pdu: deliver(Packet.from_pdu(pdu)))
+        self.on_messages(self.base, "payloads", lambda pdu: deliver(Packet.from_pdu(pdu)))
 
     def on_reports(self, handle: Callable[[Report], object]) -> None:
-        self.on_messages(self.base, ["reports"], lambda pdu: handle(Report.from_pdu(pdu)))
+        self.on_messages(self.base, "reports", lambda pdu: handle(Report.from_pdu(pdu)))
 
     def supervise(self) -> None:
         for block in self._watched:
@@ -68,4 +68,4 @@ class VirtualLink(Link):
             terminal = user_terminal(settings, user, test_pattern=user not in fed)
             self.add_terminal(blocks_of(device, settings, False), terminal)
         # The users would wait for beacons for ever.
-        self.on_messages(station, ["payloads"], lambda _: None, air.close)
+        self.on_messages(station, "payloads", lambda _: None, air.close)

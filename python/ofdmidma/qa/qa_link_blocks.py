@@ -19,7 +19,7 @@ def run_with_users(settings, station, *users):
         link.add_terminal(radio, ofdmidma.user_terminal(settings, user, True))
     reports = []
     link.on_reports(reports.append)
-    link.on_messages(station, ["payloads"], lambda _: None, air.close)
+    link.on_messages(station, "payloads", lambda _: None, air.close)
     link.run_to_end()
     return link, reports
 
@@ -30,7 +30,7 @@ class qa_link_blocks(gr_unittest.TestCase):
         link = Link()
         station = ofdmidma.base_station(SINGLE, beacons=6)
         link.add_base(blocks_of(ofdmidma.virtual_radio(air), SINGLE, True), station)
-        link.on_messages(station, ["payloads"], lambda _: None, air.close)
+        link.on_messages(station, "payloads", lambda _: None, air.close)
         source = ofdmidma.virtual_radio_source(ofdmidma.virtual_radio(air), SINGLE.uplink_freq)
         tagged = blocks.tag_debug(gr.sizeof_gr_complex, "", "beacon")
         tagged.set_display(False)
