@@ -27,6 +27,10 @@ public:
 
     virtual void pass() = 0;
 
+    //! Falls as the passes grow surer of the information bits. It stays 0 if one pass
+    //! does all.
+    virtual int doubt() const { return 0; }
+
     //! Writes the information bits as the last pass left them, most significant first.
     virtual void decide(uint8_t* bytes) const = 0;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "coding/block_code.h"
+#include "dsp/index_table.h"
 
 // The SIMD half of ra_decoder, whose members these arrays are.
 
@@ -12,15 +13,23 @@ constexpr int chain_windows = 64;
 struct chain_messages {
     int steps;
     const llr_t* channel;
-    //! Comes in as the information bits' posteriors, and leaves as their extrinsics.
-    llr_t* to_chain;
+    const index_table* bit_at;
+    llr_t* belief;
     llr_t* from_chain;
     llr_t* forward;
     llr_t* backward;
 };
 
-//! One forward and one backward run over every window of the accumulator.
+/*!
+ * \brief One forward and one backward run over every window of the accumulator.
+ *
+ * It takes a layer of a few steps at a time, and updates the beliefs after each. That
+ * saves a third of the passes.
+ */
 void run_chain(const chain_messages& messages, decoding_rule rule);
+
+//! See soft_decoder::doubt(). \param count A multiple of chain_windows.
+int sum_doubt(int count, const llr_t* beliefs);
 
 //! Adds the three messages that reach each code bit, with saturation.
 void sum_chain(int count,

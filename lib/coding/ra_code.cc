@@ -8,16 +8,17 @@ ra_code::ra_code(int info_bits, uint64_t seed)
 {
     splitmix random(seed);
     d_interleaver = spread_shuffle(info_bits, copies, random);
-    for (const uint32_t repeated : d_interleaver)
-        d_bit_at_step.push_back(repeated / copies);
+    permutation bit_at_step = d_interleaver;
+    for (uint32_t& bit : bit_at_step)
+        bit /= copies;
+    d_bit_at_step = index_table(bit_at_step);
 }
 
 void ra_code::encode(const uint8_t* bits, uint8_t* codeword) const
 {
     unsigned sum = 0;
-#pragma GCC unroll 8
-    for (const uint32_t bit : d_bit_at_step)
-        *codeword++ = sum ^= bits[bit];
+    d_bit_at_step.follow(
+        0, code_bits(), [&](ptrdiff_t i, size_t bit) { codeword[i] = sum ^= bits[bit]; });
 }
 
 std::unique_ptr<soft_decoder> ra_code::make_decoder(decoding_rule rule) const

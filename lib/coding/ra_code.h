@@ -3,6 +3,7 @@
 
 #include "coding/block_code.h"
 #include "coding/interleaver.h"
+#include "dsp/index_table.h"
 
 namespace gr::ofdmidma {
 
@@ -25,7 +26,7 @@ public:
 
 private:
     permutation d_interleaver;
-    std::vector<uint32_t> d_bit_at_step;
+    index_table d_bit_at_step;
 };
 
 } // namespace gr::ofdmidma

@@ -4,6 +4,7 @@
 #include "coding/llr.h"
 #include "coding/ra_code.h"
 #include "dsp/grid.h"
+#include "dsp/index_table.h"
 
 namespace gr::ofdmidma {
 
@@ -26,6 +27,7 @@ public:
     void reset() override;
     llr_t* channel() override { return d_channel.data(); }
     void pass() override;
+    int doubt() const override;
     void decide(uint8_t* bytes) const override
     {
         pack_signs(d_belief.data(), d_info_bits, bytes);
@@ -35,11 +37,8 @@ public:
 private:
     decoding_rule d_rule;
     int d_info_bits;
-    bool d_fresh = true; //!< No pass has run, so there are no beliefs to fetch.
-    std::vector<uint32_t> d_bit_at; //!< The information bit at each position.
-    grid<uint32_t> d_positions_of;  //!< For each copy, each information bit's position.
+    index_table d_bit_at; //!< The information bit at each position.
     grid<llr_t> d_channel;
-    grid<llr_t> d_to_chain;   //!< From the information bits.
     grid<llr_t> d_from_chain; //!< To the information bits.
     grid<llr_t> d_forward;    //!< Row t: the bit before step t, from its past.
     grid<llr_t> d_backward;   //!< Row t + 1: the bit at step t, from its future.

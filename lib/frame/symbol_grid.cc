@@ -57,7 +57,6 @@ void symbol_grid::reset()
     (is_real() ? d_chips : d_re) = d_known;
     if (is_real())
         return;
-    d_chips.fill(0);
     d_im.fill(0);
     for (int m = d_first_data_block; m < d_variance.rows(); m++)
         std::copy(d_is_data.begin(), d_is_data.end(), d_variance[m]);

@@ -4,6 +4,7 @@
 #include "coding/identity_code.h"
 #include "coding/ra_code.h"
 #include "dsp/math.h"
+#include "dsp/vectorized.h"
 #include "frame/training.h"
 #include <functional>
 
@@ -43,29 +44,37 @@ user_code::user_code(const frame_format& format, int user)
     : d_code(code_of(format, user)),
       d_whitening(format.packet_bits() / 8),
       d_chip_cells(format.repetition(), d_code->code_bits()),
-      d_bins(bins_of(format.data_carriers(user), format.fft_size())),
+      d_is_data(format.fft_size()),
       d_bits(format.packet_bits()),
       d_codeword(2, d_code->code_bits())
 {
     std::generate(
         d_whitening.begin(), d_whitening.end(), splitmix(whitening_seed + user));
 
+    const std::vector<int> bins = bins_of(format.data_carriers(user), format.fft_size());
+    for (const int bin : bins)
+        d_is_data[bin] = 1;
+
     const permutation chips = chip_order(format, user, d_chip_cells.size());
     const int planes = format.bits_per_symbol();
+    d_chips.resize(d_is_data.size() * planes * format.data_blocks());
+    std::vector<uint32_t> sources(d_chips.size());
     for (int m = 0; m < format.data_blocks(); m++) {
         for (int plane = 0; plane < planes; plane++) {
+            uint32_t* const row = &sources[d_rows.size() * d_is_data.size()];
             d_rows.push_back(
                 (plane * format.frame_blocks() + format.preamble_blocks() + m) *
                 format.fft_size());
-            for (size_t i = 0; i < d_bins.size(); i++) {
-                const uint32_t chip = chips[(m * d_bins.size() + i) * planes + plane];
+            for (size_t i = 0; i < bins.size(); i++) {
+                const uint32_t chip = chips[(m * bins.size() + i) * planes + plane];
                 const uint32_t copy = chip % format.repetition();
                 const uint32_t bit = chip / format.repetition();
-                d_chip_cells[copy][bit] = d_rows.back() + d_bins[i];
-                d_sources.push_back(copy % 2 * d_codeword.columns() + bit);
+                d_chip_cells[copy][bit] = d_rows.back() + bins[i];
+                row[bins[i]] = copy % 2 * d_codeword.columns() + bit;
             }
         }
     }
+    d_sources = index_table(sources);
 }
 
 void user_code::whiten(std::vector<uint8_t>& bytes) const
@@ -84,15 +93,20 @@ void user_code::write_chips(std::vector<uint8_t> packet_bytes, symbol_grid& symb
         std::transform(d_codeword[0], d_codeword[1], d_codeword[1], std::logical_not<>());
 
     // In the order of the cells, as scattered reads cost less than scattered writes.
-    static constexpr float bpsk[] = { 1, -1 };
-    const uint8_t* const codeword = d_codeword.data();
-    const uint32_t* source = d_sources.data();
-    for (const uint32_t first : d_rows) {
-        float* const row = symbols.chips().data() + first;
-#pragma GCC unroll 8
-        for (const int bin : d_bins)
-            row[bin] = bpsk[codeword[*source++]];
-    }
+    d_sources.follow(0,
+                     static_cast<int>(d_chips.size()),
+                     [to = d_chips.data(), from = d_codeword.data()](
+                         ptrdiff_t i, size_t source) { to[i] = from[source]; });
+    vectorized([&, is_data = d_is_data.data(), bins = d_is_data.size()] {
+        const uint8_t* chips = d_chips.data();
+        for (const uint32_t first : d_rows) {
+            float* const row = symbols.chips().data() + first;
+            for (size_t bin = 0; bin < bins; bin++)
+                row[bin] = row[bin] * (1 - is_data[bin]) +
+                           is_data[bin] * static_cast<float>(1 - 2 * chips[bin]);
+            chips += bins;
+        }
+    });
     symbols.map();
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "coding/block_code.h"
+#include "dsp/index_table.h"
 #include "frame/symbol_grid.h"
 #include <gnuradio/ofdmidma/frame_format.h>
 
@@ -34,8 +35,9 @@ private:
     std::vector<uint8_t> d_whitening;
     grid<uint32_t> d_chip_cells;
     std::vector<uint32_t> d_rows; //!< The first cell of each row that has chips.
-    std::vector<int> d_bins;
-    std::vector<uint32_t> d_sources; //!< By row and bin: the chip's place in d_codeword.
+    index_table d_sources;        //!< By row and bin: the chip's place in d_codeword.
+    std::vector<float> d_is_data; //!< By bin.
+    std::vector<uint8_t> d_chips;
     std::vector<uint8_t> d_bits;
     grid<uint8_t> d_codeword; //!< Row 1 is inverted.
 };

@@ -104,6 +104,23 @@ QA_TEST(decoder_works_near_the_threshold_and_not_below_capacity)
     }
 }
 
+QA_TEST(doubt_vanishes_only_if_the_decoder_converges)
+{
+    // The longer one has more bits than 16-bit indices reach.
+    for (const int bits : { 4032, 70'000 }) {
+        const ra_code code(bits, 1);
+        ra_decoder decoder(code);
+        splitmix random(5);
+        const std::vector<uint8_t> bytes = random_bytes(bits / 8, random);
+        decoded(decoder, encoded(code, bytes), 2, 1, 6);
+        const int first = decoder.doubt();
+        CPPUNIT_ASSERT(decoded(decoder, encoded(code, bytes), 2, 15, 6) == bytes);
+        CPPUNIT_ASSERT_LESS(first / 100, decoder.doubt());
+        decoded(decoder, encoded(code, bytes), -1, 15, 6);
+        CPPUNIT_ASSERT_GREATER(first, decoder.doubt());
+    }
+}
+
 QA_TEST(every_target_gives_the_same_messages)
 {
     const ra_code code(2400, 7);

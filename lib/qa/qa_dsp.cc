@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/gaussian_noise.h"
+#include "dsp/index_table.h"
 #include "dsp/level.h"
 #include "dsp/math.h"
 #include "dsp/periodogram.h"
@@ -132,6 +133,24 @@ QA_TEST(row_kernels_follow_their_formulas_on_every_target)
         }
     }
     set_simd_target(simd_targets().front());
+}
+
+QA_TEST(an_index_table_takes_small_and_large_indices)
+{
+    for (const uint32_t highest : { 65'535, 65'536 }) {
+        const std::vector<uint32_t> indices{ 9,       9, 9, 9, 9,      9, 9, 9,
+                                             highest, 0, 7, 7, 40'000, 1, 2, 3 };
+        const index_table table(indices);
+        const std::vector<int16_t> changes{ -5, 6, 7, -300, 8, 1, 2, 3 };
+        std::vector<int16_t> sums(highest + 1);
+        table.scatter_add(8, 8, changes.data(), sums.data());
+        std::vector<int16_t> found(8);
+        table.gather(8, 8, sums.data(), found.data());
+        CPPUNIT_ASSERT((found == std::vector<int16_t>{ -5, 6, -293, -293, 8, 1, 2, 3 }));
+        std::vector<uint32_t> followed(16);
+        table.follow(0, 16, [&](ptrdiff_t i, size_t index) { followed[i] = index; });
+        CPPUNIT_ASSERT(followed == indices);
+    }
 }
 
 QA_TEST(unknown_target_is_refused)

@@ -8,9 +8,8 @@ namespace gr::ofdmidma {
 
 namespace {
 
-//! A decoder is converging while each pass changes less than this share of what the last
-//! did.
-constexpr float convergence = 0.85F;
+//! A decoder is converging while each pass leaves less than this share of its doubt.
+constexpr float convergence = 0.9F;
 
 } // namespace
 
@@ -23,7 +22,7 @@ packet_decoder::packet_decoder(const frame_format& format,
       d_code(format, user),
       d_decoder(d_code.code().make_decoder(rule)),
       d_feedback(kind),
-      d_cells(format.repetition(), d_decoder->size()),
+      d_copies(format.repetition()),
       d_observed(format.bits_per_symbol() * format.frame_blocks() + 1, format.fft_size()),
       d_known(d_observed),
       d_extrinsic(d_observed),
@@ -32,10 +31,12 @@ packet_decoder::packet_decoder(const frame_format& format,
       d_bytes(format.packet_bits() / 8),
       d_earlier_bytes(d_bytes)
 {
-    d_cells.fill(d_symbols.chips().size());
-    for (int r = 0; r < d_cells.rows(); r++)
+    const size_t size = d_decoder->size();
+    std::vector<uint32_t> cells(d_copies * size, d_symbols.chips().size());
+    for (int r = 0; r < d_copies; r++)
         for (int i = 0; i < d_code.code().code_bits(); i++)
-            d_cells[r][d_decoder->position(i)] = d_code.chip_cells()[r][i];
+            cells[r * size + d_decoder->position(i)] = d_code.chip_cells()[r][i];
+    d_cells = index_table(cells);
     std::transform(
         d_symbols.chips().data(),
         d_symbols.chips().data() + d_symbols.chips().size(),
@@ -66,20 +67,17 @@ void packet_decoder::decode(int passes, int most_passes)
         for (int row = block; row < d_symbols.chips().rows(); row += d_plane_rows)
             std::fill_n(d_observed[row], d_observed.columns(), 0);
     despread();
-    d_changed_bits = 0;
     bool converging = false;
-    for (int pass = 0; !d_result && (pass < passes || (converging && pass < most_passes));
+    for (int pass = 0, doubt = 0;
+         !d_result && (pass < passes || (converging && pass < most_passes));
          pass++) {
         d_decoder->pass();
         d_earlier_bytes.swap(d_bytes);
         d_decoder->decide(d_bytes.data());
         d_code.whiten(d_bytes);
         d_result = unpack(d_bytes);
-        const int before = std::exchange(
-            d_changed_bits,
-            differing_bits(d_bytes.data(), d_earlier_bytes.data(), d_bytes.size()));
-        converging =
-            static_cast<float>(d_changed_bits) < convergence * static_cast<float>(before);
+        const int before = std::exchange(doubt, d_decoder->doubt());
+        converging = static_cast<float>(doubt) < convergence * static_cast<float>(before);
     }
     if (d_result) {
         // Cancelling with soft values would leave an error floor at high SNR.
@@ -91,27 +89,25 @@ void packet_decoder::decode(int passes, int most_passes)
     clear_erased_symbols();
 }
 
+int packet_decoder::changed_bits() const
+{
+    return differing_bits(d_bytes.data(), d_earlier_bytes.data(), d_bytes.size());
+}
+
 void packet_decoder::despread()
 {
     const int size = d_decoder->size();
     const llr_t* const observed = d_observed.data();
-    if (d_cells.rows() == 1) {
-        const uint32_t* const cells = d_cells.data();
-        llr_t* const channel = d_decoder->channel();
-#pragma GCC unroll 8
-        for (int i = 0; i < size; i++)
-            channel[i] = observed[cells[i]];
+    if (d_copies == 1) {
+        d_cells.gather(0, size, observed, d_decoder->channel());
         return;
     }
     int32_t* const sum = d_sum.data();
     std::fill_n(sum, size, 0);
-    for (int r = 0; r < d_cells.rows(); r++) {
-        const uint32_t* const cells = d_cells[r];
-        const int sign = r % 2 == 0 ? 1 : -1;
-#pragma GCC unroll 4
-        for (int i = 0; i < size; i++)
-            sum[i] += sign * observed[cells[i]];
-    }
+    for (int r = 0, sign = 1; r < d_copies; r++, sign = -sign)
+        d_cells.follow(r * size, size, [=](ptrdiff_t i, size_t cell) {
+            sum[i] += sign * observed[cell];
+        });
     std::transform(sum, sum + size, d_decoder->channel(), [](int32_t llr) {
         return static_cast<llr_t>(std::clamp(llr, -8 * llr_limit, 8 * llr_limit));
     });
@@ -122,13 +118,10 @@ void packet_decoder::update_symbols()
     const int size = d_decoder->size();
     const llr_t* const posterior = d_decoder->posterior();
     llr_t* const beliefs = d_extrinsic.data();
-    for (int r = 0; r < d_cells.rows(); r++) {
-        const uint32_t* const cells = d_cells[r];
-        const int sign = r % 2 == 0 ? 1 : -1;
-#pragma GCC unroll 4
-        for (int i = 0; i < size; i++)
-            beliefs[cells[i]] = static_cast<llr_t>(sign * posterior[i]);
-    }
+    for (int r = 0, sign = 1; r < d_copies; r++, sign = -sign)
+        d_cells.follow(r * size, size, [=](ptrdiff_t i, size_t cell) {
+            beliefs[cell] = static_cast<llr_t>(sign * posterior[i]);
+        });
 
     if (d_feedback != feedback::extrinsic)
         d_observed.fill(0);

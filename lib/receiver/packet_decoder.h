@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/index_table.h"
 #include "frame/packet.h"
 #include "frame/user_code.h"
 
@@ -47,7 +48,7 @@ public:
     const std::vector<uint8_t>& bytes() const { return d_bytes; }
 
     //! How many of its bits the last pass changed.
-    int changed_bits() const { return d_changed_bits; }
+    int changed_bits() const;
 
     //! The feedback on each symbol; the exact symbols once there is a result.
     const symbol_grid& symbols() const { return d_symbols; }
@@ -66,7 +67,8 @@ private:
     user_code d_code;
     std::unique_ptr<soft_decoder> d_decoder;
     feedback d_feedback;
-    grid<uint32_t> d_cells; //!< As user_code::chip_cells(), in the decoder's order.
+    int d_copies;
+    index_table d_cells;    //!< As user_code::chip_cells(), in the decoder's order.
     grid<llr_t> d_observed; //!< One spare row takes the decoder's padding, in all three.
     grid<llr_t> d_known;
     grid<llr_t> d_extrinsic;
@@ -76,7 +78,6 @@ private:
     std::vector<uint8_t> d_earlier_bytes;
     std::optional<packet> d_result;
     std::vector<int> d_erased;
-    int d_changed_bits = 0;
     float d_doubt = 1;
 };
 

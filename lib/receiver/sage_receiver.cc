@@ -7,7 +7,12 @@
 namespace gr::ofdmidma {
 namespace {
 
-constexpr int passes_per_visit = 4;
+//! A strong frame gains most from getting on to the next user, and a weak one from more
+//! passes.
+constexpr int early_visits = 2;
+constexpr int early_passes = 2;
+constexpr int later_passes = 4;
+constexpr int most_passes = 16;
 
 //! A frame is given up after this many iterations that remove too little doubt.
 constexpr int patience = 4;
@@ -211,7 +216,8 @@ void sage_receiver::visit(participant& user)
 
     const user_receiver::peers& others = peers_of(user);
     receiver.measure_noise(others);
-    receiver.decode(others, passes_per_visit, 4 * passes_per_visit);
+    receiver.decode(
+        others, user.visits <= early_visits ? early_passes : later_passes, most_passes);
     if (receiver.decoder().result()) {
         receiver.estimate();
         receiver.measure_noise(others);
