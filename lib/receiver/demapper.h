@@ -37,7 +37,7 @@ struct demapper_input {
     int bits_per_symbol = 1;
     ptrdiff_t plane = 0;           //!< From one bit's LLRs to the next one's.
     const llr_t* priors = nullptr; //!< The decoder's extrinsic LLRs, if it has any.
-    //! Takes the likeliest symbols for the sum over them, in a third of the time.
+    //! Takes the likeliest symbols for the sum over them, in a fraction of the time.
     bool rough = false;
     const demapper_input* next_antenna = nullptr; //!< The same cells there.
 };

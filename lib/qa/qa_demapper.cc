@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/gaussian_noise.h"
+#include "dsp/math.h"
+#include "frame/symbol_grid.h"
+#include "qa/qa.h"
+#include "receiver/demapper.h"
+#include <gnuradio/ofdmidma/simd.h>
+
+namespace gr::ofdmidma {
+namespace {
+
+QA_SUITE(qa_demapper);
+
+//! Two users on one row of cells, with random gains and priors.
+class two_users
+{
+public:
+    static constexpr int cells = 208;
+
+    two_users(int bits, double snr_db)
+        : d_bits(bits),
+          d_precision(cells, static_cast<float>(from_db(snr_db))),
+          d_priors(2 * bits, cells)
+    {
+        splitmix random(1);
+        gaussian_noise noise(2);
+        const auto normal = [&] {
+            return gr_complex(static_cast<float>(noise.real()),
+                              static_cast<float>(noise.real())) *
+                   qpsk_step;
+        };
+        for (int cell = 0; cell < cells; cell++) {
+            d_received[cell] = normal() / amplitude_of(snr_db);
+            for (int user = 0; user < 2; user++)
+                d_received[cell] += (d_gains[user][cell] = normal()) *
+                                    symbol(static_cast<int>(random() % 16));
+        }
+        std::generate_n(d_priors.data(), d_priors.size(), [&] {
+            return static_cast<llr_t>(300 * noise.real());
+        });
+    }
+
+    std::vector<llr_t> demapped(bool rough) const
+    {
+        const gr_complex no_turn = 1;
+        const std::vector<float> zeros(cells);
+        const interferer other{ { &no_turn, d_gains[1] },
+                                1,
+                                { zeros.data(), zeros.data() },
+                                nullptr,
+                                d_priors[d_bits] };
+        std::vector<llr_t> llrs(d_priors.size() / 2);
+        demap_qam({ { 1, cells },
+                    d_received.data(),
+                    d_precision.data(),
+                    { &no_turn, d_gains[0] },
+                    &other,
+                    1,
+                    true,
+                    d_bits,
+                    cells,
+                    d_priors[0],
+                    rough },
+                  llrs.data());
+        return llrs;
+    }
+
+    //! In nats, from the sum over every pair of symbols.
+    double true_llr(int bit, int cell) const
+    {
+        double sums[2] = { -1e300, -1e300 };
+        for (int both = 0; both < 1 << 2 * d_bits; both++) {
+            double metric = -d_precision[cell] *
+                            power(d_received[cell] - d_gains[0][cell] * symbol(both) -
+                                  d_gains[1][cell] * symbol(both >> d_bits));
+            for (int b = 0; b < 2 * d_bits; b++)
+                if (b != bit && (both >> b & 1) != 0)
+                    metric -= static_cast<float>(d_priors[b][cell]) / llr_per_nat;
+            double& sum = sums[both >> bit & 1];
+            sum = std::max(sum, metric) + std::log1p(std::exp(-std::abs(sum - metric)));
+        }
+        return std::clamp<double>(
+            sums[0] - sums[1], -llr_limit / llr_per_nat, llr_limit / llr_per_nat);
+    }
+
+    //! Calls check(ours, the true one) with each LLR.
+    template <typename Check>
+    void compare(bool rough, Check check) const
+    {
+        const std::vector<llr_t> llrs = demapped(rough);
+        for (int i = 0; i < d_bits * cells; i++)
+            check(static_cast<float>(llrs[i]) / llr_per_nat,
+                  true_llr(i / cells, i % cells));
+    }
+
+private:
+    gr_complex symbol(int chips) const
+    {
+        const auto level = [&](int part) {
+            const float size = d_bits == 2                      ? qpsk_step
+                               : (chips >> (part + 2) & 1) != 0 ? 3 * qam_step
+                                                                : qam_step;
+            return (chips >> part & 1) != 0 ? -size : size;
+        };
+        return { level(0), level(1) };
+    }
+
+    int d_bits;
+    std::vector<float> d_precision;
+    grid<llr_t> d_priors; //!< The planes of one user, then those of the other.
+    grid<gr_complex> d_gains{ 2, cells };
+    std::vector<gr_complex> d_received = std::vector<gr_complex>(cells);
+};
+
+QA_TEST(exact_llrs_are_the_sum_over_all_pairs_of_symbols)
+{
+    for (const int bits : { 2, 4 })
+        for (const double snr_db : { 0, 12, 30 })
+            two_users(bits, snr_db).compare(false, [](double ours, double truth) {
+                CPPUNIT_ASSERT_DOUBLES_EQUAL(truth, ours, 0.2);
+            });
+}
+
+QA_TEST(rough_llrs_are_near_it)
+{
+    for (const int bits : { 2, 4 }) {
+        double error = 0;
+        two_users(bits, 10).compare(
+            true, [&](double ours, double truth) { error += std::abs(ours - truth); });
+        CPPUNIT_ASSERT_LESS(0.5, error / bits / two_users::cells);
+    }
+}
+
+QA_TEST(rough_llrs_do_not_overflow_in_a_strong_signal)
+{
+    for (const int bits : { 2, 4 }) {
+        int sure = 0;
+        two_users(bits, 50).compare(true, [&](double ours, double truth) {
+            sure += std::abs(ours) > 8 ? 1 : 0;
+            CPPUNIT_ASSERT(std::abs(ours) <= 8 || ours * truth > 0);
+        });
+        CPPUNIT_ASSERT_GREATER(bits * two_users::cells / 5, sure);
+    }
+}
+
+QA_TEST(every_target_gives_the_same_llrs)
+{
+    const two_users scene(4, 15);
+    for (const bool rough : { false, true }) {
+        const std::vector<llr_t> first = scene.demapped(rough);
+        for (const std::string& target : simd_targets()) {
+            set_simd_target(target);
+            CPPUNIT_ASSERT_MESSAGE(target, scene.demapped(rough) == first);
+        }
+        set_simd_target(simd_targets().front());
+    }
+}
+
+} // namespace
+} // namespace gr::ofdmidma
