@@ -49,10 +49,13 @@ void wait_for(const pmt::pmt_t& subscriber, size_t limit)
     const block_sptr block = block_of(subscriber);
     const auto running = [&] { return block->detail() && !block->detail()->done(); };
     // Once it must wait, it waits for room for many, to sleep less often.
+    int microseconds = 1000;
     for (size_t most = limit;
          block && running() && block->nmsgs(pmt::cdr(subscriber)) > most;
-         most = limit / 2)
-        pause(1000);
+         most = limit / 2) {
+        pause(microseconds);
+        microseconds = std::min(microseconds + microseconds / 4, 10'000);
+    }
 }
 
 } // namespace
