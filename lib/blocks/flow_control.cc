@@ -5,6 +5,7 @@
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 #include <boost/thread/thread.hpp>
+#include <utility>
 
 namespace gr::ofdmidma {
 namespace {
@@ -49,16 +50,21 @@ void wait_for(const pmt::pmt_t& subscriber, size_t limit)
     const block_sptr block = block_of(subscriber);
     const auto running = [&] { return block->detail() && !block->detail()->done(); };
     // Once it must wait, it waits for room for many, to sleep less often.
-    int microseconds = 1000;
-    for (size_t most = limit;
-         block && running() && block->nmsgs(pmt::cdr(subscriber)) > most;
-         most = limit / 2) {
-        pause(microseconds);
-        microseconds = std::min(microseconds + microseconds / 4, 10'000);
-    }
+    size_t most = limit;
+    wait_while([&] {
+        return block && running() &&
+               block->nmsgs(pmt::cdr(subscriber)) > std::exchange(most, limit / 2);
+    });
 }
 
 } // namespace
+
+void wait_while(const std::function<bool()>& condition)
+{
+    for (int microseconds = 1000; condition();
+         microseconds = std::min(microseconds * 5 / 4, 10'000))
+        pause(microseconds);
+}
 
 void wait_for_subscribers(gr::block& block, const pmt::pmt_t& port, size_t limit)
 {

@@ -9,6 +9,9 @@
 
 namespace gr::ofdmidma {
 
+//! Polls, less and less often. Stopping the flowgraph interrupts the wait.
+void wait_while(const std::function<bool()>& condition);
+
 /*!
  * \brief Waits until no subscriber of \p block has more than \p limit messages queued.
  *

@@ -19,7 +19,7 @@ public:
     //! \param work Gets the number of its thread, so that each can have its own state.
     ordered_pool(int threads,
                  std::function<Result(int, const Job&)> work,
-                 std::function<void(const Result&)> deliver)
+                 std::function<void(Result)> deliver)
         : d_work(std::move(work)), d_deliver(std::move(deliver)), d_capacity(8L * threads)
     {
         for (int thread = 0; threads > 1 && thread < threads; thread++)
@@ -79,7 +79,7 @@ private:
 
             d_done.emplace(number, std::move(result));
             while (!d_done.empty() && d_done.begin()->first == d_delivered) {
-                d_deliver(d_done.begin()->second);
+                d_deliver(std::move(d_done.begin()->second));
                 d_done.erase(d_done.begin());
                 d_delivered++;
                 d_job_delivered.notify_all();
@@ -88,7 +88,7 @@ private:
     }
 
     std::function<Result(int, const Job&)> d_work;
-    std::function<void(const Result&)> d_deliver;
+    std::function<void(Result)> d_deliver;
     int64_t d_capacity;
 
     std::mutex d_mutex;

@@ -1,73 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/packet_collector.h"
-#include "blocks/pdu.h"
-#include <gnuradio/io_signature.h>
-#include <condition_variable>
-#include <mutex>
+#include "blocks/flow_control.h"
+#include <utility>
 
 namespace gr::ofdmidma {
-namespace {
 
-constexpr size_t most_bytes = 1 << 21;
-
-class packet_collector_impl : public packet_collector
+void packet_collector::add(std::vector<user_result> packets)
 {
-public:
-    packet_collector_impl()
-        : gr::block("packet_collector",
-                    io_signature::make(0, 0, 0),
-                    io_signature::make(0, 0, 0))
-    {
-        message_port_register_in(d_port);
-    }
-
-    //! Runs on the sender's thread.
-    void post(pmt::pmt_t port, pmt::pmt_t message) override
-    {
-        if (port != d_port) {
-            block::post(port, message);
-            return;
-        }
-        user_result packet = read_packet_pdu(message);
-        std::unique_lock lock(d_mutex);
-        d_changed.wait(lock, [&] { return d_bytes < most_bytes || d_stopped; });
+    const std::lock_guard lock(d_mutex);
+    for (user_result& packet : packets) {
         d_bytes += sizeof(packet) + packet.data().size();
         d_packets.push_back(std::move(packet));
     }
+}
 
-    std::vector<user_result> take() override
-    {
-        const std::lock_guard lock(d_mutex);
-        d_bytes = 0;
-        d_changed.notify_all();
-        return std::exchange(d_packets, {});
-    }
-
-    bool start() override { return set_stopped(false); }
-    bool stop() override { return set_stopped(true); }
-
-private:
-    bool set_stopped(bool stopped)
-    {
-        const std::lock_guard lock(d_mutex);
-        d_stopped = stopped;
-        d_changed.notify_all();
-        return true;
-    }
-
-    const pmt::pmt_t d_port = pmt::mp("packets");
-    std::mutex d_mutex;
-    std::condition_variable d_changed;
-    std::vector<user_result> d_packets;
-    size_t d_bytes = 0;
-    bool d_stopped = false;
-};
-
-} // namespace
-
-std::shared_ptr<packet_collector> packet_collector::make()
+std::vector<user_result> packet_collector::take()
 {
-    return gnuradio::make_block_sptr<packet_collector_impl>();
+    const std::lock_guard lock(d_mutex);
+    d_bytes = 0;
+    return std::exchange(d_packets, {});
+}
+
+void packet_collector::wait_for_room() const
+{
+    constexpr size_t most_bytes = 1 << 21;
+    wait_while([&] { return d_bytes > most_bytes; });
 }
 
 } // namespace gr::ofdmidma

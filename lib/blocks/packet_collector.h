@@ -2,23 +2,34 @@
 #pragma once
 
 #include "receiver/user_result.h"
-#include <gnuradio/block.h>
-#include <gnuradio/ofdmidma/api.h>
+#include <gnuradio/ofdmidma/sage_ecm_receiver.h>
+#include <atomic>
+#include <mutex>
 
 namespace gr::ofdmidma {
 
 /*!
- * \brief Keeps the packets that reach its port `packets` until a command takes them.
+ * \brief Keeps a receiver's packets, good and failed, until a command takes them.
  *
- * A message handler would wake a thread for each, which takes longer than a short packet
- * does to decode. When it is full, the sender waits.
+ * Making a short packet's PDU and reading it again takes longer than decoding it.
  */
-class OFDMIDMA_API packet_collector : virtual public gr::block
+class packet_collector
 {
 public:
-    static std::shared_ptr<packet_collector> make();
+    void add(std::vector<user_result> packets);
+    OFDMIDMA_API std::vector<user_result> take();
 
-    virtual std::vector<user_result> take() = 0;
+    //! Stopping the flowgraph interrupts the wait.
+    void wait_for_room() const;
+
+private:
+    std::mutex d_mutex;
+    std::vector<user_result> d_packets;
+    std::atomic<size_t> d_bytes = 0;
 };
+
+//! Call it before the flowgraph starts. The receiver then sends nothing on its ports.
+OFDMIDMA_API std::shared_ptr<packet_collector>
+collect_packets(sage_ecm_receiver& receiver);
 
 } // namespace gr::ofdmidma

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/pdu.h"
 #include "blocks/pmt_fields.h"
-#include "dsp/math.h"
+#include "dsp/level.h"
+#include <array>
 
 namespace gr::ofdmidma {
 namespace {
@@ -10,7 +11,6 @@ struct keys {
     pmt::pmt_t profile = pmt::mp("profile");
     pmt::pmt_t sample = pmt::mp("sample");
     pmt::pmt_t lead = pmt::mp("lead");
-    pmt::pmt_t users = pmt::mp("users");
     pmt::pmt_t user = pmt::mp("user");
     pmt::pmt_t present = pmt::mp("present");
     pmt::pmt_t delay = pmt::mp("delay");
@@ -75,38 +75,68 @@ packet read_payload(const pmt::pmt_t& message, const fields& meta, uint64_t seq)
     return { static_cast<uint16_t>(seq), pmt::u8vector_elements(pmt::cdr(message)) };
 }
 
-pmt::pmt_t to_dictionary(const user_estimate& user)
+//! The numbers of which a frame has one for each user.
+const auto& user_numbers()
 {
-    if (!user.present)
-        return dictionary({ { key().present, pmt::PMT_F } });
-    return dictionary({ { key().present, pmt::PMT_T },
-                        { key().delay, pmt::from_double(user.delay) },
-                        { key().cfo, pmt::from_double(user.cfo) },
-                        { key().snr_db, pmt::from_double(user.snr_db) },
-                        { key().channel, to_vector(user.channel) } });
+    static const std::array<std::pair<pmt::pmt_t, double user_estimate::*>, 3> numbers{
+        { { key().delay, &user_estimate::delay },
+          { key().cfo, &user_estimate::cfo },
+          { key().snr_db, &user_estimate::snr_db } }
+    };
+    return numbers;
 }
 
-user_estimate read_user(const frame_format& format, int antennas, const fields& dict)
+pmt::pmt_t
+with_users(pmt::pmt_t meta, const std::vector<user_estimate>& users, size_t bins)
 {
-    user_estimate user;
-    user.present = pmt::to_bool(dict.checked(key().present, pmt::is_bool));
-    if (!user.present)
-        return user;
-    user.delay = dict.number(key().delay);
-    user.cfo = dict.number(key().cfo);
-    user.snr_db = dict.number(key().snr_db);
-    user.channel =
-        pmt::c32vector_elements(dict.checked(key().channel, pmt::is_c32vector));
-    require(std::abs(user.cfo) <= format.fft_size() / 2.0,
-            "a CFO of {} is beyond the band",
-            user.cfo);
-    require(user.channel.size() == static_cast<size_t>(antennas) * format.fft_size() &&
-                std::all_of(user.channel.begin(),
-                            user.channel.end(),
-                            [](gr_complex value) { return std::isfinite(power(value)); }),
-            "a channel must have {} finite values",
-            antennas * format.fft_size());
-    return user;
+    const auto add = [&](const pmt::pmt_t& name, const pmt::pmt_t& vector) {
+        meta = pmt::dcons(pmt::cons(name, vector), meta);
+    };
+    std::vector<double> values(users.size());
+    for (const auto& [name, member] : user_numbers()) {
+        for (size_t u = 0; u < users.size(); u++)
+            values[u] = users[u].present ? users[u].*member : 0;
+        add(name, pmt::init_f64vector(values.size(), values));
+    }
+    std::vector<uint8_t> present(users.size());
+    std::vector<gr_complex> channels(users.size() * bins);
+    for (size_t u = 0; u < users.size(); u++) {
+        present[u] = users[u].present ? 1 : 0;
+        std::copy_n(users[u].channel.data(), present[u] * bins, &channels[u * bins]);
+    }
+    add(key().present, to_vector(present));
+    add(key().channel, to_vector(channels));
+    return meta;
+}
+
+std::vector<user_estimate>
+read_users(const frame_format& format, int antennas, const fields& meta)
+{
+    std::vector<user_estimate> users(format.users());
+    const size_t bins = static_cast<size_t>(antennas) * format.fft_size();
+    const auto* const present =
+        meta.elements<uint8_t>(key().present, users.size(), pmt::is_u8vector);
+    const auto* const channels =
+        meta.elements<gr_complex>(key().channel, users.size() * bins, pmt::is_c32vector);
+    require(std::isfinite(mean_power(channels, static_cast<int>(users.size() * bins))),
+            "its 'channel' is not finite");
+    for (const auto& [name, member] : user_numbers()) {
+        const auto* const values =
+            meta.elements<double>(name, users.size(), pmt::is_f64vector);
+        for (size_t u = 0; u < users.size(); u++)
+            users[u].*member = values[u];
+    }
+    for (size_t u = 0; u < users.size(); u++) {
+        user_estimate& user = users[u];
+        user.present = present[u] != 0;
+        require(std::isfinite(user.delay) && std::isfinite(user.snr_db),
+                "a delay or an SNR is not finite");
+        require(std::abs(user.cfo) <= format.fft_size() / 2.0,
+                "a CFO of {} is beyond the band",
+                user.cfo);
+        user.channel.assign(channels + u * bins, channels + (u + 1) * bins);
+    }
+    return users;
 }
 
 } // namespace
@@ -114,12 +144,11 @@ user_estimate read_user(const frame_format& format, int antennas, const fields& 
 pmt::pmt_t
 to_pdu(const frame_format& format, const detected_frame& frame, const pmt::pmt_t& samples)
 {
-    std::vector<pmt::pmt_t> users(frame.users.size());
-    std::transform(frame.users.begin(), frame.users.end(), users.begin(), to_dictionary);
-    return pmt::cons(dictionary({ { key().profile, pmt::mp(format.name()) },
-                                  { key().sample, pmt::from_uint64(frame.sample) },
-                                  { key().lead, pmt::from_long(frame.lead) },
-                                  { key().users, to_vector(users) } }),
+    const size_t antennas = pmt::length(samples) / format.frame_samples();
+    const pmt::pmt_t meta = dictionary({ { key().profile, pmt::mp(format.name()) },
+                                         { key().sample, pmt::from_uint64(frame.sample) },
+                                         { key().lead, pmt::from_long(frame.lead) } });
+    return pmt::cons(with_users(meta, frame.users, antennas * format.fft_size()),
                      samples);
 }
 
@@ -171,14 +200,7 @@ read_frame_pdu(const frame_format& format, const pmt::pmt_t& message, int antenn
     const double lead = meta.number(key().lead);
     require_within("its lead", lead, -format.frame_samples(), format.frame_samples());
     read.frame.lead = static_cast<int>(lead);
-    const pmt::pmt_t users = meta.checked(key().users, pmt::is_vector);
-    require(pmt::length(users) == static_cast<size_t>(format.users()),
-            "it has {} users, not {}",
-            pmt::length(users),
-            format.users());
-    for (int user = 0; user < format.users(); user++)
-        read.frame.users.push_back(
-            read_user(format, antennas, fields(pmt::vector_ref(users, user))));
+    read.frame.users = read_users(format, antennas, meta);
     return read;
 }
 
@@ -206,12 +228,13 @@ user_result read_packet_pdu(const pmt::pmt_t& message)
     return result;
 }
 
-pmt::pmt_t to_report(const frame_message& message, const std::vector<pmt::pmt_t>& packets)
+pmt::pmt_t to_report(const pmt::pmt_t& samples,
+                     uint64_t start,
+                     const std::vector<pmt::pmt_t>& packets)
 {
-    return pmt::cons(
-        dictionary({ { key().sample, pmt::from_uint64(message.frame.sample) },
-                     { key().packets, to_vector(packets) } }),
-        message.samples);
+    return pmt::cons(dictionary({ { key().sample, pmt::from_uint64(start) },
+                                  { key().packets, to_vector(packets) } }),
+                     samples);
 }
 
 std::vector<user_result> read_report(const frame_format& format, const pmt::pmt_t& report)

@@ -33,7 +33,8 @@ packet read_payload_pdu(const pmt::pmt_t& message, uint16_t seq);
 OFDMIDMA_API user_result read_packet_pdu(const pmt::pmt_t& message);
 
 //! A frame's samples with the PDUs of all its packets.
-pmt::pmt_t to_report(const frame_message& message,
+pmt::pmt_t to_report(const pmt::pmt_t& samples,
+                     uint64_t start,
                      const std::vector<pmt::pmt_t>& packets);
 //! Throws if the message is no report of this format.
 std::vector<user_result> read_report(const frame_format& format,

@@ -73,6 +73,22 @@ public:
         return pmt::to_uint64(checked(key, is_index));
     }
 
+    //! Of a uniform vector, which must have \p count. They live as long as the
+    //! dictionary.
+    template <typename Value, typename Check>
+    const Value* elements(const pmt::pmt_t& key, size_t count, Check is_valid) const
+    {
+        size_t bytes = 0;
+        const void* const first =
+            pmt::uniform_vector_elements(checked(key, is_valid), bytes);
+        if (bytes != count * sizeof(Value))
+            throw std::invalid_argument(fmt::format("its '{}' has {} values, not {}",
+                                                    pmt::symbol_to_string(key),
+                                                    bytes / sizeof(Value),
+                                                    count));
+        return static_cast<const Value*>(first);
+    }
+
 private:
     const pmt::pmt_t* find(const pmt::pmt_t& key) const
     {

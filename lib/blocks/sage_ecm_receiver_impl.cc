@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/flow_control.h"
 #include "blocks/ordered_pool.h"
+#include "blocks/packet_collector.h"
 #include "blocks/pdu.h"
 #include "dsp/require.h"
 #include "registry/registry.h"
@@ -54,6 +55,11 @@ public:
     uint64_t frames_hurried() const override { return d_hurried; }
     uint64_t frames_refused() const override { return d_refused; }
 
+    std::shared_ptr<packet_collector> collect()
+    {
+        return d_collector = std::make_shared<packet_collector>();
+    }
+
     bool start() override
     {
         d_pool.emplace(
@@ -66,10 +72,11 @@ public:
                 size_t length = 0;
                 const gr_complex* const samples =
                     pmt::c32vector_elements(message.samples, length);
-                return outcome{ message,
+                return outcome{ message.samples,
+                                message.frame.sample,
                                 d_receivers[thread]->decode(samples, message.frame) };
             },
-            [this](const outcome& done) { publish(done); });
+            [this](outcome done) { deliver(std::move(done)); });
         return block::start();
     }
 
@@ -81,7 +88,8 @@ public:
 
 private:
     struct outcome {
-        frame_message message;
+        pmt::pmt_t samples;
+        uint64_t start;
         std::vector<user_result> results;
     };
 
@@ -93,8 +101,22 @@ private:
             d_refused++;
             d_logger->error("refused a frame: {}", cause.what());
         }
-        if (++d_taken % frames_between_waits == 0)
+        if (++d_taken % frames_between_waits != 0)
+            return;
+        if (d_collector)
+            d_collector->wait_for_room();
+        else
             wait_for_subscribers(*this, max_queued_reports);
+    }
+
+    void deliver(outcome done)
+    {
+        for (const user_result& result : done.results)
+            (result.content ? d_decoded : d_failures)++;
+        if (d_collector)
+            d_collector->add(std::move(done.results));
+        else
+            publish(done);
     }
 
     void publish(const outcome& done)
@@ -103,13 +125,10 @@ private:
         std::vector<pmt::pmt_t> packets(done.results.size());
         for (size_t i = 0; i < packets.size(); i++)
             packets[i] = to_pdu(done.results[i]);
-        for (size_t i = 0; i < packets.size(); i++) {
-            const bool good = done.results[i].content.has_value();
-            (good ? d_decoded : d_failures)++;
-            message_port_pub(good ? d_packets : d_failed, packets[i]);
-        }
+        for (size_t i = 0; i < packets.size(); i++)
+            message_port_pub(done.results[i].content ? d_packets : d_failed, packets[i]);
         if (!pmt::is_null(message_subscribers(d_reports)))
-            message_port_pub(d_reports, to_report(done.message, packets));
+            message_port_pub(d_reports, to_report(done.samples, done.start, packets));
     }
 
     const pmt::pmt_t d_frames = pmt::mp("frames");
@@ -120,6 +139,7 @@ private:
     bool d_live;
     int d_antennas;
     std::vector<std::unique_ptr<frame_receiver>> d_receivers;
+    std::shared_ptr<packet_collector> d_collector;
     uint64_t d_taken = 0;
     std::atomic<uint64_t> d_decoded = 0;
     std::atomic<uint64_t> d_failures = 0;
@@ -135,6 +155,11 @@ sage_ecm_receiver::sptr sage_ecm_receiver::make(const frame_format& format,
                                                 const receiver_options& options)
 {
     return gnuradio::make_block_sptr<sage_ecm_receiver_impl>(format, threads, options);
+}
+
+std::shared_ptr<packet_collector> collect_packets(sage_ecm_receiver& receiver)
+{
+    return dynamic_cast<sage_ecm_receiver_impl&>(receiver).collect();
 }
 
 } // namespace gr::ofdmidma

@@ -123,6 +123,11 @@ void copy_finite(const gr_complex* in, int count, gr_complex* out)
     (reinterpret_cast<const float*>(in), 2 * count, reinterpret_cast<float*>(out));
 }
 
+float mean_power(const gr_complex* samples, int count)
+{
+    return measure(samples, count).power;
+}
+
 float normalize(const gr_complex* in, int count, gr_complex* out, bool keep_mean)
 {
     level found = measure(in, count);

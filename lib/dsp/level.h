@@ -8,6 +8,8 @@ namespace gr::ofdmidma {
 //! Copies samples, with 0 for each part that is not finite or too large to square.
 void copy_finite(const gr_complex* in, int count, gr_complex* out);
 
+float mean_power(const gr_complex* samples, int count);
+
 /*!
  * \brief Copies samples less their mean, at unit power, with the care of copy_finite().
  * \return The rms that they had.

@@ -47,23 +47,26 @@ float odd_number(splitmix& random)
 
 pmt::pmt_t odd_value(splitmix& random)
 {
-    return one_of(random,
-                  { pmt::PMT_NIL,
-                    pmt::PMT_T,
-                    pmt::PMT_F,
-                    pmt::mp("text"),
-                    pmt::from_long(-1),
-                    pmt::from_long(3),
-                    pmt::from_long(LONG_MAX),
-                    pmt::from_uint64(UINT64_MAX),
-                    pmt::from_double(odd_number(random)),
-                    pmt::from_double(odd_number(random)),
-                    pmt::cons(pmt::PMT_T, pmt::PMT_T),
-                    pmt::make_vector(random() % 4, pmt::PMT_NIL),
-                    pmt::make_c32vector(one_of(random, { 0, 1, 64 }), odd_number(random)),
-                    pmt::make_u8vector(random() % 60, 1),
-                    pmt::make_tuple(pmt::from_uint64(random()),
-                                    pmt::from_double(odd_number(random))) });
+    return one_of(
+        random,
+        { pmt::PMT_NIL,
+          pmt::PMT_T,
+          pmt::PMT_F,
+          pmt::mp("text"),
+          pmt::from_long(-1),
+          pmt::from_long(3),
+          pmt::from_long(LONG_MAX),
+          pmt::from_uint64(UINT64_MAX),
+          pmt::from_double(odd_number(random)),
+          pmt::from_double(odd_number(random)),
+          pmt::cons(pmt::PMT_T, pmt::PMT_T),
+          pmt::make_vector(random() % 4, pmt::PMT_NIL),
+          pmt::make_c32vector(one_of(random, { 0, 1, 128 }), odd_number(random)),
+          pmt::make_f64vector(2, odd_number(random)),
+          pmt::make_u8vector(2, random() % 3),
+          pmt::make_u8vector(random() % 60, 1),
+          pmt::make_tuple(pmt::from_uint64(random()),
+                          pmt::from_double(odd_number(random))) });
 }
 
 //! Counts \p place down over the value's parts, at any depth, and replaces the one at 0.
@@ -130,7 +133,7 @@ QA_TEST(reports_and_payloads)
     fuzz(packet, rounds(3000), [](const pmt::pmt_t& mutant) {
         read_payload_pdu(mutant, 0);
     });
-    fuzz(to_report({ {}, pmt::make_c32vector(1, 0) }, { packet, packet }),
+    fuzz(to_report(pmt::make_c32vector(1, 0), 0, { packet, packet }),
          rounds(10'000),
          [&](const pmt::pmt_t& mutant) {
              read_report(air.format, mutant);

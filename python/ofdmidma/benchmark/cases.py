@@ -16,7 +16,6 @@ from ..ofdmidma_python import (
     frame_format,
     latency_sink,
     looping_source,
-    packet_collector,
     receiver_options,
     run_transforms,
     user_transmitter,
@@ -63,15 +62,13 @@ def receive(point: Point, threads: int, seconds: float, rate: float = 0) -> dict
     uplink = uplink_receiver(
         format, threads, receiver_options(point.receiver, antennas=point.antennas)
     )
-    # Flat out, packets end as those of `decode` do. Latency includes waking a user's block.
-    sink = latency_sink(source, format) if rate else packet_collector()
+    # Latency includes waking a user's block. Flat out, the PDUs are made and go nowhere.
+    sink = latency_sink(source, format)
     for antenna, each in enumerate(sources):
         graph.connect(each, (uplink, antenna))
-    graph.msg_connect(uplink, "packets", sink, "packets")
-    tick = (lambda: None) if rate else sink.take
-    reading = measure(
-        graph, lambda: int(source.nitems_written(0)), seconds, threads, sink.take, tick
-    )
+    if rate:
+        graph.msg_connect(uplink, "packets", sink, "packets")
+    reading = measure(graph, lambda: int(source.nitems_written(0)), seconds, threads, sink.take)
     latencies = sink.take()
 
     sent = format.users * source.nitems_written(0) / format.frame_samples
@@ -79,7 +76,7 @@ def receive(point: Point, threads: int, seconds: float, rate: float = 0) -> dict
     for prefix, stage in _STAGES.items():
         share = sum(part for name, part in reading.shares.items() if name.startswith(prefix))
         row[f"{stage}_share"] = round(share, 3)
-    for percent in (50, 90, 99) if rate and latencies else ():
+    for percent in (50, 90, 99) if latencies else ():
         row[f"latency_{percent}_ms"] = round(1e3 * float(np.percentile(latencies, percent)), 3)
     return row
 

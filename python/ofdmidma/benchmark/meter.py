@@ -12,7 +12,6 @@ from typing import Callable
 from gnuradio import gr
 
 WARM_UP_SECONDS = 0.2
-TICK_SECONDS = 0.05
 
 
 @dataclass
@@ -43,20 +42,12 @@ def _peak_megabytes() -> float:
     return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM")) / 1024
 
 
-def _let_run(seconds: float, tick: Callable[[], object]) -> None:
-    end = time.monotonic() + seconds
-    while (left := end - time.monotonic()) > 0:
-        time.sleep(min(left, TICK_SECONDS))
-        tick()
-
-
 def measure(
     graph: gr.top_block,
     samples: Callable[[], int],
     seconds: float,
     cores: int = 1,
     begin: Callable[[], object] = lambda: None,
-    tick: Callable[[], object] = lambda: None,
 ) -> Reading:
     """Runs the flowgraph on this many cores, and counts the whole process's CPU time."""
     with suppress(OSError):
@@ -67,13 +58,13 @@ def measure(
     graph.start()
     os.sched_setaffinity(0, allowed)
     try:
-        _let_run(WARM_UP_SECONDS, tick)
+        time.sleep(WARM_UP_SECONDS)
         begin()
         threads = _thread_seconds()
         before = (samples(), time.process_time(), time.monotonic())
-        _let_run(seconds, tick)
+        time.sleep(seconds)
         while samples() == before[0]:
-            _let_run(seconds, tick)
+            time.sleep(seconds)
         after = (samples(), time.process_time(), time.monotonic())
         threads = _thread_seconds() - threads
         peak = _peak_megabytes()

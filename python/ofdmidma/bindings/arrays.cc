@@ -134,8 +134,9 @@ void bind_arrays(py::module& module)
     module.def("receive", &receive);
     module.def("packet_fields",
                [](const pmt::pmt_t& pdu) { return packet_fields(read_packet_pdu(pdu)); });
-    block_class<packet_collector>(module, "packet_collector")
-        .def(py::init(&packet_collector::make))
+    py::class_<packet_collector, std::shared_ptr<packet_collector>>(module,
+                                                                    "packet_collector")
+        .def(py::init(&collect_packets))
         .def("take", [](packet_collector& self) {
             py::list packets;
             for (const user_result& result : self.take())

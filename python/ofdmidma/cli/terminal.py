@@ -3,6 +3,8 @@
 import sys
 from typing import Any, Optional
 
+_NO_LAYOUT = str.maketrans("", "", "\t\r\n")
+
 
 def printable(text: str) -> str:
     """One line in which nothing can steer the terminal."""
@@ -15,7 +17,7 @@ def preview(payload: bytes, width: int) -> str:
     """The start of a payload: as text if it is text, else in hex."""
     # A packet's edges may cut a character in two.
     text = payload[: 4 * width].decode(errors="replace").strip("\ufffd")
-    is_text = text and all(c in "\t\r\n" or (c.isprintable() and c != "\ufffd") for c in text)
+    is_text = text and "\ufffd" not in text and text.translate(_NO_LAYOUT).isprintable()
     shown = printable(text) if is_text else payload[:width].hex()
     return shown if len(shown) <= width else shown[: width - 3] + "..."
 

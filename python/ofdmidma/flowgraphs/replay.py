@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A recording through the receiver."""
 from dataclasses import replace
+from itertools import starmap
 from typing import Callable
 
 from ..hierarchical import uplink_receiver
@@ -30,12 +31,10 @@ class Replay(Flowgraph):
         for antenna in range(recording.channels):
             chain = self.keep(front_end.blocks())
             self.connect((self.source, antenna), *chain, (self.uplink, antenna))
-        collector = packet_collector()
-        for port in ("packets", "failed"):
-            self.msg_connect(self.uplink, port, collector, "packets")
+        collector = packet_collector(self.uplink.receiver)
 
         def deliver() -> None:
-            packets = [Packet(*fields) for fields in collector.take()]
+            packets = list(starmap(Packet, collector.take()))
             if front_end.ratio != 1:
                 packets = [
                     replace(packet, sample=front_end.place_in_recording(packet.sample, chain))

@@ -60,10 +60,9 @@ class qa_load(CommandTest):
 
     def test_packets_that_nobody_collects_hold_the_receiver_back_until_it_is_stopped(self):
         samples, sent = on_air(50, 14, gap=200, format=SHORT)
-        graph, collector = gr.top_block(), packet_collector()
-        uplink = ofdmidma.uplink_receiver(SHORT, 2)
+        graph, uplink = gr.top_block(), ofdmidma.uplink_receiver(SHORT, 2)
+        collector = packet_collector(uplink.receiver)
         graph.connect(blocks.vector_source_c(samples, True), uplink)
-        graph.msg_connect(uplink, "packets", collector, "packets")
 
         def stands_still():
             before = uplink.receiver.packets_decoded()

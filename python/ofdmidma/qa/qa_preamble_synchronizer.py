@@ -24,17 +24,17 @@ class qa_preamble_synchronizer(gr_unittest.TestCase):
         meta, frame = frames[0]
         self.assertEqual(meta["profile"], "lab2")
         np.testing.assert_array_equal(frame, samples[300 - meta["lead"]:][:20480])
-        for user, cfo, delay in zip(meta["users"], (0.06, 0.11), (0, 2.5), strict=True):
-            self.assertTrue(user["present"])
-            self.assertAlmostEqual(user["cfo"], cfo, 3)
-            self.assertAlmostEqual(user["delay"], delay, delta=0.15)
-            self.assertAlmostEqual(user["snr_db"], 25 - LAB2.ebn0_over_esn0_db, delta=2)
-            np.testing.assert_allclose(abs(user["channel"][LAB2.used_carriers]), 1, atol=0.1)
+        np.testing.assert_array_equal(meta["present"], [1, 1])
+        np.testing.assert_allclose(meta["cfo"], (0.06, 0.11), atol=5e-4)
+        np.testing.assert_allclose(meta["delay"], (0, 2.5), atol=0.15)
+        np.testing.assert_allclose(meta["snr_db"], 25 - LAB2.ebn0_over_esn0_db, atol=2)
+        channels = meta["channel"].reshape(2, 64)
+        np.testing.assert_allclose(abs(channels[:, LAB2.used_carriers]), 1, atol=0.1)
 
     def test_a_silent_user_keeps_its_slot(self):
         ((meta, _),) = synchronize(np.pad(ofdmidma.modulator(LAB2, 1).burst(b"alone"), 500))
         self.assertEqual(meta["sample"], 500)
-        self.assertEqual([user["present"] for user in meta["users"]], [False, True])
+        self.assertEqual(list(meta["present"]), [0, 1])
 
     def test_streams_too_short_for_a_frame_end_by_themselves(self):
         for count in (0, 1, 2, 1000):

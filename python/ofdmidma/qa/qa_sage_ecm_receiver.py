@@ -50,9 +50,12 @@ class qa_sage_ecm_receiver(gr_unittest.TestCase):
             pmt.cons(pmt.car(self.frames[0]), pmt.make_c32vector(100, 0)),
             self.changed("profile", pmt.intern("sim2")),
             self.changed("sample", pmt.from_long(-1)),
-            self.changed("users", pmt.make_vector(3, pmt.PMT_NIL)),
-            self.changed("users", pmt.make_vector(2, pmt.from_long(1))),
-            self.changed("users", pmt.make_vector(2, pmt.to_pmt({"present": True}))),
+            self.changed("present", pmt.make_u8vector(3, 1)),
+            self.changed("delay", pmt.make_vector(2, pmt.from_long(1))),
+            self.changed("snr_db", pmt.make_f64vector(2, float("inf"))),
+            self.changed("cfo", pmt.make_f64vector(2, float("nan"))),
+            self.changed("channel", pmt.make_c32vector(64, 1)),
+            self.changed("channel", pmt.make_c32vector(128, float("nan"))),
         ]
         self.assertEqual(contents(self.decode(receiver, malformed + self.frames)), self.sent)
         self.assertEqual(receiver.frames_refused(), len(malformed))
