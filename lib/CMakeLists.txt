@@ -4,6 +4,7 @@ add_library(ofdmidma-core OBJECT
     dsp/burst_finder.cc
     dsp/fft.cc
     dsp/level.cc
+    dsp/math.cc
     dsp/periodogram.cc
     dsp/row_kernels.cc
     dsp/sample_history.cc
@@ -29,6 +30,7 @@ add_library(ofdmidma-core OBJECT
     frame/training.cc
     frame/user_code.cc
     sync/channel_fit.cc
+    sync/fold_kernels.cc
     sync/frame_detector.cc
     sync/frame_locator.cc
     sync/pilot_meter.cc

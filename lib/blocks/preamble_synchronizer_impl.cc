@@ -14,6 +14,8 @@ namespace {
 
 //! Frames that may wait at a subscriber before the input is held back.
 constexpr size_t max_queued_frames = 16;
+//! More may if they are short, or the receiver would run dry while this block sleeps.
+constexpr size_t max_queued_samples = 1 << 17;
 
 //! The detector takes this many at a time, which stay in the cache.
 constexpr int piece_samples = 4096;
@@ -136,7 +138,10 @@ private:
     {
         d_found += frame.evidence > 0 ? 1 : 0;
         if (!d_live) {
-            wait_for_subscribers(*this, d_port, max_queued_frames);
+            wait_for_subscribers(*this,
+                                 d_port,
+                                 std::max(max_queued_frames,
+                                          max_queued_samples / d_format.frame_samples()));
         } else if (backlog(*this, d_port) > max_queued_frames) {
             if (d_dropped++ == 0)
                 d_logger->warn("the receiver cannot keep up, so frames are dropped; "

@@ -38,24 +38,7 @@ inline float amplitude_of(double db)
 inline double to_db(double ratio) { return 10 * std::log10(ratio); }
 
 //! out[n] = first exp(j 2 pi turns n)
-inline void fill_rotation(gr_complex first, double turns, int count, gr_complex* out)
-{
-    // Stepping eight at a time keeps the chain of dependent products short.
-    constexpr int run = 8;
-    const std::complex<double> step = std::polar(1.0, two_pi * turns);
-    gr_complex within[run];
-    std::complex<double> leap = 1;
-    for (gr_complex& value : within) {
-        value = leap;
-        leap *= step;
-    }
-    std::complex<double> start = first;
-    for (; count >= run; count -= run, start *= leap)
-        for (const gr_complex turn : within)
-            *out++ = gr_complex(start) * turn;
-    for (int i = 0; i < count; i++)
-        out[i] = gr_complex(start) * within[i];
-}
+void fill_rotation(gr_complex first, double turns, int count, gr_complex* out);
 
 //! The FFT bin of a signed frequency or delay index. \p size is a power of two.
 inline int wrap(int index, int size) { return index & (size - 1); }

@@ -2,7 +2,6 @@
 #include "frame/cfo.h"
 #include "dsp/math.h"
 #include "dsp/require.h"
-#include "dsp/vectorized.h"
 
 namespace gr::ofdmidma {
 
@@ -21,12 +20,10 @@ void cfo_ramp(
     double cfo, float scale, aligned_vector<gr_complex>& ramp, int parts, int offset)
 {
     const auto size = static_cast<double>(ramp.size() * parts);
-    vectorized([&] {
-        fill_rotation(scale * phasor(-cfo * (size - 1) / 2 / size),
-                      (offset + cfo) / size,
-                      static_cast<int>(ramp.size()),
-                      ramp.data());
-    });
+    fill_rotation(scale * phasor(-cfo * (size - 1) / 2 / size),
+                  (offset + cfo) / size,
+                  static_cast<int>(ramp.size()),
+                  ramp.data());
 }
 
 float cfo_coupling(double cfo, int fft_size)

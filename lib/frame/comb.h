@@ -43,6 +43,7 @@ public:
     //! As in cfo_ramp(), the CFO's phase is 0 in the middle of the window.
     void set(double cfo);
 
+    const comb& carriers() const { return d_comb; }
     double cfo() const { return d_cfo; }
     const gr_complex* ramp() const { return d_ramp.data(); }
     const by_part& turns() const { return d_turns; }

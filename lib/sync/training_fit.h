@@ -3,8 +3,8 @@
 
 #include "dsp/fft.h"
 #include "dsp/small_matrix.h"
+#include "frame/comb.h"
 #include "sync/detected_frame.h"
-#include "sync/tap_basis.h"
 
 namespace gr::ofdmidma {
 
@@ -12,7 +12,8 @@ namespace gr::ofdmidma {
  * \brief Every user's CFO and channel from a training block that all share, by maximum
  * likelihood.
  *
- * It takes the users in turn, each with the others' best fit subtracted.
+ * It takes the users in turn, each with the others' best fit subtracted. A user on a comb
+ * is fitted to the folded window.
  */
 class training_fit
 {
@@ -28,38 +29,34 @@ public:
 
 private:
     struct user_model {
-        tap_basis taps;
-        Eigen::VectorXf signs;
-        small_matrix basis; //!< Orthonormal, with the training symbol in it.
-        small_matrix adjoint;
-        Eigen::VectorXcf seen;
+        std::vector<int> bins;       //!< Of the folded window.
+        aligned_vector<float> signs; //!< By bin.
+        small_matrix
+            to_weights; //!< From a folded window to those of an orthonormal basis.
+        small_matrix to_part;
+        std::vector<window_rotation> grid; //!< At each CFO that the search tries.
+        window_rotation rotation;
         Eigen::VectorXcf weights;
-        aligned_vector<gr_complex> ramp; //!< At the CFO.
-        aligned_vector<gr_complex> waveform = {};
-        double cfo = 0;
+        aligned_vector<gr_complex> waveform;
         float first_energy = 0;
         float unexplained = 0;
-        int first_path = 0;
+        user_estimate estimate = {};
     };
 
-    void set_cfo(user_model& user, double cfo) const;
-    void search_cfos();
-    void refine(user_model& user, bool last);
-    void project(user_model& user,
-                 const gr_complex* spectrum,
-                 Eigen::VectorXcf& weights) const;
-    void add_profile(user_model& user);
-    user_estimate describe(const user_model& user, float noise, float rms) const;
+    user_model model_of(const frame_format& cells, int user) const;
+    void search_cfo(user_model& user);
+    void refine(user_model& user);
+    void measure(user_model& user, float rms);
+    int add_profile(const user_model& user);
 
     frame_format d_format;
     std::vector<user_model> d_users;
     std::vector<user_model*> d_order;  //!< Strongest first.
     aligned_vector<gr_complex> d_left; //!< What no user's fit explains.
-    grid<gr_complex> d_grid_ramps;
-    batched_fft d_grid;
-    batched_fft d_forward; //!< Row 1 is the derivative of row 0 by the CFO.
-    batched_fft d_inverse;
-    Eigen::VectorXcf d_slopes;
+    enum { seen_row, fitted_row };
+    batched_fft d_parts;
+    batched_fft d_taps;
+    Eigen::VectorXcf d_timed;
     //! All users' power by delay, from half a prefix before the window's range to half
     //! after.
     std::vector<float> d_profile;

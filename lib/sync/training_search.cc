@@ -5,11 +5,16 @@
 #include "dsp/vectorized.h"
 #include "frame/training.h"
 #include "sync/scan_kernels.h"
+#include "sync/tap_basis.h"
 
 namespace gr::ofdmidma {
 namespace {
 
-constexpr int windows_per_scan = 4;
+//! A little over the two blocks that it takes to find a frame where one is due.
+int span_for(const frame_format& format)
+{
+    return 2 * format.block_samples() + 6 * format.prefix_samples();
+}
 
 // In nats. After a certain frame, the search goes on at its end.
 constexpr float evidence_for_frame = 20;
@@ -38,8 +43,7 @@ void sum_windows(float* values, int count, int length)
 training_search::training_search(const frame_format& format)
     : d_format(format),
       d_fit(format),
-      d_spectrum(
-          1, windows_per_scan * format.fft_size(), batched_fft::direction::forward),
+      d_spectrum(1, span_for(format), batched_fft::direction::forward),
       d_correlation(2 * format.users(), span(), batched_fft::direction::inverse),
       d_filters(2 * format.users(), span()),
       d_threshold(threshold_for(format)),
@@ -78,11 +82,11 @@ std::optional<frame_search::find> training_search::next(const histories& antenna
         score(history.at(d_position));
         const auto rise = static_cast<int>(
             std::find_if(d_scores.begin(),
-                         d_scores.begin() + starts,
+                         d_scores.end(),
                          [&](float value) { return value > d_threshold; }) -
             d_scores.begin());
-        if (rise == starts) {
-            d_position += starts;
+        if (rise >= starts) {
+            d_position += rise;
             continue;
         }
         int64_t window = d_position + middle_of_peak(rise);

@@ -30,7 +30,7 @@ class recording_source(gr.sync_block):
         recording.expect_channels(antennas)
         gr.sync_block.__init__(self, "recording_source", None, [np.complex64] * recording.channels)
         # Fewer calls into Python.
-        self.set_min_output_buffer(1 << 16)
+        self.set_min_output_buffer(1 << 18)
         self._recording = recording
         # A command that opened the recording also reports its errors.
         self._logs = not isinstance(path, Recording)
