@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets as table rows or JSON, and their summary for each user."""
-import json
 from dataclasses import dataclass
 from typing import Optional
 
@@ -11,29 +10,29 @@ from .terminal import Progress, plural, preview
 SEQUENCE_NUMBERS = 1 << 16
 
 TABLE_HEADER = "      sample  user  CRC     seq  bytes      CFO  SNR dB  payload"
-# These take half the time of f-strings, and short frames bring 40,000 rows a second.
+# Short frames bring 40,000 lines a second, and templates are the quickest way to print them.
 _GOOD_ROW = "%12d  %4d  ok    %5d  %5d  %+7.4f  %6.1f  %s"
 _FAILED_ROW = "%12d  %4d  FAIL      -      -  %+7.4f  %6.1f"
+_MEASURED = '"cfo": %.5f, "snr_db": %.2f, "delay": %.2f, "iterations": %d'
+_GOOD_JSON = (
+    '{"sample": %d, "user": %d, "crc_ok": true, "seq": %d, ' + _MEASURED + ', "payload": "%s"}'
+)
+_FAILED_JSON = '{"sample": %d, "user": %d, "crc_ok": false, ' + _MEASURED + "}"
 
 
 def table_row(packet: Packet) -> str:
-    sample, user, data, cfo, snr_db = (
-        packet.sample,
-        packet.user,
-        packet.data,
-        packet.cfo,
-        packet.snr_db,
-    )
+    place, measured = (packet.sample, packet.user), (packet.cfo, packet.snr_db)
     if packet.seq is None:
-        return _FAILED_ROW % (sample, user, cfo, snr_db)
-    return (
-        _GOOD_ROW % (sample, user, packet.seq, len(data), cfo, snr_db, preview(data, 32))
-    ).rstrip()
+        return _FAILED_ROW % (*place, *measured)
+    text = preview(packet.data, 32)
+    return (_GOOD_ROW % (*place, packet.seq, len(packet.data), *measured, text)).rstrip()
 
 
 def json_line(packet: Packet) -> str:
-    payload = {"payload": packet.data.hex()} if packet.crc_ok else {}
-    return json.dumps({"sample": packet.sample, **packet.measurements(), **payload})
+    measured = packet.cfo, packet.snr_db, packet.delay, packet.iterations
+    if packet.seq is None:
+        return _FAILED_JSON % (packet.sample, packet.user, *measured)
+    return _GOOD_JSON % (packet.sample, packet.user, packet.seq, *measured, packet.data.hex())
 
 
 class Listing:

@@ -1,24 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Text for people."""
+import re
 import sys
 from typing import Any, Optional
 
 _NO_LAYOUT = str.maketrans("", "", "\t\r\n")
+_CONTROL = re.compile(rb"[\0-\x08\x0e-\x1f]")
 
 
 def printable(text: str) -> str:
     """One line in which nothing can steer the terminal."""
-    shown = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    shown = text
+    if not text.isprintable():
+        shown = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
     encoding = sys.stdout.encoding or "ascii"
     return shown.encode(encoding, "backslashreplace").decode(encoding)
 
 
+def _as_text(head: bytes) -> str:
+    """Empty if it is no text."""
+    # Most binary data shows here, in a fraction of the time.
+    if _CONTROL.search(head):
+        return ""
+    # A packet's edges may cut a character in two.
+    text = head.decode(errors="replace").strip("\ufffd")
+    is_text = "\ufffd" not in text and text.translate(_NO_LAYOUT).isprintable()
+    return printable(text) if is_text else ""
+
+
 def preview(payload: bytes, width: int) -> str:
     """The start of a payload: as text if it is text, else in hex."""
-    # A packet's edges may cut a character in two.
-    text = payload[: 4 * width].decode(errors="replace").strip("\ufffd")
-    is_text = text and "\ufffd" not in text and text.translate(_NO_LAYOUT).isprintable()
-    shown = printable(text) if is_text else payload[:width].hex()
+    shown = _as_text(payload[: 4 * width]) or payload[:width].hex()
     return shown if len(shown) <= width else shown[: width - 3] + "..."
 
 

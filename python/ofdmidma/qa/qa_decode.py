@@ -5,9 +5,12 @@ import pty
 import signal
 import subprocess
 import termios
+from dataclasses import replace
 
 import numpy as np
 from gnuradio import gr_unittest
+from gnuradio.ofdmidma.cli import report
+from gnuradio.ofdmidma.flowgraphs.messages import Packet
 from support import COMMAND, DATA, CommandTest, on_air
 
 
@@ -45,6 +48,21 @@ class qa_decode(CommandTest):
         self.assertEqual([row["user"] for row in failed], [0, 1])
         self.assertFalse({"seq", "payload"} & set(failed[0]))
         self.assertIn("1 sequence number missing", done.stderr.decode())
+
+    def test_lines_have_their_columns_and_the_fields_of_a_recording(self):
+        good = Packet(20680, 1, True, 7, b"a\tb", -0.1234567, 9.876, 2.5, 3)
+        failed = replace(good, crc_ok=False, seq=None)
+        self.assertEqual(
+            [report.TABLE_HEADER, report.table_row(good), report.table_row(failed)],
+            [
+                "      sample  user  CRC     seq  bytes      CFO  SNR dB  payload",
+                "       20680     1  ok        7      3  -0.1235     9.9  a\\tb",
+                "       20680     1  FAIL      -      -  -0.1235     9.9",
+            ],
+        )
+        for packet, payload in ((good, {"payload": "610962"}), (failed, {})):
+            expected = {"sample": 20680} | packet.measurements() | payload
+            self.assertEqual(json.loads(report.json_line(packet)), expected)
 
     def test_payloads_and_names_cannot_steer_the_terminal(self):
         samples = self.run_command("encode", "-", "-", input=b"\x1b[2Jgone\n").stdout
