@@ -29,14 +29,23 @@ void mix_terms(row_span span,
     // A copy, which the compiler knows that no store can change.
     weighted_rows own[term_count];
     std::copy_n(terms, term_count, own);
-    for (int m = 0; m < span.rows; m++, out += span.columns) {
+    // Going down a few rows at a time keeps the weights in registers, and the rows in the
+    // cache.
+    constexpr int band = 16;
+    for (int first = 0; first < span.rows; first += band) {
         for (int k = 0; k < span.columns; k += lanes) {
-            complexes sum = add_to_out ? load(out + k) : splat(gr_complex());
-            for (const weighted_rows& term : own)
-                sum = add(sum,
-                          times(load(term.first_row + m * term.stride + k),
-                                load(term.weights + k)));
-            store(sum, out + k);
+            complexes weights[term_count];
+            for (int t = 0; t < term_count; t++)
+                weights[t] = load(own[t].weights + k);
+            for (ptrdiff_t m = first; m < std::min(first + band, span.rows); m++) {
+                gr_complex* const to = out + m * span.columns + k;
+                complexes sum = add_to_out ? load(to) : splat(gr_complex());
+                for (int t = 0; t < term_count; t++)
+                    sum = add(sum,
+                              times(load(own[t].first_row + m * own[t].stride + k),
+                                    weights[t]));
+                store(sum, to);
+            }
         }
     }
 }

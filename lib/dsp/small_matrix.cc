@@ -24,22 +24,17 @@ small_matrix::small_matrix(const Eigen::MatrixXcf& values)
     }
 }
 
-template <typename Value>
-void small_matrix::multiply(const Value* in, gr_complex* out) const
+void small_matrix::times(const gr_complex* in, gr_complex* out) const
 {
     vectorized([=, rows = d_rows, columns = d_columns, first_band = d_bands.data()] {
         const auto* parts = reinterpret_cast<const band*>(first_band);
         for (int first = 0; first < rows; first += band_rows) {
             band re{};
             band im{};
+#pragma GCC unroll 8
             for (int column = 0; column < columns; column++, parts += 2) {
-                if constexpr (std::is_same_v<Value, float>) {
-                    re += parts[0] * in[column];
-                    im += parts[1] * in[column];
-                } else {
-                    re += parts[0] * in[column].real() - parts[1] * in[column].imag();
-                    im += parts[0] * in[column].imag() + parts[1] * in[column].real();
-                }
+                re += parts[0] * in[column].real() - parts[1] * in[column].imag();
+                im += parts[0] * in[column].imag() + parts[1] * in[column].real();
             }
             float sums[2 * band_rows];
             for (ptrdiff_t row = 0; row < band_rows; row++) {
@@ -53,11 +48,5 @@ void small_matrix::multiply(const Value* in, gr_complex* out) const
         }
     });
 }
-
-void small_matrix::times(const gr_complex* in, gr_complex* out) const
-{
-    multiply(in, out);
-}
-void small_matrix::times(const float* in, gr_complex* out) const { multiply(in, out); }
 
 } // namespace gr::ofdmidma

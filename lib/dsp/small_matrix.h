@@ -19,12 +19,8 @@ public:
 
     //! \param in Has columns() values. \param out Takes rows().
     void times(const gr_complex* in, gr_complex* out) const;
-    void times(const float* in, gr_complex* out) const;
 
 private:
-    template <typename Value>
-    void multiply(const Value* in, gr_complex* out) const;
-
     int d_rows;
     int d_columns;
     grid<float> d_bands; //!< For each band of rows, column by column: the real parts,

@@ -13,12 +13,9 @@ namespace {
 //! spacing.
 constexpr float typical_slope = 0.07F;
 
-//! By FFT bin and tap, with 0 off the user's carriers.
-Eigen::MatrixXcf steering_by_bin(const tap_basis& taps, int bins)
+ramp_sums rows_of(grid<gr_complex>& sums)
 {
-    Eigen::MatrixXcf steering = Eigen::MatrixXcf::Zero(bins, ramp_taps);
-    steering(taps.bins, Eigen::all) = taps.steering;
-    return steering;
+    return { { sums[0], sums[1], sums[2] }, { sums[3], sums[4] } };
 }
 
 } // namespace
@@ -27,12 +24,13 @@ ramp_estimator::ramp_estimator(const frame_format& format, int user)
     : tap_estimator(folded(format), user),
       d_frame(format),
       d_line(format),
-      d_to_carriers(steering_by_bin(d_taps, d_format.fft_size())),
-      d_to_taps(steering_by_bin(d_taps, d_format.fft_size()).adjoint()),
-      d_energy(3, d_format.fft_size()),
-      d_correlation(2, d_format.fft_size()),
+      d_to_taps(5, d_format.fft_size(), batched_fft::direction::inverse),
+      d_to_carriers(2, d_format.fft_size(), batched_fft::direction::forward),
+      d_is_own(d_format.fft_size()),
       d_by_block(format.frame_blocks())
 {
+    for (const int bin : d_taps.bins)
+        d_is_own[bin] = 1;
 }
 
 void ramp_estimator::start(const user_estimate& estimate, float scale)
@@ -51,7 +49,7 @@ void ramp_estimator::acquire(const observation& seen)
 {
     // So far all blocks have the same response, and all data blocks the same precision.
     const int columns = d_responses.columns();
-    gr_complex* const weights = d_correlation[0];
+    gr_complex* const weights = d_to_taps.input()[0];
     for (const int m : { 0, 1 }) {
         for (int bin = 0; bin < columns; bin++)
             weights[bin] = std::conj(d_responses[0][bin]) * (*seen.precision)[m][bin];
@@ -74,21 +72,21 @@ bool ramp_estimator::fit(const observation& seen)
                 seen.symbols.variance(0),
                 d_phases.data(),
                 d_responses[blocks / 2] },
-              { { d_energy[0], d_energy[1], d_energy[2] },
-                { d_correlation[0], d_correlation[1] } });
-    gr_complex lags[3][ramp_taps];
-    gr_complex taps[2][ramp_taps];
-    for (int order = 0; order < 3; order++)
-        d_to_taps.times(d_energy[order], lags[order]);
+              rows_of(d_to_taps.input()));
+    d_to_taps.execute();
+    const ramp_sums by_tap = rows_of(d_to_taps.output());
+    const float prior = std::max(ramp_taps / d_power, 1e-4F * by_tap.energy[0][0].real());
+    solve_taps(by_tap, { prior, prior / (typical_slope * typical_slope) });
     for (int order = 0; order < 2; order++)
-        d_to_taps.times(d_correlation[order], taps[order]);
-    const float prior = std::max(ramp_taps / d_power, 1e-4F * lags[0][0].real());
-    solve_taps({ { lags[0], lags[1], lags[2] }, { taps[0], taps[1] } },
-               { prior, prior / (typical_slope * typical_slope) });
-    for (int order = 0; order < 2; order++)
-        d_to_carriers.times(taps[order], d_correlation[order]);
-    return Eigen::VectorXcf::Map(d_correlation.data(), d_correlation.size())
-               .squaredNorm() < INFINITY;
+        std::copy_n(by_tap.correlation[order], ramp_taps, d_to_carriers.input()[order]);
+    grid<gr_complex>& line = d_to_carriers.output();
+    d_to_carriers.execute();
+    vectorized([&] {
+        for (int order = 0; order < 2; order++)
+            for (int bin = 0; bin < line.columns(); bin++)
+                line[order][bin] *= d_is_own[bin];
+    });
+    return Eigen::VectorXcf::Map(line.data(), line.size()).squaredNorm() < INFINITY;
 }
 
 void ramp_estimator::update(const observation& seen)
@@ -96,8 +94,9 @@ void ramp_estimator::update(const observation& seen)
     if (!fit(seen))
         return;
     const int blocks = d_responses.rows();
-    const auto middle = Eigen::VectorXcf::Map(d_correlation[0], d_correlation.columns());
-    auto slope = Eigen::VectorXcf::Map(d_correlation[1], d_correlation.columns());
+    grid<gr_complex>& line = d_to_carriers.output();
+    const auto middle = Eigen::VectorXcf::Map(line[0], line.columns());
+    auto slope = Eigen::VectorXcf::Map(line[1], line.columns());
     // The turn that all carriers share is a CFO, and goes to the phases.
     const float turn = std::clamp(
         middle.dot(slope).imag() / (middle.squaredNorm() + 1e-10F), -0.3F, 0.3F);
@@ -109,8 +108,7 @@ void ramp_estimator::update(const observation& seen)
         for (int m = 0; m < blocks; m++) {
             d_phases[m] *= shift;
             for (int bin = 0; bin < d_responses.columns(); bin++)
-                d_responses[m][bin] =
-                    d_correlation[0][bin] + time_of(m, blocks) * d_correlation[1][bin];
+                d_responses[m][bin] = line[0][bin] + time_of(m, blocks) * line[1][bin];
         }
     });
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/small_matrix.h"
+#include "dsp/fft.h"
 #include "ofdma/tap_estimator.h"
 #include "receiver/phase_tracker.h"
 
@@ -25,15 +25,14 @@ public:
 
 private:
     void set_cfo(double cfo);
-    //! Leaves the response and its slope in d_correlation, if there is a fit.
+    //! Leaves the response and its slope in d_to_carriers, if there is a fit.
     bool fit(const observation& seen);
 
     frame_format d_frame; //!< Not folded.
     phase_tracker d_line;
-    small_matrix d_to_carriers;
-    small_matrix d_to_taps;
-    grid<float> d_energy; //!< See ramp_sums.
-    grid<gr_complex> d_correlation;
+    batched_fft d_to_taps;       //!< Its rows are those of ramp_sums.
+    batched_fft d_to_carriers;   //!< The response, and its slope.
+    std::vector<float> d_is_own; //!< By bin.
     std::vector<gr_complex> d_by_block;
 };
 

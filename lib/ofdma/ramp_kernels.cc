@@ -11,7 +11,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdmidma::HWY_NAMESPACE {
 
-void sum_cells(const ramp_cells& cells, const ramp_sums<float>& out)
+void sum_cells(const ramp_cells& cells, const ramp_sums& out)
 {
     const auto [rows, columns] = cells.span;
     for (int k = 0; k < columns; k += lanes) {
@@ -38,7 +38,7 @@ void sum_cells(const ramp_cells& cells, const ramp_sums<float>& out)
             energy[2] += heard * time * time;
         }
         for (int order = 0; order < 3; order++)
-            store(energy[order], out.energy[order] + k);
+            store({ energy[order], splat(0.0F) }, out.energy[order] + k);
         for (int order = 0; order < 2; order++)
             store(correlation[order], out.correlation[order] + k);
     }
@@ -55,7 +55,7 @@ struct column {
 };
 
 //! The last column is the right-hand side.
-void write_equations(const ramp_sums<gr_complex>& sums, column* columns)
+void write_equations(const ramp_sums& sums, column* columns)
 {
     // By order, from the most negative lag up.
     float re[3][2 * ramp_taps - 1];
@@ -88,7 +88,7 @@ void write_equations(const ramp_sums<gr_complex>& sums, column* columns)
 
 //! Gauss and Jordan's elimination, which needs no pivoting on a positive matrix, and
 //! keeps whole columns in vectors.
-void solve_taps(const ramp_sums<gr_complex>& sums, const float (&priors)[2])
+void solve_taps(const ramp_sums& sums, const float (&priors)[2])
 {
     column columns[unknowns + 1];
     write_equations(sums, columns);
@@ -127,12 +127,12 @@ namespace gr::ofdmidma {
 HWY_EXPORT(sum_cells);
 HWY_EXPORT(solve_taps);
 
-void sum_cells(const ramp_cells& cells, const ramp_sums<float>& out)
+void sum_cells(const ramp_cells& cells, const ramp_sums& out)
 {
     HWY_DYNAMIC_DISPATCH(sum_cells)(cells, out);
 }
 
-void solve_taps(const ramp_sums<gr_complex>& sums, const float (&priors)[2])
+void solve_taps(const ramp_sums& sums, const float (&priors)[2])
 {
     HWY_DYNAMIC_DISPATCH(solve_taps)(sums, priors);
 }

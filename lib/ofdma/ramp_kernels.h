@@ -26,20 +26,19 @@ struct ramp_cells {
 };
 
 //! Sums with each cell weighted by the 0th, 1st or 2nd power of its time.
-template <typename Energy>
 struct ramp_sums {
-    Energy* energy[3];
+    gr_complex* energy[3];
     gr_complex* correlation[2];
 };
 
 //! Sums down each column. A cell counts the less for the doubt of its symbol.
-void sum_cells(const ramp_cells& cells, const ramp_sums<float>& out);
+void sum_cells(const ramp_cells& cells, const ramp_sums& out);
 
 /*!
  * \brief Solves the normal equations, whose blocks are Toeplitz.
  * \param sums  By tap. The taps and their slopes take the place of the correlations.
  * \param priors One over the power to expect of each of those two.
  */
-void solve_taps(const ramp_sums<gr_complex>& sums, const float (&priors)[2]);
+void solve_taps(const ramp_sums& sums, const float (&priors)[2]);
 
 } // namespace gr::ofdmidma

@@ -79,12 +79,9 @@ QA_TEST(small_matrices_of_any_shape_multiply)
     for (const int rows : { 1, 8, 21 }) {
         const Eigen::MatrixXcf values = random_matrix(rows, 5, noise);
         const Eigen::VectorXcf in = random_matrix(5, 1, noise);
-        const Eigen::VectorXf real = in.real();
         Eigen::VectorXcf out(rows);
         small_matrix(values).times(in.data(), out.data());
         CPPUNIT_ASSERT(out.isApprox(values * in));
-        small_matrix(values).times(real.data(), out.data());
-        CPPUNIT_ASSERT(out.isApprox(values * real));
     }
 }
 

@@ -8,8 +8,11 @@
 
 namespace gr::ofdmidma {
 
+//! The real parts in row 0 and the imaginary in row 1, which saves all shuffling.
+using split_window = grid<float>;
+
 //! Undoes the rotation, and adds the window's parts.
-void fold_window(const gr_complex* window,
+void fold_window(const split_window& window,
                  const window_rotation& rotation,
                  gr_complex* part);
 
@@ -17,8 +20,8 @@ void fold_window(const gr_complex* window,
  * \brief Adds \p waveform to the window, and then does likewise.
  * \param timed The fold with each sample weighted by its time from the window's middle.
  */
-void restore_and_fold(gr_complex* window,
-                      const gr_complex* waveform,
+void restore_and_fold(split_window& window,
+                      const split_window& waveform,
                       const window_rotation& rotation,
                       gr_complex* part,
                       gr_complex* timed);
@@ -27,7 +30,7 @@ void restore_and_fold(gr_complex* window,
 //! window.
 void unfold_and_cancel(const gr_complex* part,
                        const window_rotation& rotation,
-                       gr_complex* waveform,
-                       gr_complex* window);
+                       split_window& waveform,
+                       split_window& window);
 
 } // namespace gr::ofdmidma

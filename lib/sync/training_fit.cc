@@ -3,7 +3,6 @@
 #include "dsp/level.h"
 #include "dsp/math.h"
 #include "frame/training.h"
-#include "sync/fold_kernels.h"
 #include "sync/slot_meter.h"
 #include "sync/tap_basis.h"
 #include <Eigen/QR>
@@ -35,7 +34,8 @@ Eigen::MatrixXcf orthonormal(const Eigen::MatrixXcf& columns)
 
 training_fit::training_fit(const frame_format& format)
     : d_format(format),
-      d_left(format.fft_size()),
+      d_window(format.fft_size()),
+      d_left(2, format.fft_size()),
       d_parts(2, folded(format).fft_size(), batched_fft::direction::forward),
       d_taps(1, d_parts.output().columns(), batched_fft::direction::inverse),
       d_timed(d_parts.output().columns())
@@ -69,7 +69,11 @@ training_fit::user_model training_fit::model_of(const frame_format& cells, int u
 
 float training_fit::fit(const gr_complex* window, std::vector<user_estimate>& users)
 {
-    const float rms = normalize(window, d_format.fft_size(), d_left.data(), true);
+    const float rms = normalize(window, d_format.fft_size(), d_window.data(), true);
+    for (size_t n = 0; n < d_window.size(); n++) {
+        d_left[0][n] = d_window[n].real();
+        d_left[1][n] = d_window[n].imag();
+    }
     d_order.clear();
     for (user_model& user : d_users) {
         search_cfo(user);
@@ -117,14 +121,14 @@ void training_fit::search_cfo(user_model& user)
     gr_complex* const part = d_parts.input()[seen_row];
     std::array<float, grid_points> energy{};
     for (int point = 0; point < grid_points; point++) {
-        fold_window(d_left.data(), user.grid[point], part);
+        fold_window(d_left, user.grid[point], part);
         user.to_weights.times(part, user.weights.data());
         energy.at(point) = user.weights.squaredNorm();
     }
     const auto best = std::max_element(energy.begin() + 1, energy.end() - 1);
     user.rotation.set(grid_cfo(static_cast<double>(best - energy.begin()) +
                                parabola_peak(best[-1], *best, best[1])));
-    user.waveform.assign(d_left.size(), 0);
+    user.waveform.fill(0);
     user.first_energy = *best;
 }
 
@@ -132,11 +136,8 @@ void training_fit::search_cfo(user_model& user)
 void training_fit::refine(user_model& user)
 {
     grid<gr_complex>& parts = d_parts.input();
-    restore_and_fold(d_left.data(),
-                     user.waveform.data(),
-                     user.rotation,
-                     parts[seen_row],
-                     d_timed.data());
+    restore_and_fold(
+        d_left, user.waveform, user.rotation, parts[seen_row], d_timed.data());
     user.to_weights.times(parts[seen_row], user.weights.data());
     user.to_part.times(user.weights.data(), parts[fitted_row]);
     const double slope =
@@ -145,8 +146,7 @@ void training_fit::refine(user_model& user)
     const double curvature = two_pi * two_pi / 12 * user.weights.squaredNorm() + 1e-10;
     user.rotation.set(user.rotation.cfo() +
                       std::clamp(slope / curvature, -longest_move, longest_move));
-    unfold_and_cancel(
-        parts[fitted_row], user.rotation, user.waveform.data(), d_left.data());
+    unfold_and_cancel(parts[fitted_row], user.rotation, user.waveform, d_left);
 }
 
 //! Reads the last refine() carrier by carrier.

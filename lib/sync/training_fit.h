@@ -3,8 +3,8 @@
 
 #include "dsp/fft.h"
 #include "dsp/small_matrix.h"
-#include "frame/comb.h"
 #include "sync/detected_frame.h"
+#include "sync/fold_kernels.h"
 
 namespace gr::ofdmidma {
 
@@ -37,7 +37,7 @@ private:
         std::vector<window_rotation> grid; //!< At each CFO that the search tries.
         window_rotation rotation;
         Eigen::VectorXcf weights;
-        aligned_vector<gr_complex> waveform;
+        split_window waveform;
         float first_energy = 0;
         float unexplained = 0;
         user_estimate estimate = {};
@@ -51,8 +51,9 @@ private:
 
     frame_format d_format;
     std::vector<user_model> d_users;
-    std::vector<user_model*> d_order;  //!< Strongest first.
-    aligned_vector<gr_complex> d_left; //!< What no user's fit explains.
+    std::vector<user_model*> d_order; //!< Strongest first.
+    aligned_vector<gr_complex> d_window;
+    split_window d_left; //!< What no user's fit explains.
     enum { seen_row, fitted_row };
     batched_fft d_parts;
     batched_fft d_taps;
