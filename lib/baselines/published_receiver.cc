@@ -36,7 +36,7 @@ void published_receiver::iterate()
         user.receiver->reconstruct();
     }
     for (participant& user : d_participants) {
-        user.has_waveform = true;
+        user.is_peer = true;
         user.separated = false;
     }
 

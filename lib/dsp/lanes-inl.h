@@ -75,12 +75,16 @@ HWY_INLINE floats load(const int16_t* from)
                          hn::PromoteTo(hn::Rebind<int32_t, float_tag>(), narrow));
 }
 
-//! Rounds towards zero and saturates at \p limit.
+//! Rounds to the nearest and saturates at \p limit.
 HWY_INLINE void store(floats value, float limit, int16_t* to)
 {
     const hn::Rebind<int16_t, float_tag> narrow;
     const auto clamped = hn::Min(hn::Max(value, splat(-limit)), splat(limit));
-    const auto whole = hn::ConvertTo(hn::Rebind<int32_t, float_tag>(), clamped);
+    // The sum has the integer in its low bits, which is quicker than Highway's
+    // conversion.
+    const hn::Rebind<int32_t, float_tag> wide;
+    const floats offset = splat(0x1.8p23F);
+    const auto whole = hn::BitCast(wide, clamped + offset) - hn::BitCast(wide, offset);
     hn::StoreU(hn::DemoteTo(narrow, whole), narrow, to);
 }
 

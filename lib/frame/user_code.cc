@@ -54,6 +54,8 @@ user_code::user_code(const frame_format& format, int user)
     const std::vector<int> bins = bins_of(format.data_carriers(user), format.fft_size());
     for (const int bin : bins)
         d_is_data[bin] = 1;
+    for (const float is_data : d_is_data)
+        d_is_kept.push_back(format.bits_per_symbol() == 1 ? 1 - is_data : 0);
 
     const permutation chips = chip_order(format, user, d_chip_cells.size());
     const int planes = format.bits_per_symbol();
@@ -97,12 +99,15 @@ void user_code::write_chips(std::vector<uint8_t> packet_bytes, symbol_grid& symb
                      static_cast<int>(d_chips.size()),
                      [to = d_chips.data(), from = d_codeword.data()](
                          ptrdiff_t i, size_t source) { to[i] = from[source]; });
-    vectorized([&, is_data = d_is_data.data(), bins = d_is_data.size()] {
+    vectorized([&,
+                is_data = d_is_data.data(),
+                is_kept = d_is_kept.data(),
+                bins = d_is_data.size()] {
         const uint8_t* chips = d_chips.data();
         for (const uint32_t first : d_rows) {
             float* const row = symbols.chips().data() + first;
             for (size_t bin = 0; bin < bins; bin++)
-                row[bin] = row[bin] * (1 - is_data[bin]) +
+                row[bin] = row[bin] * is_kept[bin] +
                            is_data[bin] * static_cast<float>(1 - 2 * chips[bin]);
             chips += bins;
         }

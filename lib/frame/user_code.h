@@ -27,7 +27,7 @@ public:
     //! Odd chips are negated.
     const grid<uint32_t>& chip_cells() const { return d_chip_cells; }
 
-    //! Writes a packet's chips into \p symbols, and leaves the other cells alone.
+    //! Writes a packet's chips into \p symbols, and leaves the pilots and training alone.
     void write_chips(std::vector<uint8_t> packet_bytes, symbol_grid& symbols);
 
 private:
@@ -37,6 +37,7 @@ private:
     std::vector<uint32_t> d_rows; //!< The first cell of each row that has chips.
     index_table d_sources;        //!< By row and bin: the chip's place in d_codeword.
     std::vector<float> d_is_data; //!< By bin.
+    std::vector<float> d_is_kept; //!< The plane of BPSK holds its pilots too.
     std::vector<uint8_t> d_chips;
     std::vector<uint8_t> d_bits;
     grid<uint8_t> d_codeword; //!< Row 1 is inverted.

@@ -44,7 +44,7 @@ void antenna_branch::start(const user_estimate& estimate, float scale)
     d_estimator->start(estimate, scale);
     follow_cfo();
     d_rivals.clear();
-    d_has_motion = false;
+    d_has_waveform = d_has_motion = false;
 }
 
 void antenna_branch::acquire()
@@ -117,7 +117,7 @@ void antenna_branch::subtract(const gr_complex* frame,
             gain += share;
             timed += share * (static_cast<float>(q * size) - (window - 1) / 2);
         }
-        if (&user != this)
+        if (&user != this && user.d_has_waveform)
             add_term(user.d_waveform.output().data(), size, [=](int p) {
                 return gain * ramp[p];
             });
@@ -192,6 +192,7 @@ void antenna_branch::reconstruct()
                     d_waveform.input()[segment.first_row]);
     }
     d_waveform.execute();
+    d_has_waveform = true;
 
     d_has_motion = d_estimator->slope(0) != nullptr && d_recipe.corrects_cfo;
     if (!d_has_motion)

@@ -66,7 +66,8 @@ public:
     //! The runs of blocks over which its response and the others' stand still.
     const std::vector<segment>& segments(const peers& others) const;
 
-    //! The soft IDFT, equation (27): the waveform that the others subtract.
+    //! The soft IDFT, equation (27): the waveform that the others subtract. Until then
+    //! they subtract nothing.
     void reconstruct();
 
     //! Whether that waveform has a part that this user must subtract too: its own Doppler
@@ -131,6 +132,7 @@ private:
     batched_fft d_waveform; //!< Without the CFO's ramp inside each block.
     std::optional<batched_fft>
         d_motion; //!< Likewise through the slopes, and without the time.
+    bool d_has_waveform = false;
     bool d_has_motion = false;
     grid<gr_complex> d_ramps;
     std::vector<float> d_doubtful;

@@ -209,39 +209,44 @@ void demap_exactly(const demapper_input& given, llr_t* llrs)
     }
 }
 
+//! Rough demapping takes so many cells through one short loop after the other, which
+//! keeps more of them under way than one long loop does.
+constexpr int run = 4 * widest_vector;
+
 //! So that no sum overflows, a cell is taken to have an SNR of 18 dB at most.
 template <int bits>
-HWY_INLINE void
-write_coarse_terms(const pair_statistics& seen, int16_t* first, ptrdiff_t stride)
+HWY_INLINE void write_terms(const pair_statistics& seen, float (*staged)[run], int i)
 {
     constexpr float most_energy = 1600;
-    constexpr float largest_term = bits == 2 ? 4000 : 1600;
     const floats scale =
         splat(most_energy) / hn::Max(seen.own_energy + seen.its_energy,
                                      splat(most_energy * (1 << coarse_shift)));
     floats terms[term_count];
     find_terms<bits>(seen, scale, terms);
     for (int t = 0; t < term_count; t++)
-        store(hn::Round(terms[t]), largest_term, first + t * stride);
+        store(terms[t], staged[t] + i);
 }
 
 template <int bits>
 void demap_roughly(const demapper_input& given, llr_t* llrs)
 {
-    constexpr int run = 4 * widest_vector;
+    constexpr float largest_term = bits == 2 ? 4000 : 1600;
     const demapper_input in = given;
-    HWY_ALIGN int16_t staged[term_count][run];
+    HWY_ALIGN float exact[term_count][run] = {};
+    HWY_ALIGN int16_t rounded[term_count][run];
     for (int m = 0; m < in.span.rows; m++) {
         for (int k = 0; k < in.span.columns; k += run) {
             const int cell = m * in.span.columns + k;
             const int count = std::min(run, in.span.columns - k);
             for (int i = 0; i < count; i += lanes)
-                write_coarse_terms<bits>(
-                    statistics_at(in, true, m, k + i, cell + i), &staged[0][i], run);
+                write_terms<bits>(statistics_at(in, true, m, k + i, cell + i), exact, i);
+            for (int t = 0; t < term_count; t++)
+                for (int i = 0; i < run; i += lanes)
+                    store(load(exact[t] + i), largest_term, rounded[t] + i);
             for (int i = 0; i < count; i += hn::MaxLanes(coarse_tag())) {
                 coarse terms[term_count];
                 for (int t = 0; t < term_count; t++)
-                    terms[t] = hn::Load(coarse_tag(), &staged[t][i]);
+                    terms[t] = hn::Load(coarse_tag(), &rounded[t][i]);
                 demap_cells<bits, true>(in, terms, cell + i, llrs);
             }
         }

@@ -11,7 +11,7 @@ namespace {
 //! passes.
 constexpr int early_visits = 2;
 constexpr int early_passes = 2;
-constexpr int later_passes = 4;
+constexpr int later_passes = 6;
 constexpr int most_passes = 16;
 
 //! A frame is given up after this many iterations that remove too little doubt.
@@ -130,7 +130,8 @@ void sage_receiver::iterate()
         separate(user);
         acquire(user);
         user.receiver->estimate();
-        share_waveform(user);
+        // Its waveform would be pilots alone, which are not worth subtracting.
+        user.is_peer = true;
         user.separated = false;
     }
 
@@ -175,7 +176,7 @@ void sage_receiver::restart_estimates(participant& user)
 
 void sage_receiver::forget_waveform(participant& user)
 {
-    user.acquired = user.has_waveform = false;
+    user.acquired = user.is_peer = false;
     for (participant& each : d_participants)
         each.separated = false;
 }
@@ -250,7 +251,7 @@ void sage_receiver::separate(participant& user)
 void sage_receiver::share_waveform(participant& user)
 {
     user.receiver->reconstruct();
-    user.has_waveform = true;
+    user.is_peer = true;
 }
 
 void sage_receiver::note_noise(const participant& user)
@@ -285,12 +286,13 @@ void sage_receiver::leave(participant& user)
     }
 }
 
-//! The users whose waveforms can be subtracted. Until then a user is part of the noise.
+//! The users whose estimates and waveforms the others can use. Until then a user is part
+//! of the noise.
 const user_receiver::peers& sage_receiver::peers_of(const participant& user)
 {
     d_peers.clear();
     for (const participant& other : d_participants)
-        if (&other != &user && other.has_waveform)
+        if (&other != &user && other.is_peer)
             d_peers.push_back(other.receiver);
     return d_peers;
 }

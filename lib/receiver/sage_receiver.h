@@ -31,7 +31,7 @@ protected:
         int visits = 0;
         int undecoded_at_start = 0;
         bool acquired = false;
-        bool has_waveform = false;
+        bool is_peer = false;
         bool separated = false; //!< No other waveform has changed since separate().
         std::vector<visit_record> records = {};
     };
