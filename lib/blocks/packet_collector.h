@@ -11,7 +11,7 @@ namespace gr::ofdmidma {
 /*!
  * \brief Keeps a receiver's packets, good and failed, until a command takes them.
  *
- * Making a short packet's PDU and reading it again takes longer than decoding it.
+ * Making a short packet's PDU and reading it again takes a third as long as decoding it.
  */
 class packet_collector
 {

@@ -3,9 +3,7 @@
 
 #include <gnuradio/gr_complex.h>
 #include <pmt/pmt.h>
-#include <algorithm>
 #include <atomic>
-#include <deque>
 
 namespace gr::ofdmidma {
 
@@ -17,12 +15,14 @@ public:
 
     pmt::pmt_t copy_of(const gr_complex* samples)
     {
-        // The oldest is the first to be let go.
-        const bool reuses = !d_made.empty() && d_made.front().use_count() == 1;
-        pmt::pmt_t vector = reuses ? d_made.front() : pmt::make_c32vector(d_length, 0);
-        if (reuses || d_made.size() == most_kept)
-            d_made.pop_front();
-        d_made.push_back(vector);
+        const auto spare =
+            std::find_if(d_made.begin(), d_made.end(), [](const pmt::pmt_t& made) {
+                return made.use_count() == 1;
+            });
+        pmt::pmt_t vector =
+            spare == d_made.end() ? pmt::make_c32vector(d_length, 0) : *spare;
+        if (spare == d_made.end() && d_made.size() < most_kept)
+            d_made.push_back(vector);
         // The last holder's reads come before these writes.
         std::atomic_thread_fence(std::memory_order_acquire);
         size_t length = 0;
@@ -33,7 +33,7 @@ public:
 private:
     static constexpr size_t most_kept = 128;
     int d_length;
-    std::deque<pmt::pmt_t> d_made;
+    std::vector<pmt::pmt_t> d_made;
 };
 
 } // namespace gr::ofdmidma

@@ -9,7 +9,7 @@ void fill_rotation(gr_complex first, double turns, int count, gr_complex* out)
 {
     // Stepping eight at a time keeps the chain of dependent products short.
     constexpr int run = 8;
-    using half_run = float __attribute__((vector_size(4 * run)));
+    using half_run = float __attribute__((vector_size(run * sizeof(float))));
     const std::complex<double> step = std::polar(1.0, two_pi * turns);
     vectorized([=]() mutable {
         std::complex<double> powers[run + 1] = { 1, step };
@@ -18,23 +18,24 @@ void fill_rotation(gr_complex first, double turns, int count, gr_complex* out)
         half_run within[2];
         half_run turned[2]; // By a quarter.
         for (int n = 0; n < run; n++) {
-            const auto [half, place] = std::pair(2 * n / run, 2 * n % run);
-            within[half][place] = turned[half][place + 1] =
-                static_cast<float>(powers[n].real());
-            turned[half][place] =
-                -(within[half][place + 1] = static_cast<float>(powers[n].imag()));
+            const int half = 2 * n / run;
+            const int place = 2 * n % run;
+            const gr_complex turn(powers[n]);
+            within[half][place] = turned[half][place + 1] = turn.real();
+            within[half][place + 1] = turn.imag();
+            turned[half][place] = -turn.imag();
         }
-        for (std::complex<double> start = first; count > 0;
-             count -= run, out += run, start *= powers[run]) {
-            const gr_complex narrow(start);
-            for (int half = 0; half < 2 && count > half * run / 2; half++) {
-                const half_run values =
-                    within[half] * narrow.real() + turned[half] * narrow.imag();
-                void* const to = out + half * run / 2;
-                const int left = count - half * run / 2;
-                left >= run / 2 ? std::memcpy(to, &values, sizeof(values))
-                                : std::memcpy(to, &values, left * sizeof(gr_complex));
-            }
+        for (std::complex<double> start = first; count > 0; count -= run, out += run) {
+            const gr_complex from(start);
+            const half_run values[2] = {
+                within[0] * from.real() + turned[0] * from.imag(),
+                within[1] * from.real() + turned[1] * from.imag()
+            };
+            // A constant length makes the usual case two stores.
+            void* const to = out;
+            count >= run ? std::memcpy(to, values, sizeof(values))
+                         : std::memcpy(to, values, count * sizeof(gr_complex));
+            start *= powers[run];
         }
     });
 }

@@ -12,6 +12,17 @@ from support import LAB2, CommandTest, contents, on_air, post, stored, wait_unti
 SHORT = ofdmidma.frame_format("u2-j256-r1")
 
 
+def wait_until_held(count, least):
+    """Until the count has passed `least` and stands still."""
+
+    def stands_still():
+        before = count()
+        time.sleep(0.3)
+        return count() == before > least
+
+    wait_until(stands_still)
+
+
 class gate(gr.basic_block):
     """A subscriber that takes nothing until it is opened, which holds up the blocks before it."""
 
@@ -42,8 +53,9 @@ class qa_load(CommandTest):
 
     def test_a_file_is_held_back_and_nothing_is_dropped(self):
         uplink = self.jam(live=False, repeat=False)
-        wait_until(lambda: uplink.synchronizer.frames_found() > 140)
-        self.assertLess(uplink.synchronizer.frames_found(), 200)
+        wait_until_held(uplink.synchronizer.frames_found, 140)
+        # About 140 frames wait as packets, 16 in the receiver's pool, and 82 before it.
+        self.assertLess(uplink.synchronizer.frames_found(), 250)
         self.gate.open.set()
         self.graph.wait()
         self.assertEqual(contents(self.gate.packets), self.sent)
@@ -63,15 +75,9 @@ class qa_load(CommandTest):
         graph, uplink = gr.top_block(), ofdmidma.uplink_receiver(SHORT, 2)
         collector = packet_collector(uplink.receiver)
         graph.connect(blocks.vector_source_c(samples, True), uplink)
-
-        def stands_still():
-            before = uplink.receiver.packets_decoded()
-            time.sleep(0.3)
-            return uplink.receiver.packets_decoded() == before > 1000
-
         graph.start()
         try:
-            wait_until(stands_still)
+            wait_until_held(uplink.receiver.packets_decoded, 1000)
         finally:
             graph.stop()
             graph.wait()
