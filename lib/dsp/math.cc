@@ -10,7 +10,7 @@ void fill_rotation(gr_complex first, double turns, int count, gr_complex* out)
     // Stepping eight at a time keeps the chain of dependent products short.
     constexpr int run = 8;
     using half_run = float __attribute__((vector_size(run * sizeof(float))));
-    const std::complex<double> step = std::polar(1.0, two_pi * turns);
+    const std::complex<double> step = precise_phasor(turns);
     vectorized([=]() mutable {
         std::complex<double> powers[run + 1] = { 1, step };
         for (int n = 2; n <= run; n++)

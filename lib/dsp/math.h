@@ -10,11 +10,27 @@ namespace gr::ofdmidma {
 
 constexpr double two_pi = 6.283185307179586;
 
-//! exp(j 2 pi turns), accurate for any number of turns.
-inline gr_complex phasor(double turns)
+//! exp(j 2 pi turns), within 1e-11 for any number of turns.
+inline std::complex<double> precise_phasor(double turns)
 {
-    return std::polar(1.0F, static_cast<float>(two_pi * (turns - std::floor(turns))));
+    // The library's sine and cosine take several times as long, and a short frame needs a
+    // hundred.
+    constexpr double drops_fraction = 0x1.8p52;
+    const double x = two_pi / 8 * (turns - (turns + drops_fraction - drops_fraction));
+    const double x2 = x * x;
+    const double x4 = x2 * x2;
+    std::complex<double> z(
+        1 - x2 * (1.0 / 2) +
+            x4 * (1.0 / 24 - x2 * (1.0 / 720) +
+                  x4 * (1.0 / 40'320 - x2 * (1.0 / 3'628'800))),
+        x * (1 - x2 * (1.0 / 6) +
+             x4 * (1.0 / 120 - x2 * (1.0 / 5040) + x4 * (1.0 / 362'880))));
+    for (int squaring = 0; squaring < 3; squaring++)
+        z = { z.real() * z.real() - z.imag() * z.imag(), 2 * z.real() * z.imag() };
+    return z;
 }
+
+inline gr_complex phasor(double turns) { return gr_complex(precise_phasor(turns)); }
 
 //! The squared magnitude, without the square root that std::norm may take.
 inline float power(gr_complex z) { return z.real() * z.real() + z.imag() * z.imag(); }

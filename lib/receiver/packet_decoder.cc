@@ -23,7 +23,7 @@ packet_decoder::packet_decoder(const frame_format& format,
       d_decoder(d_code.code().make_decoder(rule)),
       d_feedback(kind),
       d_copies(format.repetition()),
-      d_observed(format.bits_per_symbol() * format.frame_blocks() + 1, format.fft_size()),
+      d_observed(format.bits_per_symbol() * format.frame_blocks(), format.fft_size()),
       d_known(d_observed),
       d_extrinsic(d_observed),
       d_symbols(format, user),
@@ -32,7 +32,8 @@ packet_decoder::packet_decoder(const frame_format& format,
       d_earlier_bytes(d_bytes)
 {
     const size_t size = d_decoder->size();
-    std::vector<uint32_t> cells(d_copies * size, d_symbols.chips().size());
+    // The decoder's padding takes cell 0, which has no data.
+    std::vector<uint32_t> cells(d_copies * size);
     for (int r = 0; r < d_copies; r++)
         for (int i = 0; i < d_code.code().code_bits(); i++)
             cells[r * size + d_decoder->position(i)] = d_code.chip_cells()[r][i];

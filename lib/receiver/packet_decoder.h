@@ -68,8 +68,8 @@ private:
     std::unique_ptr<soft_decoder> d_decoder;
     feedback d_feedback;
     int d_copies;
-    index_table d_cells;    //!< As user_code::chip_cells(), in the decoder's order.
-    grid<llr_t> d_observed; //!< One spare row takes the decoder's padding, in all three.
+    index_table d_cells; //!< As user_code::chip_cells(), in the decoder's order.
+    grid<llr_t> d_observed;
     grid<llr_t> d_known;
     grid<llr_t> d_extrinsic;
     symbol_grid d_symbols;
