@@ -13,7 +13,7 @@ constexpr double two_pi = 6.283185307179586;
 //! exp(j 2 pi turns), within 1e-11 for any number of turns.
 inline std::complex<double> precise_phasor(double turns)
 {
-    // The library's sine and cosine take several times as long, and a short frame needs a
+    // The library's sine and cosine take longer, and a short frame needs a
     // hundred.
     constexpr double drops_fraction = 0x1.8p52;
     const double x = two_pi / 8 * (turns - (turns + drops_fraction - drops_fraction));

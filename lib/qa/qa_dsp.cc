@@ -135,6 +135,17 @@ QA_TEST(row_kernels_follow_their_formulas_on_every_target)
     set_simd_target(simd_targets().front());
 }
 
+QA_TEST(phasors_agree_with_the_library_after_any_number_of_turns)
+{
+    for (int step = -1024; step <= 1024; step++) {
+        const std::complex<double> expected = std::polar(1.0, two_pi * step / 1024);
+        for (const double whole : { 0.0, -3.0, 1e9 })
+            CPPUNIT_ASSERT_LESS(
+                1e-11, std::abs(precise_phasor(whole + step / 1024.0) - expected));
+    }
+    CPPUNIT_ASSERT_EQUAL(gr_complex(1), phasor(0));
+}
+
 QA_TEST(an_index_table_takes_small_and_large_indices)
 {
     for (const uint32_t highest : { 65'535, 65'536 }) {
