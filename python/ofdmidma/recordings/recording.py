@@ -12,6 +12,9 @@ import numpy as np
 from .datatype import Datatype, Samples
 from .excerpt import Excerpt
 
+# What a pipe holds. Asking for more makes Python map and unmap memory for every read.
+PIPE_BYTES = 1 << 16
+
 
 @dataclass
 class Extent:
@@ -78,7 +81,7 @@ class Recording:
 
     def _read_bytes(self, most: int) -> bytes:
         if self.extents is None:
-            return os.read(self.stream.fileno(), most)
+            return os.read(self.stream.fileno(), min(most, PIPE_BYTES))
         while self.extents and self.extents[0].length == 0:
             self.extents.popleft()
         if not self.extents:
