@@ -71,6 +71,6 @@ documentation: |-
 
     Window: 0 for an ordinary stream. For a Beacon Transmitter's windows, or a base station's recording, give the window_samples of the Link Settings.
 
-    frames: a PDU with each frame's samples. Its key users gives each user's present, delay, cfo, snr_db and channel.
+    frames: a PDU with each frame's samples. Its keys present, delay, cfo and snr_db have a value for each user, and channel has each user's response.
 
 file_format: 1

@@ -54,7 +54,7 @@ PAPER = Paper(
         ),
         2: Figure(
             "IDMA and OFDMA at equal throughput",
-            [_access("awgn", _span(0.5, 0.5, 7)), _access("paper", _span(2, 3, 6))],
+            [_access("awgn", _span(0.4, 0.1, 8)), _access("paper", _span(2, 3, 6))],
             (100, 1500),
         ),
         3: Figure(

@@ -8,7 +8,7 @@ _EBN0 = {
     "sage-ecm": range(2, 16, 2),
     "sage-ecm-paper": range(6, 22, 2),
     "sage-min-sum": range(6, 22, 2),
-    "one-shot": range(10, 31, 3),
+    "one-shot": range(10, 32, 3),
     "full-csi": range(2, 16, 2),
 }
 _ESTIMATORS = list(_EBN0)[:4]
