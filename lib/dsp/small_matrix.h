@@ -14,10 +14,7 @@ class small_matrix
 public:
     explicit small_matrix(const Eigen::MatrixXcf& values);
 
-    int rows() const { return d_rows; }
-    int columns() const { return d_columns; }
-
-    //! \param in Has columns() values. \param out Takes rows().
+    //! \param in A value for each column. \param out Takes one for each row.
     void times(const gr_complex* in, gr_complex* out) const;
 
 private:

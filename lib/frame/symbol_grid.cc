@@ -62,6 +62,23 @@ void symbol_grid::reset()
         std::copy(d_is_data.begin(), d_is_data.end(), d_variance[m]);
 }
 
+void symbol_grid::set_chips(const uint8_t* bits)
+{
+    // The plane of BPSK holds its pilots too.
+    const float kept = is_real() ? 1 : 0;
+    vectorized([=, is_data = d_is_data.data(), bins = d_known.columns()]() mutable {
+        for (int m = d_first_data_block; m < d_known.rows(); m++) {
+            for (int plane = 0; plane < d_bits; plane++, bits += bins) {
+                float* const row = d_chips[plane * d_known.rows() + m];
+                for (int bin = 0; bin < bins; bin++)
+                    row[bin] = row[bin] * kept * (1 - is_data[bin]) +
+                               is_data[bin] * static_cast<float>(1 - 2 * bits[bin]);
+            }
+        }
+    });
+    map();
+}
+
 void symbol_grid::map()
 {
     const auto map_rows = [&](auto bits) {

@@ -28,6 +28,8 @@ public:
 
     //! The planes, one after the other. For BPSK the one plane is the symbols themselves.
     grid<float>& chips() { return d_chips; }
+    //! Sets the data, and maps it. \param bits By data block, plane and FFT bin.
+    void set_chips(const uint8_t* bits);
     //! Brings the symbols up to date with chips().
     void map();
     //! The mean variance of the data symbols, as of the last map().

@@ -4,7 +4,6 @@
 #include "coding/identity_code.h"
 #include "coding/ra_code.h"
 #include "dsp/math.h"
-#include "dsp/vectorized.h"
 #include "frame/training.h"
 #include <functional>
 
@@ -44,7 +43,6 @@ user_code::user_code(const frame_format& format, int user)
     : d_code(code_of(format, user)),
       d_whitening(format.packet_bits() / 8),
       d_chip_cells(format.repetition(), d_code->code_bits()),
-      d_is_data(format.fft_size()),
       d_bits(format.packet_bits()),
       d_codeword(2, d_code->code_bits())
 {
@@ -52,26 +50,21 @@ user_code::user_code(const frame_format& format, int user)
         d_whitening.begin(), d_whitening.end(), splitmix(whitening_seed + user));
 
     const std::vector<int> bins = bins_of(format.data_carriers(user), format.fft_size());
-    for (const int bin : bins)
-        d_is_data[bin] = 1;
-    for (const float is_data : d_is_data)
-        d_is_kept.push_back(format.bits_per_symbol() == 1 ? 1 - is_data : 0);
-
     const permutation chips = chip_order(format, user, d_chip_cells.size());
     const int planes = format.bits_per_symbol();
-    d_chips.resize(d_is_data.size() * planes * format.data_blocks());
+    const size_t size = format.fft_size();
+    d_chips.resize(size * planes * format.data_blocks());
     std::vector<uint32_t> sources(d_chips.size());
     for (int m = 0; m < format.data_blocks(); m++) {
         for (int plane = 0; plane < planes; plane++) {
-            uint32_t* const row = &sources[d_rows.size() * d_is_data.size()];
-            d_rows.push_back(
-                (plane * format.frame_blocks() + format.preamble_blocks() + m) *
-                format.fft_size());
+            uint32_t* const row = &sources[size * (m * planes + plane)];
+            const size_t first_cell =
+                size * (plane * format.frame_blocks() + format.preamble_blocks() + m);
             for (size_t i = 0; i < bins.size(); i++) {
                 const uint32_t chip = chips[(m * bins.size() + i) * planes + plane];
                 const uint32_t copy = chip % format.repetition();
                 const uint32_t bit = chip / format.repetition();
-                d_chip_cells[copy][bit] = d_rows.back() + bins[i];
+                d_chip_cells[copy][bit] = first_cell + bins[i];
                 row[bins[i]] = copy % 2 * d_codeword.columns() + bit;
             }
         }
@@ -99,20 +92,7 @@ void user_code::write_chips(std::vector<uint8_t> packet_bytes, symbol_grid& symb
                      static_cast<int>(d_chips.size()),
                      [to = d_chips.data(), from = d_codeword.data()](
                          ptrdiff_t i, size_t source) { to[i] = from[source]; });
-    vectorized([&,
-                is_data = d_is_data.data(),
-                is_kept = d_is_kept.data(),
-                bins = d_is_data.size()] {
-        const uint8_t* chips = d_chips.data();
-        for (const uint32_t first : d_rows) {
-            float* const row = symbols.chips().data() + first;
-            for (size_t bin = 0; bin < bins; bin++)
-                row[bin] = row[bin] * is_kept[bin] +
-                           is_data[bin] * static_cast<float>(1 - 2 * chips[bin]);
-            chips += bins;
-        }
-    });
-    symbols.map();
+    symbols.set_chips(d_chips.data());
 }
 
 } // namespace gr::ofdmidma

@@ -34,11 +34,8 @@ private:
     std::unique_ptr<block_code> d_code;
     std::vector<uint8_t> d_whitening;
     grid<uint32_t> d_chip_cells;
-    std::vector<uint32_t> d_rows; //!< The first cell of each row that has chips.
-    index_table d_sources;        //!< By row and bin: the chip's place in d_codeword.
-    std::vector<float> d_is_data; //!< By bin.
-    std::vector<float> d_is_kept; //!< The plane of BPSK holds its pilots too.
-    std::vector<uint8_t> d_chips;
+    std::vector<uint8_t> d_chips; //!< For symbol_grid::set_chips().
+    index_table d_sources;        //!< Each one's place in d_codeword.
     std::vector<uint8_t> d_bits;
     grid<uint8_t> d_codeword; //!< Row 1 is inverted.
 };

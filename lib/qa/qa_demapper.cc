@@ -24,15 +24,10 @@ public:
     {
         splitmix random(1);
         gaussian_noise noise(2);
-        const auto normal = [&] {
-            return gr_complex(static_cast<float>(noise.real()),
-                              static_cast<float>(noise.real())) *
-                   qpsk_step;
-        };
         for (int cell = 0; cell < cells; cell++) {
-            d_received[cell] = normal() / amplitude_of(snr_db);
+            d_received[cell] = noise.complex() / amplitude_of(snr_db);
             for (int user = 0; user < 2; user++)
-                d_received[cell] += (d_gains[user][cell] = normal()) *
+                d_received[cell] += (d_gains[user][cell] = noise.complex()) *
                                     symbol(static_cast<int>(random() % 16));
         }
         std::generate_n(d_priors.data(), d_priors.size(), [&] {
