@@ -16,7 +16,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 using llr_tag = hn::CappedTag<llr_t, chain_windows>;
 using llrs = hn::Vec<llr_tag>;
 constexpr int llr_lanes = hn::MaxLanes(llr_tag());
-constexpr int layer_size = 16 * chain_windows;
+constexpr int row_vectors = chain_windows / llr_lanes;
+constexpr int layer_size = layer_steps * chain_windows;
 
 HWY_INLINE llrs load_llrs(const llr_t* from) { return hn::Load(llr_tag(), from); }
 HWY_INLINE void store_llrs(llrs value, llr_t* to) { hn::Store(value, llr_tag(), to); }
@@ -51,69 +52,121 @@ HWY_INLINE llrs check(llrs a, llrs b)
     return hn::ShiftRight<1>(soft_magnitude(a + b) - soft_magnitude(a - b));
 }
 
-template <decoding_rule rule>
-HWY_FLATTEN void run_chain_by(const chain_messages& messages)
+//! Where a step's scalar accesses alternate with its vector arithmetic, the CPU overlaps
+//! them.
+constexpr int piece = std::max(llr_lanes, 16);
+
+//! A few steps of every window. The pointers are to its first.
+template <decoding_rule rule, typename Index>
+struct layer {
+    ptrdiff_t size;
+    const llr_t* channel;
+    const Index* bit_at;
+    llr_t* belief;
+    llr_t* from_chain;
+    llr_t* to_chain;
+    llr_t* backward; //!< Row t + 1: the bit at step t, from its future.
+
+    HWY_INLINE void run_backward() const
+    {
+        const ptrdiff_t last = size - chain_windows;
+        gather(bit_at + last, chain_windows, belief, to_chain + last);
+        llrs carried[row_vectors];
+        for (ptrdiff_t v = 0; v < row_vectors; v++)
+            carried[v] = load_llrs(backward + size + v * llr_lanes);
+        for (ptrdiff_t row = last; row >= 0; row -= chain_windows) {
+#pragma GCC unroll 8
+            for (ptrdiff_t v = 0; v < row_vectors; v++) {
+                const ptrdiff_t i = row + v * llr_lanes;
+                const ptrdiff_t next = i - chain_windows;
+                if (row > 0 && v * llr_lanes % piece == 0)
+                    gather(bit_at + next, piece, belief, to_chain + next);
+                const llrs bit =
+                    bounded(load_llrs(to_chain + i) - load_llrs(from_chain + i));
+                store_llrs(bit, to_chain + i);
+                carried[v] =
+                    check<rule>(carried[v] + bounded(load_llrs(channel + i)), bit);
+                store_llrs(carried[v], backward + i);
+            }
+        }
+    }
+
+    //! \param past What all before it says of the last code bit, and then of its own
+    //! last.
+    HWY_INLINE void run_forward(llrs* past, llr_t* posterior) const
+    {
+        // The changes take the place of what went into the chain.
+        llr_t* const change = to_chain;
+        for (ptrdiff_t row = 0; row < size; row += chain_windows) {
+#pragma GCC unroll 8
+            for (ptrdiff_t v = 0; v < row_vectors; v++) {
+                const ptrdiff_t i = row + v * llr_lanes;
+                const llrs seen = load_llrs(channel + i);
+                const llrs later = load_llrs(backward + i + chain_windows);
+                const llrs earlier = check<rule>(past[v], load_llrs(to_chain + i));
+                const llrs message = check<rule>(past[v], later + bounded(seen));
+                past[v] = earlier + bounded(seen);
+                store_llrs(hn::SaturatedAdd(earlier + later, seen), posterior + i);
+                store_llrs(message - load_llrs(from_chain + i), change + i);
+                store_llrs(message, from_chain + i);
+                const ptrdiff_t done = i - chain_windows;
+                if (row > 0 && v * llr_lanes % piece == 0)
+                    scatter_add(bit_at + done, piece, change + done, belief);
+            }
+        }
+        const ptrdiff_t last = size - chain_windows;
+        scatter_add(bit_at + last, chain_windows, change + last, belief);
+    }
+};
+
+template <decoding_rule rule, typename Index>
+HWY_FLATTEN void run_layers(const chain_messages& messages, const Index* bit_at)
 {
-    const auto [steps, channel, bit_at, belief, from_chain, forward, backward] = messages;
-    const int size = steps * chain_windows;
+    const auto [steps, channel, belief, from_chain, forward, edges, posterior] = messages;
+    const ptrdiff_t size = ptrdiff_t{ steps } * chain_windows;
 
     // A window's first step needs its neighbour's last channel value.
     HWY_ALIGN llr_t channel_before[chain_windows] = {};
-    for (int w = 1; w < chain_windows; w++)
-        channel_before[w] = channel[size - chain_windows + w - 1];
-    const auto past = [&, forward = forward, channel = channel](int i) HWY_ATTR {
-        const llr_t* before =
-            i < chain_windows ? channel_before + i : channel + i - chain_windows;
-        return load_llrs(forward + i) + bounded(load_llrs(before));
-    };
-    const auto future = [backward = backward, channel = channel](int i) HWY_ATTR {
-        return load_llrs(backward + i + chain_windows) + bounded(load_llrs(channel + i));
-    };
+    std::copy_n(channel + size - chain_windows, chain_windows - 1, channel_before + 1);
+    llrs past[row_vectors];
+    for (ptrdiff_t v = 0, i = 0; v < row_vectors; v++, i += llr_lanes)
+        past[v] = load_llrs(forward + i) + bounded(load_llrs(channel_before + i));
 
     HWY_ALIGN llr_t to_chain[layer_size];
-    HWY_ALIGN llr_t change[layer_size];
-    for (int first = 0; first < size; first += layer_size) {
-        const int count = std::min(layer_size, size - first);
-        llr_t* const sent = from_chain + first;
-        bit_at->gather(first, count, belief, to_chain);
-        for (int i = 0; i < count; i += llr_lanes)
-            store_llrs(bounded(load_llrs(to_chain + i) - load_llrs(sent + i)),
-                       to_chain + i);
-        // Running both ways at once fills the wait for each step's result.
-        for (int i = 0, j = count - llr_lanes; i < count;
-             i += llr_lanes, j -= llr_lanes) {
-            store_llrs(check<rule>(past(first + i), load_llrs(to_chain + i)),
-                       forward + first + i + chain_windows);
-            store_llrs(check<rule>(future(first + j), load_llrs(to_chain + j)),
-                       backward + first + j);
+    HWY_ALIGN llr_t backward[layer_size + chain_windows];
+    for (ptrdiff_t first = 0; first < size; first += layer_size) {
+        const ptrdiff_t count = std::min<ptrdiff_t>(layer_size, size - first);
+        const layer<rule, Index> part{ count,   channel + first,    bit_at + first,
+                                       belief,  from_chain + first, to_chain,
+                                       backward };
+        llr_t* const edge = edges + first / layer_steps;
+        std::copy_n(edge + chain_windows, chain_windows, backward + count);
+        part.run_backward();
+        // The last step of the layer before had only the previous pass's word on it.
+        for (ptrdiff_t i = 0; first > 0 && i < chain_windows; i += llr_lanes) {
+            llr_t* const before = posterior + first - chain_windows + i;
+            store_llrs(hn::SaturatedAdd(load_llrs(before),
+                                        load_llrs(backward + i) - load_llrs(edge + i)),
+                       before);
         }
-        for (int i = 0; i < count; i += llr_lanes) {
-            const llrs message = check<rule>(past(first + i), future(first + i));
-            store_llrs(message - load_llrs(sent + i), change + i);
-            store_llrs(message, sent + i);
-        }
-        bit_at->scatter_add(first, count, change, belief);
+        std::copy_n(backward, chain_windows, edge);
+        part.run_forward(past, posterior + first);
     }
+    for (ptrdiff_t v = 0, i = 0; v < row_vectors; v++, i += llr_lanes)
+        store_llrs(past[v] - bounded(load_llrs(channel + size - chain_windows + i)),
+                   forward + i);
 }
 
-void run_chain(const chain_messages& messages, decoding_rule rule)
+void run_chain(const chain_messages& messages,
+               const index_table& bit_at,
+               decoding_rule rule)
 {
-    if (rule == decoding_rule::min_sum)
-        run_chain_by<decoding_rule::min_sum>(messages);
-    else
-        run_chain_by<decoding_rule::sum_product>(messages);
-}
-
-void sum_chain(int count,
-               const llr_t* forward,
-               const llr_t* backward,
-               const llr_t* channel,
-               llr_t* posterior)
-{
-    for (int i = 0; i < count; i += llr_lanes) {
-        const llrs extrinsic = load_llrs(forward + i) + load_llrs(backward + i);
-        store_llrs(hn::SaturatedAdd(extrinsic, load_llrs(channel + i)), posterior + i);
-    }
+    bit_at.visit([&](const auto* indices) {
+        if (rule == decoding_rule::min_sum)
+            run_layers<decoding_rule::min_sum>(messages, indices);
+        else
+            run_layers<decoding_rule::sum_product>(messages, indices);
+    });
 }
 
 int sum_doubt(int count, const llr_t* beliefs)
@@ -139,7 +192,6 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ofdmidma {
 
 HWY_EXPORT(run_chain);
-HWY_EXPORT(sum_chain);
 HWY_EXPORT(sum_doubt);
 
 int sum_doubt(int count, const llr_t* beliefs)
@@ -147,18 +199,11 @@ int sum_doubt(int count, const llr_t* beliefs)
     return HWY_DYNAMIC_DISPATCH(sum_doubt)(count, beliefs);
 }
 
-void run_chain(const chain_messages& messages, decoding_rule rule)
+void run_chain(const chain_messages& messages,
+               const index_table& bit_at,
+               decoding_rule rule)
 {
-    HWY_DYNAMIC_DISPATCH(run_chain)(messages, rule);
-}
-
-void sum_chain(int count,
-               const llr_t* forward,
-               const llr_t* backward,
-               const llr_t* channel,
-               llr_t* posterior)
-{
-    HWY_DYNAMIC_DISPATCH(sum_chain)(count, forward, backward, channel, posterior);
+    HWY_DYNAMIC_DISPATCH(run_chain)(messages, bit_at, rule);
 }
 
 } // namespace gr::ofdmidma

@@ -9,15 +9,16 @@
 namespace gr::ofdmidma {
 
 constexpr int chain_windows = 64;
+constexpr int layer_steps = 16;
 
 struct chain_messages {
     int steps;
     const llr_t* channel;
-    const index_table* bit_at;
     llr_t* belief;
     llr_t* from_chain;
     llr_t* forward;
     llr_t* backward;
+    llr_t* posterior;
 };
 
 /*!
@@ -26,16 +27,11 @@ struct chain_messages {
  * It takes a layer of a few steps at a time, and updates the beliefs after each. That
  * saves a third of the passes.
  */
-void run_chain(const chain_messages& messages, decoding_rule rule);
+void run_chain(const chain_messages& messages,
+               const index_table& bit_at,
+               decoding_rule rule);
 
 //! See soft_decoder::doubt(). \param count A multiple of chain_windows.
 int sum_doubt(int count, const llr_t* beliefs);
-
-//! Adds the three messages that reach each code bit, with saturation.
-void sum_chain(int count,
-               const llr_t* forward,
-               const llr_t* backward,
-               const llr_t* channel,
-               llr_t* posterior);
 
 } // namespace gr::ofdmidma

@@ -17,8 +17,8 @@ ra_decoder::ra_decoder(const ra_code& code, decoding_rule rule)
       d_info_bits(code.info_bits()),
       d_channel(steps_for(code), chain_windows),
       d_from_chain(d_channel),
-      d_forward(steps_for(code) + 1, chain_windows),
-      d_backward(d_forward),
+      d_forward(chain_windows),
+      d_backward((steps_for(code) + layer_steps - 1) / layer_steps + 1, chain_windows),
       d_posterior(d_channel),
       d_belief(d_info_bits + 1)
 {
@@ -40,24 +40,24 @@ void ra_decoder::reset()
     d_from_chain.fill(0);
     d_backward.fill(0);
     std::fill(d_belief.begin(), d_belief.end(), 0);
-    std::fill_n(d_forward[d_channel.rows()], chain_windows, 0);
+    std::fill(d_forward.begin(), d_forward.end(), 0);
 }
 
 void ra_decoder::pass()
 {
-    const int steps = d_channel.rows();
     // Each window starts from where its neighbour ended; the accumulator starts at 0.
-    std::copy_n(d_forward[steps], chain_windows - 1, d_forward[0] + 1);
-    d_forward[0][0] = 2 * llr_limit;
-    std::copy_n(d_backward[0] + 1, chain_windows - 1, d_backward[steps]);
+    std::copy_backward(d_forward.begin(), d_forward.end() - 1, d_forward.end());
+    d_forward[0] = 2 * llr_limit;
+    std::copy_n(d_backward[0] + 1, chain_windows - 1, d_backward[d_backward.rows() - 1]);
 
-    run_chain({ steps,
+    run_chain({ d_channel.rows(),
                 d_channel.data(),
-                &d_bit_at,
                 d_belief.data(),
                 d_from_chain.data(),
                 d_forward.data(),
-                d_backward.data() },
+                d_backward.data(),
+                d_posterior.data() },
+              d_bit_at,
               d_rule);
 }
 
@@ -65,12 +65,6 @@ int ra_decoder::doubt() const
 {
     // Whole vectors are enough to tell.
     return sum_doubt(d_info_bits / chain_windows * chain_windows, d_belief.data());
-}
-
-const llr_t* ra_decoder::posterior()
-{
-    sum_chain(size(), d_forward[1], d_backward[1], d_channel.data(), d_posterior.data());
-    return d_posterior.data();
 }
 
 } // namespace gr::ofdmidma

@@ -32,16 +32,18 @@ public:
     {
         pack_signs(d_belief.data(), d_info_bits, bytes);
     }
-    const llr_t* posterior() override;
+    const llr_t* posterior() override { return d_posterior.data(); }
 
 private:
     decoding_rule d_rule;
     int d_info_bits;
     index_table d_bit_at; //!< The information bit at each position.
     grid<llr_t> d_channel;
-    grid<llr_t> d_from_chain; //!< To the information bits.
-    grid<llr_t> d_forward;    //!< Row t: the bit before step t, from its past.
-    grid<llr_t> d_backward;   //!< Row t + 1: the bit at step t, from its future.
+    grid<llr_t> d_from_chain;        //!< To the information bits.
+    aligned_vector<llr_t> d_forward; //!< Each window's last bit, from its past.
+    //! Row l: the bit before layer l, from its future. The last row is for the window's
+    //! end.
+    grid<llr_t> d_backward;
     grid<llr_t> d_posterior;
     aligned_vector<llr_t> d_belief; //!< Each information bit's posterior.
 };

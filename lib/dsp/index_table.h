@@ -8,14 +8,51 @@
 #include <cstring>
 #include <vector>
 
+// Loops that follow an interleaver are bound by their loads and stores, so each of those
+// moves several values.
+
 namespace gr::ofdmidma {
 
-/*!
- * \brief The indices of an interleaver, and loops that follow them.
- *
- * Such loops are bound by their loads and stores, so each moves several values. Every
- * count is a multiple of 8, and i runs up to it.
- */
+template <typename Value>
+std::array<size_t, 2> load_pair(const Value* from)
+{
+    std::conditional_t<sizeof(Value) == 2, uint32_t, uint64_t> word = 0;
+    std::memcpy(&word, from, sizeof(word));
+    return { static_cast<std::make_unsigned_t<Value>>(word), word >> 8 * sizeof(Value) };
+}
+
+//! to[i] = from[at[i]], for a multiple of 8 values.
+template <typename Index>
+inline void gather(const Index* at, ptrdiff_t count, const int16_t* from, int16_t* to)
+{
+    using run = int16_t __attribute__((vector_size(16)));
+    for (ptrdiff_t i = 0; i < count; i += 8) {
+        run found{};
+#pragma GCC unroll 4
+        for (int k = 0; k < 8; k += 2) {
+            const auto [first, second] = load_pair(at + i + k);
+            found[k] = from[first];
+            found[k + 1] = from[second];
+        }
+        std::memcpy(to + i, &found, sizeof(found));
+    }
+}
+
+//! to[at[i]] += from[i], for an even number of values.
+template <typename Index>
+inline void
+scatter_add(const Index* at, ptrdiff_t count, const int16_t* from, int16_t* to)
+{
+#pragma GCC unroll 8
+    for (ptrdiff_t i = 0; i < count; i += 2) {
+        const std::array<size_t, 2> places = load_pair(at + i);
+        const std::array<size_t, 2> values = load_pair(from + i);
+        for (const int k : { 0, 1 })
+            to[places[k]] = static_cast<int16_t>(to[places[k]] + values[k]);
+    }
+}
+
+//! The indices of an interleaver, in 16 bits if they fit.
 class index_table
 {
 public:
@@ -29,65 +66,29 @@ public:
             d_wide = indices;
     }
 
-    //! Calls use(i, index[first + i]).
+    //! Calls \p use with a pointer to them.
     template <typename Use>
-    void follow(int first, int count, Use use) const
+    void visit(Use use) const
     {
-        by_runs(first, count, [&](std::ptrdiff_t i, const run_of& at) {
-            for (int k = 0; k < run; k++)
-                use(i + k, at[k]);
-        });
+        d_wide.empty() ? use(d_narrow.data()) : use(d_wide.data());
     }
 
-    //! to[i] = from[index[first + i]]
-    void gather(int first, int count, const int16_t* from, int16_t* to) const
+    //! Calls use(i, index[first + i]) for each i below \p count, a multiple of 8.
+    template <typename Use>
+    void follow(ptrdiff_t first, ptrdiff_t count, Use use) const
     {
-        by_runs(first, count, [=](std::ptrdiff_t i, const run_of& at) {
-            using values = int16_t __attribute__((vector_size(2 * run)));
-            const values found{ from[at[0]], from[at[1]], from[at[2]], from[at[3]],
-                                from[at[4]], from[at[5]], from[at[6]], from[at[7]] };
-            std::memcpy(to + i, &found, sizeof(found));
-        });
-    }
-
-    //! to[index[first + i]] += from[i]
-    void scatter_add(int first, int count, const int16_t* from, int16_t* to) const
-    {
-        by_runs(first, count, [=](std::ptrdiff_t i, const run_of& at) {
-            const run_of values = load_run(reinterpret_cast<const uint16_t*>(from + i));
-            for (int k = 0; k < run; k++)
-                to[at[k]] = static_cast<int16_t>(to[at[k]] + values[k]);
+        visit([&](const auto* indices) {
+            for (ptrdiff_t i = 0; i < count; i += 8) {
+                std::array<size_t, 2> at[4];
+                for (ptrdiff_t k = 0; k < 4; k++)
+                    at[k] = load_pair(indices + first + i + 2 * k);
+                for (int k = 0; k < 8; k++)
+                    use(i + k, at[k / 2][k % 2]);
+            }
         });
     }
 
 private:
-    static constexpr int run = 8;
-    using run_of = std::array<size_t, run>;
-
-    template <typename Value>
-    static run_of load_run(const Value* from)
-    {
-        constexpr int in_word = sizeof(uint64_t) / sizeof(Value);
-        run_of values;
-        for (int first = 0; first < run; first += in_word) {
-            uint64_t word = 0;
-            std::memcpy(&word, from + first, sizeof(word));
-            for (int k = 0; k < in_word; k++)
-                values[first + k] = static_cast<Value>(word >> 8 * sizeof(Value) * k);
-        }
-        return values;
-    }
-
-    template <typename Use>
-    void by_runs(std::ptrdiff_t first, std::ptrdiff_t count, Use use) const
-    {
-        const auto walk = [&](const auto* indices) {
-            for (std::ptrdiff_t i = 0; i < count; i += run)
-                use(i, load_run(indices + first + i));
-        };
-        d_wide.empty() ? walk(d_narrow.data()) : walk(d_wide.data());
-    }
-
     std::vector<uint16_t> d_narrow;
     std::vector<uint32_t> d_wide;
 };

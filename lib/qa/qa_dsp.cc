@@ -154,9 +154,11 @@ QA_TEST(an_index_table_takes_small_and_large_indices)
         const index_table table(indices);
         const std::vector<int16_t> changes{ -5, 6, 7, -300, 8, 1, 2, 3 };
         std::vector<int16_t> sums(highest + 1);
-        table.scatter_add(8, 8, changes.data(), sums.data());
         std::vector<int16_t> found(8);
-        table.gather(8, 8, sums.data(), found.data());
+        table.visit([&](const auto* at) {
+            scatter_add(at + 8, 8, changes.data(), sums.data());
+            gather(at + 8, 8, sums.data(), found.data());
+        });
         CPPUNIT_ASSERT((found == std::vector<int16_t>{ -5, 6, -293, -293, 8, 1, 2, 3 }));
         std::vector<uint32_t> followed(16);
         table.follow(0, 16, [&](ptrdiff_t i, size_t index) { followed[i] = index; });

@@ -100,7 +100,9 @@ void packet_decoder::despread()
     const int size = d_decoder->size();
     const llr_t* const observed = d_observed.data();
     if (d_copies == 1) {
-        d_cells.gather(0, size, observed, d_decoder->channel());
+        d_cells.visit([&, to = d_decoder->channel()](const auto* cells) {
+            gather(cells, size, observed, to);
+        });
         return;
     }
     int32_t* const sum = d_sum.data();
