@@ -11,6 +11,37 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdmidma::HWY_NAMESPACE {
 
+// Products of samples need not part the real and imaginary halves, which takes shuffles.
+#if HWY_TARGET == HWY_SCALAR
+constexpr int pair_lanes = 1;
+HWY_INLINE gr_complex load_pairs(const gr_complex* from) { return *from; }
+HWY_INLINE void store_pairs(gr_complex pairs, gr_complex* to) { *to = pairs; }
+HWY_INLINE float real_parts(gr_complex pairs) { return pairs.real(); }
+HWY_INLINE float imaginary_parts(gr_complex pairs) { return pairs.imag(); }
+HWY_INLINE gr_complex times_j(gr_complex pairs)
+{
+    return { -pairs.imag(), pairs.real() };
+}
+#else
+constexpr int pair_lanes = lanes / 2;
+HWY_INLINE floats load_pairs(const gr_complex* from)
+{
+    return load(reinterpret_cast<const float*>(from));
+}
+HWY_INLINE void store_pairs(floats pairs, gr_complex* to)
+{
+    store(pairs, reinterpret_cast<float*>(to));
+}
+HWY_INLINE floats real_parts(floats pairs) { return hn::DupEven(pairs); }
+HWY_INLINE floats imaginary_parts(floats pairs) { return hn::DupOdd(pairs); }
+HWY_INLINE floats times_j(floats pairs)
+{
+    return hn::Xor(hn::Reverse2(float_tag(), pairs),
+                   hn::OddEven(splat(0.0F), splat(-0.0F)));
+}
+#endif
+using complex_pairs = decltype(load_pairs(nullptr));
+
 template <bool real>
 HWY_INLINE auto load_symbols(symbol_rows symbols, int index)
 {
@@ -20,6 +51,7 @@ HWY_INLINE auto load_symbols(symbol_rows symbols, int index)
         return complexes{ load(symbols.re + index), load(symbols.im + index) };
 }
 
+//! It goes along the rows, as the cache's prefetcher likes.
 template <int term_count>
 void mix_terms(row_span span,
                const weighted_rows* terms,
@@ -29,24 +61,23 @@ void mix_terms(row_span span,
     // A copy, which the compiler knows that no store can change.
     weighted_rows own[term_count];
     std::copy_n(terms, term_count, own);
-    // Going down a few rows at a time keeps the weights in registers, and the rows in the
-    // cache.
-    constexpr int band = 16;
-    for (int first = 0; first < span.rows; first += band) {
-        for (int k = 0; k < span.columns; k += lanes) {
-            complexes weights[term_count];
-            for (int t = 0; t < term_count; t++)
-                weights[t] = load(own[t].weights + k);
-            for (ptrdiff_t m = first; m < std::min(first + band, span.rows); m++) {
-                gr_complex* const to = out + m * span.columns + k;
-                complexes sum = add_to_out ? load(to) : splat(gr_complex());
-                for (int t = 0; t < term_count; t++)
-                    sum = add(sum,
-                              times(load(own[t].first_row + m * own[t].stride + k),
-                                    weights[t]));
-                store(sum, to);
+    for (int m = 0; m < span.rows; m++, out += span.columns) {
+        for (ptrdiff_t k = 0; k < span.columns; k += pair_lanes) {
+            complex_pairs by_real{};
+            complex_pairs by_imaginary{};
+            for (int t = 0; t < term_count; t++) {
+                const complex_pairs samples = load_pairs(own[t].first_row + k);
+                const complex_pairs weights = load_pairs(own[t].weights + k);
+                const complex_pairs re = samples * real_parts(weights);
+                const complex_pairs im = samples * imaginary_parts(weights);
+                by_real = t == 0 ? re : by_real + re;
+                by_imaginary = t == 0 ? im : by_imaginary + im;
             }
+            const complex_pairs sum = by_real + times_j(by_imaginary);
+            store_pairs(add_to_out ? load_pairs(out + k) + sum : sum, out + k);
         }
+        for (weighted_rows& term : own)
+            term.first_row += term.stride;
     }
 }
 

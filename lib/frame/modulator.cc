@@ -2,6 +2,7 @@
 #include "dsp/fft.h"
 #include "dsp/require.h"
 #include "frame/packet.h"
+#include "frame/symbol_grid.h"
 #include "frame/user_code.h"
 #include <gnuradio/ofdmidma/modulator.h>
 #include <cmath>
@@ -42,7 +43,7 @@ std::vector<gr_complex> modulator::burst(const std::vector<uint8_t>& payload,
                                          uint16_t seq)
 {
     auto& [format, code, scale, symbols, row_gains, column_gains, ifft] = *d_impl;
-    code.write_chips(pack({ seq, payload }, format.packet_bits() / 8), symbols);
+    symbols.set_chips(code.chips_of(pack({ seq, payload }, format.packet_bits() / 8)));
     apply_gains({ format.frame_blocks(), format.fft_size() },
                 symbols[0],
                 row_gains.data(),

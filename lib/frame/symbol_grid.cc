@@ -8,16 +8,16 @@
 namespace gr::ofdmidma {
 namespace {
 
-template <int bits>
+template <int bits, bool soft>
 void map_row(int size,
              const float* __restrict chips,
-             ptrdiff_t plane,
              const float* __restrict known,
              const float* __restrict is_data,
              float* __restrict re,
              float* __restrict im,
              float* __restrict variance)
 {
+    const ptrdiff_t plane = size;
     for (int k = 0; k < size; k++) {
         const float inner_i = bits == 4 ? chips[2 * plane + k] : 0;
         const float inner_q = bits == 4 ? chips[3 * plane + k] : 0;
@@ -26,8 +26,9 @@ void map_row(int size,
             chips[plane + k] * (bits == 4 ? qam_step * (2 - inner_q) : qpsk_step);
         re[k] = known[k] + i;
         im[k] = q;
-        variance[k] =
-            is_data[k] * std::max(1 - 0.4F * (inner_i + inner_q) - i * i - q * q, 0.0F);
+        if (soft)
+            variance[k] = is_data[k] *
+                          std::max(1 - 0.4F * (inner_i + inner_q) - i * i - q * q, 0.0F);
     }
 }
 
@@ -42,60 +43,66 @@ symbol_grid::symbol_grid(const frame_format& format, int user)
           static_cast<float>(format.data_blocks() * format.pilot_carriers(user).size())),
       d_known(training_and_pilots(format, user)),
       d_is_data(format.fft_size()),
-      d_chips(d_bits * format.frame_blocks(), format.fft_size()),
-      d_re(is_real() ? 0 : format.frame_blocks(), format.fft_size()),
-      d_im(d_re),
-      d_variance(d_re)
+      d_chips(d_bits, format.fft_size()),
+      d_re(d_known),
+      d_im(is_real() ? 0 : format.frame_blocks(), format.fft_size()),
+      d_variance(d_im),
+      d_zeros(d_im),
+      d_full_variance(d_im)
 {
     for (const int carrier : format.data_carriers(user))
         d_is_data[wrap(carrier, format.fft_size())] = 1;
-    reset();
+    for (int m = d_first_data_block; m < d_full_variance.rows(); m++)
+        std::copy(d_is_data.begin(), d_is_data.end(), d_full_variance[m]);
 }
 
-void symbol_grid::reset()
+template <symbol_grid::knowledge kind, typename Write>
+void symbol_grid::set(Write write)
 {
-    (is_real() ? d_chips : d_re) = d_known;
-    if (is_real())
-        return;
-    d_im.fill(0);
-    for (int m = d_first_data_block; m < d_variance.rows(); m++)
-        std::copy(d_is_data.begin(), d_is_data.end(), d_variance[m]);
-}
-
-void symbol_grid::set_chips(const uint8_t* bits)
-{
-    // The plane of BPSK holds its pilots too.
-    const float kept = is_real() ? 1 : 0;
-    vectorized([=, is_data = d_is_data.data(), bins = d_known.columns()]() mutable {
-        for (int m = d_first_data_block; m < d_known.rows(); m++) {
-            for (int plane = 0; plane < d_bits; plane++, bits += bins) {
-                float* const row = d_chips[plane * d_known.rows() + m];
-                for (int bin = 0; bin < bins; bin++)
-                    row[bin] = row[bin] * kept * (1 - is_data[bin]) +
-                               is_data[bin] * static_cast<float>(1 - 2 * bits[bin]);
-            }
-        }
-    });
-    map();
-}
-
-void symbol_grid::map()
-{
+    constexpr bool soft = kind == knowledge::soft;
+    d_data = kind;
+    const int blocks = d_known.rows();
+    // A block of the preamble may have been cleared.
+    std::copy(d_known[0], d_known[d_first_data_block], d_re[0]);
     const auto map_rows = [&](auto bits) {
-        for (int m = d_first_data_block; m < d_re.rows(); m++)
-            map_row<bits()>(d_re.columns(),
-                            d_chips[m],
-                            d_re.size(),
-                            d_known[m],
-                            d_is_data.data(),
-                            d_re[m],
-                            d_im[m],
-                            d_variance[m]);
+        for (int m = d_first_data_block; m < blocks; m++) {
+            for (int plane = 0; plane < bits(); plane++)
+                write(plane * blocks + m, d_chips[plane]);
+            map_row<bits(), soft>(d_re.columns(),
+                                  d_chips.data(),
+                                  d_known[m],
+                                  d_is_data.data(),
+                                  d_re[m],
+                                  d_im[m],
+                                  d_variance[m]);
+        }
     };
     vectorized([&] {
-        d_bits == 2 ? map_rows(std::integral_constant<int, 2>())
-                    : map_rows(std::integral_constant<int, 4>());
+        if (d_bits == 2)
+            map_rows(std::integral_constant<int, 2>());
+        else if (d_bits == 4)
+            map_rows(std::integral_constant<int, 4>());
+        else
+            for (int m = d_first_data_block; m < blocks; m++)
+                write(m, d_re[m]);
     });
+}
+
+void symbol_grid::set_chips(const grid<uint8_t>& chips)
+{
+    set<knowledge::exact>([&, is_data = d_is_data.data(), bins = chips.columns()](
+                              int row, float* __restrict to) {
+        const uint8_t* const bits = chips[row];
+        for (int bin = 0; bin < bins; bin++)
+            to[bin] = is_data[bin] * static_cast<float>(1 - 2 * bits[bin]);
+        if (is_real())
+            std::transform(to, to + bins, d_known[row], to, std::plus<>());
+    });
+}
+
+void symbol_grid::set_means(const std::function<void(int, float*)>& write)
+{
+    set<knowledge::soft>(std::cref(write));
 }
 
 float symbol_grid::doubt() const
@@ -107,13 +114,19 @@ float symbol_grid::doubt() const
         volk_32f_accumulator_s32f(&sum, d_variance[first], count);
         return sum / d_data_cells;
     }
-    volk_32f_x2_dot_prod_32f(&sum, d_chips[first], d_chips[first], count);
+    volk_32f_x2_dot_prod_32f(&sum, d_re[first], d_re[first], count);
     return std::max(1 - (sum - d_pilot_cells) / d_data_cells, 0.0F);
 }
 
 void symbol_grid::clear_block(int block)
 {
-    std::fill_n((is_real() ? d_chips : d_re)[block], d_known.columns(), 0);
+    if (d_data == knowledge::none) {
+        d_data = knowledge::soft;
+        d_re = d_known;
+        d_im = d_zeros;
+        d_variance = d_full_variance;
+    }
+    std::fill_n(d_re[block], d_known.columns(), 0);
     if (!is_real())
         std::fill_n(d_im[block], d_known.columns(), 0);
 }

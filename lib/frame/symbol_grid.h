@@ -4,6 +4,7 @@
 #include "dsp/grid.h"
 #include "dsp/row_kernels.h"
 #include <gnuradio/ofdmidma/frame_format.h>
+#include <functional>
 
 namespace gr::ofdmidma {
 
@@ -14,9 +15,9 @@ constexpr float qpsk_step = 0.70710678F;
 /*!
  * \brief One user's symbols, or their means, by block and FFT bin.
  *
- * They follow by Gray mapping from a plane for each bit of a symbol, in which a chip 0 is
- * +1 and a chip 1 is -1. Planes 0 and 1 hold the signs of I and Q; 2 and 3 choose the
- * inner or outer level.
+ * They follow by Gray mapping from chips, which lie in a grid of their own with a plane
+ * for each bit of a symbol, one after the other. A chip 0 is +1 and a chip 1 is -1.
+ * Planes 0 and 1 hold the signs of I and Q; 2 and 3 choose the inner or outer level.
  */
 class symbol_grid
 {
@@ -24,40 +25,48 @@ public:
     symbol_grid(const frame_format& format, int user);
 
     //! Leaves the training symbols and pilots, and knows nothing of the data.
-    void reset();
+    void reset() { d_data = knowledge::none; }
 
-    //! The planes, one after the other. For BPSK the one plane is the symbols themselves.
-    grid<float>& chips() { return d_chips; }
-    //! Sets the data, and maps it. \param bits By data block, plane and FFT bin.
-    void set_chips(const uint8_t* bits);
-    //! Brings the symbols up to date with chips().
-    void map();
-    //! The mean variance of the data symbols, as of the last map().
+    //! Sets the data. \param chips Each is 0 or 1.
+    void set_chips(const grid<uint8_t>& chips);
+    //! Likewise from the chips' means, which write(row, means) gives for each row. For
+    //! BPSK they include the pilots.
+    void set_means(const std::function<void(int, float*)>& write);
+    //! The mean variance of the data symbols, after set_means().
     float doubt() const;
 
     void clear_block(int block);
 
     symbol_rows operator[](int block) const
     {
-        return is_real() ? symbol_rows{ d_chips[block], nullptr }
-                         : symbol_rows{ d_re[block], d_im[block] };
+        const bool blank = d_data == knowledge::none;
+        return { (blank ? d_known : d_re)[block],
+                 is_real() ? nullptr : (blank ? d_zeros : d_im)[block] };
     }
     gr_complex at(int block, int bin) const
     {
-        return is_real() ? d_chips[block][bin]
-                         : gr_complex(d_re[block][bin], d_im[block][bin]);
+        const symbol_rows row = (*this)[block];
+        return { row.re[bin], is_real() ? 0 : row.im[bin] };
     }
     //! Null for BPSK, where it is 1 less the mean's square.
     const float* variance(int block) const
     {
-        return is_real() ? nullptr : d_variance[block];
+        return is_real() ? nullptr
+                         : (d_data == knowledge::none    ? d_full_variance
+                            : d_data == knowledge::exact ? d_zeros
+                                                         : d_variance)[block];
     }
 
     bool is_data(int bin) const { return d_is_data[bin] != 0; }
     const grid<float>& known() const { return d_known; }
 
 private:
+    //! Constant grids stand in for those that this settles, which saves filling them.
+    enum class knowledge { none, soft, exact };
+
     bool is_real() const { return d_bits == 1; }
+    template <knowledge kind, typename Write>
+    void set(Write write);
 
     int d_bits;
     int d_first_data_block;
@@ -65,10 +74,13 @@ private:
     float d_pilot_cells;
     grid<float> d_known;
     std::vector<float> d_is_data; //!< By bin.
-    grid<float> d_chips;
+    knowledge d_data = knowledge::none;
+    grid<float> d_chips; //!< Of one block.
     grid<float> d_re;
     grid<float> d_im;
     grid<float> d_variance;
+    grid<float> d_zeros;
+    grid<float> d_full_variance;
 };
 
 } // namespace gr::ofdmidma

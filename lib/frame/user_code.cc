@@ -43,6 +43,7 @@ user_code::user_code(const frame_format& format, int user)
     : d_code(code_of(format, user)),
       d_whitening(format.packet_bits() / 8),
       d_chip_cells(format.repetition(), d_code->code_bits()),
+      d_chips(format.bits_per_symbol() * format.frame_blocks(), format.fft_size()),
       d_bits(format.packet_bits()),
       d_codeword(2, d_code->code_bits())
 {
@@ -53,11 +54,9 @@ user_code::user_code(const frame_format& format, int user)
     const permutation chips = chip_order(format, user, d_chip_cells.size());
     const int planes = format.bits_per_symbol();
     const size_t size = format.fft_size();
-    d_chips.resize(size * planes * format.data_blocks());
     std::vector<uint32_t> sources(d_chips.size());
     for (int m = 0; m < format.data_blocks(); m++) {
         for (int plane = 0; plane < planes; plane++) {
-            uint32_t* const row = &sources[size * (m * planes + plane)];
             const size_t first_cell =
                 size * (plane * format.frame_blocks() + format.preamble_blocks() + m);
             for (size_t i = 0; i < bins.size(); i++) {
@@ -65,7 +64,7 @@ user_code::user_code(const frame_format& format, int user)
                 const uint32_t copy = chip % format.repetition();
                 const uint32_t bit = chip / format.repetition();
                 d_chip_cells[copy][bit] = first_cell + bins[i];
-                row[bins[i]] = copy % 2 * d_codeword.columns() + bit;
+                sources[first_cell + bins[i]] = copy % 2 * d_codeword.columns() + bit;
             }
         }
     }
@@ -78,10 +77,11 @@ void user_code::whiten(std::vector<uint8_t>& bytes) const
         bytes.begin(), bytes.end(), d_whitening.begin(), bytes.begin(), std::bit_xor<>());
 }
 
-void user_code::write_chips(std::vector<uint8_t> packet_bytes, symbol_grid& symbols)
+const grid<uint8_t>& user_code::chips_of(const std::vector<uint8_t>& packet_bytes)
 {
-    whiten(packet_bytes);
-    unpack_bits(packet_bytes.data(), static_cast<int>(d_bits.size()), d_bits.data());
+    d_whitened = packet_bytes;
+    whiten(d_whitened);
+    unpack_bits(d_whitened.data(), static_cast<int>(d_bits.size()), d_bits.data());
     d_code->encode(d_bits.data(), d_codeword.data());
 
     if (d_chip_cells.rows() > 1)
@@ -89,10 +89,10 @@ void user_code::write_chips(std::vector<uint8_t> packet_bytes, symbol_grid& symb
 
     // In the order of the cells, as scattered reads cost less than scattered writes.
     d_sources.follow(0,
-                     static_cast<int>(d_chips.size()),
+                     d_chips.size(),
                      [to = d_chips.data(), from = d_codeword.data()](
                          ptrdiff_t i, size_t source) { to[i] = from[source]; });
-    symbols.set_chips(d_chips.data());
+    return d_chips;
 }
 
 } // namespace gr::ofdmidma

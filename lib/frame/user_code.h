@@ -2,16 +2,16 @@
 #pragma once
 
 #include "coding/block_code.h"
+#include "dsp/grid.h"
 #include "dsp/index_table.h"
-#include "frame/symbol_grid.h"
 #include <gnuradio/ofdmidma/frame_format.h>
 
 namespace gr::ofdmidma {
 
 /*!
- * \brief One user's signature: the way from packet bytes to the symbols of a frame.
+ * \brief One user's signature: the way from packet bytes to the chips of a frame.
  *
- * Symbols lie in a grid with a row for each block and a column for each FFT bin.
+ * Chips lie in a grid, as symbol_grid describes.
  */
 class user_code
 {
@@ -23,19 +23,21 @@ public:
     //! Whitens packet bytes, or undoes it.
     void whiten(std::vector<uint8_t>& bytes) const;
 
-    //! chip_cells()[r][i] is the cell in symbol_grid::chips() of chip r of code bit i.
+    //! chip_cells()[r][i] is the cell in chips_of() of chip r of code bit i.
     //! Odd chips are negated.
     const grid<uint32_t>& chip_cells() const { return d_chip_cells; }
 
-    //! Writes a packet's chips into \p symbols, and leaves the pilots and training alone.
-    void write_chips(std::vector<uint8_t> packet_bytes, symbol_grid& symbols);
+    //! For symbol_grid::set_chips(), until the next call. Cells with no data mean
+    //! nothing.
+    const grid<uint8_t>& chips_of(const std::vector<uint8_t>& packet_bytes);
 
 private:
     std::unique_ptr<block_code> d_code;
     std::vector<uint8_t> d_whitening;
     grid<uint32_t> d_chip_cells;
-    std::vector<uint8_t> d_chips; //!< For symbol_grid::set_chips().
-    index_table d_sources;        //!< Each one's place in d_codeword.
+    grid<uint8_t> d_chips;
+    index_table d_sources; //!< Each one's place in d_codeword.
+    std::vector<uint8_t> d_whitened;
     std::vector<uint8_t> d_bits;
     grid<uint8_t> d_codeword; //!< Row 1 is inverted.
 };

@@ -130,8 +130,8 @@ void em_receiver::take_truth(const user_truth& truth)
                 scale * Eigen::VectorXcf::Map(truth.slopes[m], d_response.rows());
     }
     if (d_told == knowledge::channel_and_data)
-        d_symbols =
-            Eigen::MatrixXf::Map(truth.chips.data(), d_symbols.rows(), d_symbols.cols());
+        d_symbols = Eigen::MatrixXf::Map(
+            truth.symbols.value()[0].re, d_symbols.rows(), d_symbols.cols());
     d_noise = truth.noise / (d_rms * d_rms) +
               d_slope.squaredNorm() / static_cast<float>(12 * d_slope.size()) +
               least_noise;

@@ -177,8 +177,9 @@ demapper_input antenna_branch::demapper_view(const segment& run,
              d_recipe.demaps_jointly,
              d_format.bits_per_symbol(),
              d_spectrum.output().size(),
-             d_recipe.symbols == feedback::extrinsic ? d_decoder.extrinsic()[row]
-                                                     : nullptr };
+             d_recipe.symbols == feedback::extrinsic && d_decoder.has_extrinsic()
+                 ? d_decoder.extrinsic()[row]
+                 : nullptr };
 }
 
 void antenna_branch::reconstruct()

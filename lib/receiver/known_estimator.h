@@ -15,8 +15,8 @@ struct user_truth {
     //! fades.
     grid<gr_complex> slopes{ 0, 0 };
     float noise = 0;
-    //! The symbols sent, as symbol_grid::chips(), for a bound that knows the data too.
-    grid<float> chips{ 0, 0 };
+    //! The symbols sent, for a bound that knows the data too.
+    std::optional<symbol_grid> symbols = {};
 
     const gr_complex* response(int block) const
     {

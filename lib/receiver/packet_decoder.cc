@@ -17,8 +17,7 @@ packet_decoder::packet_decoder(const frame_format& format,
                                int user,
                                decoding_rule rule,
                                feedback kind)
-    : d_first_data_row(format.preamble_blocks()),
-      d_plane_rows(format.frame_blocks()),
+    : d_plane_rows(format.frame_blocks()),
       d_code(format, user),
       d_decoder(d_code.code().make_decoder(rule)),
       d_feedback(kind),
@@ -38,11 +37,13 @@ packet_decoder::packet_decoder(const frame_format& format,
         for (int i = 0; i < d_code.code().code_bits(); i++)
             cells[r * size + d_decoder->position(i)] = d_code.chip_cells()[r][i];
     d_cells = index_table(cells);
-    std::transform(
-        d_symbols.chips().data(),
-        d_symbols.chips().data() + d_symbols.chips().size(),
-        d_known.data(),
-        [](float symbol) { return static_cast<llr_t>(symbol * 2 * llr_limit); });
+    const grid<float>& known = d_symbols.known();
+    if (format.bits_per_symbol() == 1)
+        std::transform(
+            known.data(), known.data() + known.size(), d_known.data(), [](float symbol) {
+                return static_cast<llr_t>(symbol * 2 * llr_limit);
+            });
+    d_extrinsic = d_known;
 }
 
 void packet_decoder::clear_erased_symbols()
@@ -56,7 +57,7 @@ void packet_decoder::reset()
     d_decoder->reset();
     d_symbols.reset();
     clear_erased_symbols();
-    d_extrinsic = d_known;
+    d_has_extrinsic = false;
     d_result.reset();
     std::fill(d_bytes.begin(), d_bytes.end(), 0);
     d_doubt = 1;
@@ -65,7 +66,7 @@ void packet_decoder::reset()
 void packet_decoder::decode(int passes, int most_passes)
 {
     for (const int block : d_erased)
-        for (int row = block; row < d_symbols.chips().rows(); row += d_plane_rows)
+        for (int row = block; row < d_observed.rows(); row += d_plane_rows)
             std::fill_n(d_observed[row], d_observed.columns(), 0);
     despread();
     bool converging = false;
@@ -82,7 +83,7 @@ void packet_decoder::decode(int passes, int most_passes)
     }
     if (d_result) {
         // Cancelling with soft values would leave an error floor at high SNR.
-        d_code.write_chips(d_bytes, d_symbols);
+        d_symbols.set_chips(d_code.chips_of(d_bytes));
         d_doubt = 0;
     } else {
         update_symbols();
@@ -140,11 +141,10 @@ void packet_decoder::believe(const grid<llr_t>& extrinsic)
 
 void packet_decoder::soften()
 {
-    grid<float>& chips = d_symbols.chips();
-    const int count = (d_plane_rows - d_first_data_row) * chips.columns();
-    for (int row = d_first_data_row; row < chips.rows(); row += d_plane_rows)
-        soft_symbols(count, d_observed[row], d_extrinsic[row], chips[row]);
-    d_symbols.map();
+    d_symbols.set_means([&](int row, float* means) {
+        soft_symbols(d_observed.columns(), d_observed[row], d_extrinsic[row], means);
+    });
+    d_has_extrinsic = true;
     // Exactly 1 means that nothing has been decoded yet.
     d_doubt = std::min(d_symbols.doubt(), 0.9999F);
     if (d_feedback == feedback::decision)
@@ -153,19 +153,22 @@ void packet_decoder::soften()
 
 void packet_decoder::harden()
 {
-    const grid<uint32_t>& cells = d_code.chip_cells();
-    for (int i = 0; i < cells.size(); i++) {
-        float& chip = d_symbols.chips().data()[cells.data()[i]];
-        chip = std::copysign(1.0F, chip);
-    }
-    d_symbols.map();
+    if (d_result)
+        return;
+    const grid<llr_t>& beliefs = extrinsic();
+    grid<uint8_t> chips(beliefs.rows(), beliefs.columns());
+    std::transform(beliefs.data(),
+                   beliefs.data() + beliefs.size(),
+                   chips.data(),
+                   [](llr_t belief) { return belief < 0; });
+    d_symbols.set_chips(chips);
     clear_erased_symbols();
 }
 
 void packet_decoder::guess()
 {
     splitmix random(0);
-    d_code.write_chips(random_bytes(d_bytes.size(), random), d_symbols);
+    d_symbols.set_chips(d_code.chips_of(random_bytes(d_bytes.size(), random)));
 }
 
 } // namespace gr::ofdmidma

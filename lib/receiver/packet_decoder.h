@@ -3,6 +3,7 @@
 
 #include "dsp/index_table.h"
 #include "frame/packet.h"
+#include "frame/symbol_grid.h"
 #include "frame/user_code.h"
 
 namespace gr::ofdmidma {
@@ -29,7 +30,8 @@ public:
     void erase(const std::vector<int>& blocks) { d_erased = blocks; }
     const std::vector<int>& erased() const { return d_erased; }
 
-    //! Where the demapper writes: as symbol_grid::chips(), with 0 where there is no data.
+    //! Where the demapper writes: as user_code::chips_of(), with 0 where there is no
+    //! data.
     grid<llr_t>& observed() { return d_observed; }
 
     //! Runs \p passes more, or up to \p most_passes while it converges fast. Stops on a
@@ -52,7 +54,12 @@ public:
 
     //! The feedback on each symbol; the exact symbols once there is a result.
     const symbol_grid& symbols() const { return d_symbols; }
-    const grid<llr_t>& extrinsic() const { return d_extrinsic; }
+    const grid<llr_t>& extrinsic() const
+    {
+        return d_has_extrinsic ? d_extrinsic : d_known;
+    }
+    //! Until then extrinsic() says nothing of the data.
+    bool has_extrinsic() const { return d_has_extrinsic; }
     //! The mean variance of the data symbols: 1 at first, 0 once there is a result.
     float doubt() const { return d_doubt; }
 
@@ -62,7 +69,6 @@ private:
     void update_symbols();
     void soften();
 
-    int d_first_data_row;
     int d_plane_rows;
     user_code d_code;
     std::unique_ptr<soft_decoder> d_decoder;
@@ -78,6 +84,7 @@ private:
     std::vector<uint8_t> d_earlier_bytes;
     std::optional<packet> d_result;
     std::vector<int> d_erased;
+    bool d_has_extrinsic = false;
     float d_doubt = 1;
 };
 

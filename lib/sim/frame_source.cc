@@ -92,18 +92,17 @@ simulated_frame frame_source::frame(uint64_t seed, uint64_t index, bool with_tru
                 truth_of(applied[user], channel.links()[user], carriers[user].data()));
             truth.cfo = made.links[user].cfo;
             if (format.style() == frame_style::mobile)
-                truth.chips = chips_of(user, made.sent[user]);
+                truth.symbols.emplace(format, user)
+                    .set_chips(chips_of(user, made.sent[user]));
         }
     }
     return made;
 }
 
-grid<float> frame_source::chips_of(int user, const packet& content) const
+grid<uint8_t> frame_source::chips_of(int user, const packet& content) const
 {
-    symbol_grid symbols(d_setting.format, user);
-    user_code(d_setting.format, user)
-        .write_chips(pack(content, d_setting.format.packet_bits() / 8), symbols);
-    return symbols.chips();
+    return user_code(d_setting.format, user)
+        .chips_of(pack(content, d_setting.format.packet_bits() / 8));
 }
 
 user_truth frame_source::truth_of(const user_link& link,

@@ -36,8 +36,8 @@ public:
 
     simulated_frame frame(uint64_t seed, uint64_t index, bool with_truth);
 
-    //! The symbols that carry a packet, as symbol_grid::chips().
-    grid<float> chips_of(int user, const packet& content) const;
+    //! Those that carry a packet: see user_code::chips_of().
+    grid<uint8_t> chips_of(int user, const packet& content) const;
 
 private:
     user_truth truth_of(const user_link& link,
