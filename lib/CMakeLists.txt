@@ -45,6 +45,7 @@ add_library(ofdmidma-core OBJECT
     sync/window_detector.cc
     receiver/antenna_branch.cc
     receiver/channel_tracker.cc
+    receiver/clock_drift.cc
     receiver/demapper.cc
     receiver/fading_estimator.cc
     receiver/fading_pilots.cc
@@ -54,6 +55,7 @@ add_library(ofdmidma-core OBJECT
     receiver/phase_tracker.cc
     receiver/qam_demapper.cc
     receiver/residual_meter.cc
+    receiver/rough_demapper.cc
     receiver/sage_receiver.cc
     receiver/tap_smoother.cc
     receiver/tracking_estimator.cc

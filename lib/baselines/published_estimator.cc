@@ -43,15 +43,10 @@ void published_estimator::update(const observation& seen)
 //! Equation (33).
 void published_estimator::update_phases(const observation& seen)
 {
-    std::vector<gr_complex> weights(d_response.size());
-    std::transform(d_response.begin(),
-                   d_response.end(),
-                   weights.begin(),
-                   [](gr_complex z) { return std::conj(z); });
     correlate_rows({ d_format.frame_blocks(), d_format.fft_size() },
                    seen.spectrum.data(),
                    seen.symbols[0],
-                   weights.data(),
+                   d_response.data(),
                    d_phases.data());
     std::transform(d_phases.begin(), d_phases.end(), d_phases.begin(), unit);
 }

@@ -10,6 +10,12 @@ namespace {
 //! For a batch of rows of 128, FFTW's estimate picks a plan that takes twice the time.
 constexpr int longest_batched = 64;
 
+//! FFTW takes twice the time for a batch that does not fill its vectors of four rows.
+int spare_rows(int rows, int size)
+{
+    return size <= longest_batched && rows > 1 ? -rows & 3 : 0;
+}
+
 fftwf_complex* for_fftw(gr_complex* values)
 {
     return reinterpret_cast<fftwf_complex*>(values);
@@ -18,9 +24,9 @@ fftwf_complex* for_fftw(gr_complex* values)
 } // namespace
 
 batched_fft::batched_fft(int rows, int size, direction way)
-    : d_input(rows, size),
-      d_output(rows, size),
-      d_planned_rows(size <= longest_batched ? rows : 1)
+    : d_input(rows, size, spare_rows(rows, size)),
+      d_output(d_input),
+      d_planned_rows(size <= longest_batched ? rows + spare_rows(rows, size) : 1)
 {
     // A measured plan would differ from run to run, and its rounding with it.
     const std::lock_guard lock(gr::fft::planner::mutex());

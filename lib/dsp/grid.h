@@ -17,8 +17,11 @@ template <typename T>
 class grid
 {
 public:
-    grid(int rows, int columns)
-        : d_rows(rows), d_columns(columns), d_cells(static_cast<size_t>(rows) * columns)
+    //! \param spare_rows Follow the others in memory, and count for nothing else.
+    grid(int rows, int columns, int spare_rows = 0)
+        : d_rows(rows),
+          d_columns(columns),
+          d_cells(static_cast<size_t>(rows + spare_rows) * columns)
     {
     }
 

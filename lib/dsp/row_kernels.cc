@@ -123,7 +123,7 @@ void correlate_rows_of(row_span span,
                 const complexes stripped =
                     times_conjugate(load(received + k),
                                     load_symbols<real>(symbols, m * span.columns + k));
-                sum = add(sum, times(stripped, load(weights + k)));
+                sum = add(sum, times_conjugate(stripped, load(weights + k)));
             }
             store(sum.re, re + lane);
             store(sum.im, im + lane);

@@ -37,7 +37,7 @@ void apply_gains(row_span span,
                  const gr_complex* column_gain,
                  gr_complex* out);
 
-//! out[m] = sum over k of received[m][k] conj(symbols[m][k]) weights[k]
+//! out[m] = sum over k of received[m][k] conj(symbols[m][k] weights[k])
 void correlate_rows(row_span span,
                     const gr_complex* received,
                     symbol_rows symbols,

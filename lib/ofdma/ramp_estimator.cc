@@ -52,7 +52,7 @@ void ramp_estimator::acquire(const observation& seen)
     gr_complex* const weights = d_to_taps.input()[0];
     for (const int m : { 0, 1 }) {
         for (int bin = 0; bin < columns; bin++)
-            weights[bin] = std::conj(d_responses[0][bin]) * (*seen.precision)[m][bin];
+            weights[bin] = d_responses[0][bin] * (*seen.precision)[m][bin];
         correlate_rows({ m == 0 ? 1 : d_responses.rows() - 1, columns },
                        seen.spectrum[m],
                        { seen.symbols.known()[m] },

@@ -45,18 +45,17 @@ public:
                                 nullptr,
                                 d_priors[d_bits] };
         std::vector<llr_t> llrs(d_priors.size() / 2);
-        demap_qam({ { 1, cells },
-                    d_received.data(),
-                    d_precision.data(),
-                    { &no_turn, d_gains[0] },
-                    &other,
-                    1,
-                    true,
-                    d_bits,
-                    cells,
-                    d_priors[0],
-                    rough },
-                  llrs.data());
+        (rough ? demap_roughly : demap_qam)({ { 1, cells },
+                                              d_received.data(),
+                                              d_precision.data(),
+                                              { &no_turn, d_gains[0] },
+                                              &other,
+                                              1,
+                                              true,
+                                              d_bits,
+                                              cells,
+                                              d_priors[0] },
+                                            llrs.data());
         return llrs;
     }
 

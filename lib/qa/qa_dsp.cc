@@ -118,7 +118,7 @@ QA_TEST(row_kernels_follow_their_formulas_on_every_target)
                 assert_near(z[m][k] * z[1][k] + z[3][k] * z[2][k] + z[0][m + k] * z[4][k],
                             mixed[m][k]);
                 assert_near(x[m][k] * by_row[m] * by_column[k], applied[m][k]);
-                row_sums[m] -= z[m][k] * x[m][k] * by_column[k];
+                row_sums[m] -= z[m][k] * x[m][k] * std::conj(by_column[k]);
                 correlation[k] -= z[m][k] * x[m][k] * std::conj(by_row[m]);
                 symbol_energy[k] -= x[m][k] * x[m][k];
                 received_energy[k] -= power(z[m][k]);

@@ -87,6 +87,7 @@ void antenna_branch::subtract(const gr_complex* frame,
                               const window_rotation& removed,
                               const by_part& weights)
 {
+    d_revision++;
     // The ramps also carry the scale of the two FFTs, and the minus sign.
     const int size = d_comb.size;
     const auto window = static_cast<float>(d_format.fft_size());
@@ -166,7 +167,9 @@ demapper_input antenna_branch::demapper_view(const segment& run,
                     coupling_with(*doubtful[v]),
                     its.symbols()[row],
                     its.symbols().variance(row),
-                    its.extrinsic()[row] };
+                    its.has_extrinsic() || d_format.bits_per_symbol() == 1
+                        ? its.extrinsic()[row]
+                        : nullptr };
     }
     return { run.span,
              d_spectrum.output()[row],

@@ -91,6 +91,7 @@ public:
     {
         return { d_spectrum.input(),
                  d_spectrum.output(),
+                 d_revision,
                  d_decoder.symbols(),
                  d_decoder.doubt(),
                  d_removed_cfo,
@@ -129,6 +130,7 @@ private:
     window_rotation d_rotation;
     double d_removed_cfo = 0;
     batched_fft d_spectrum;
+    uint64_t d_revision = 0;
     batched_fft d_waveform; //!< Without the CFO's ramp inside each block.
     std::optional<batched_fft>
         d_motion; //!< Likewise through the slopes, and without the time.

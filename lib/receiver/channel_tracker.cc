@@ -4,6 +4,7 @@
 #include "dsp/vectorized.h"
 #include "frame/cfo.h"
 #include "frame/training.h"
+#include <Eigen/Core>
 
 namespace gr::ofdmidma {
 namespace {
@@ -22,10 +23,7 @@ constexpr float least_variance = 1e-5F;
 constexpr float pooled_blocks = 4;
 
 //! Before any decoding a data segment's other symbols are 0, and need not be read.
-bool has_only_pilots(const observation& seen, int segment)
-{
-    return segment > 0 && seen.doubt == 1;
-}
+bool has_only_pilots(const observation& seen) { return seen.doubt == 1; }
 
 float energy_of(const std::vector<gr_complex>& response)
 {
@@ -42,13 +40,18 @@ channel_tracker::channel_tracker(const frame_format& format, int user)
       d_pilots(format.pilot_carriers(user)),
       d_segments(cut_into_segments(format, user)),
       d_fit(format),
+      d_drift(d_segments, format.fft_size()),
       d_response(format.fft_size()),
-      d_drift_turn(static_cast<int>(d_segments.size()), format.fft_size()),
-      d_responses(d_drift_turn),
-      d_correlation(d_drift_turn),
-      d_symbol_energy(d_drift_turn.rows(), format.fft_size()),
+      d_responses(static_cast<int>(d_segments.size()), format.fft_size()),
+      d_weights(d_responses),
+      d_correlation(d_responses),
+      d_symbol_energy(d_responses.rows(), format.fft_size()),
       d_received_energy(d_symbol_energy),
-      d_variance(2, format.fft_size()),
+      d_total_correlation(2, format.fft_size()),
+      d_total_symbol_energy(2, format.fft_size()),
+      d_total_received_energy(d_total_symbol_energy),
+      d_variance(d_total_symbol_energy),
+      d_pilot_cells(static_cast<int>(d_pilots.size()), format.frame_blocks()),
       d_scratch(format.fft_size()),
       d_precision(format.fft_size())
 {
@@ -58,7 +61,7 @@ void channel_tracker::start(const gr_complex* response, float scale)
 {
     for (gr_complex& value : d_response)
         value = scale * *response++;
-    set_drift(0);
+    d_drift.set(0);
     refresh_responses();
 }
 
@@ -66,49 +69,45 @@ void channel_tracker::acquire(const observation& seen, const gr_complex* block_p
 {
     vectorized([&] {
         correlate_segments(seen, block_phases);
-        set_drift(drift_between_pilots());
+        d_drift.set(drift_between_pilots());
         sum_data_segments();
         update_variance();
         // The first response is the preamble's, not that of the middle of the frame.
         for (int bin = 0; bin < d_responses.columns(); bin++)
-            d_response[bin] *= std::conj(d_drift_turn[0][bin]);
+            d_response[bin] *= std::conj(d_drift.turn(0, bin));
         refresh_responses();
     });
 }
 
 void channel_tracker::correlate_blocks(const observation& seen, gr_complex* correlations)
 {
-    vectorized([&] {
-        for (int s = 0; s < d_responses.rows(); s++) {
-            if (has_only_pilots(seen, s)) {
-                correlate_pilots_by_block(seen, s, correlations);
-                continue;
-            }
-            for (int bin = 0; bin < d_responses.columns(); bin++)
-                d_scratch[bin] = std::conj(d_responses[s][bin]) * (1 / variance(s)[bin]);
-            const int row = d_segments[s].first_row;
-            correlate_rows(d_segments[s].span,
-                           seen.spectrum[row],
-                           seen.symbols[row],
-                           d_scratch.data(),
-                           correlations + row);
-        }
-    });
-}
+    const int weighed = has_only_pilots(seen) ? 1 : d_responses.rows();
+    for (const int part : { 0, 1 }) {
+        for (int bin = 0; bin < d_responses.columns(); bin++)
+            d_scratch[bin] = d_response[bin] * (1 / d_variance[part][bin]);
+        d_drift.apply(
+            part, part == 0 ? 1 : weighed - 1, d_scratch.data(), d_weights[part]);
+    }
+    for (int s = 0; s < weighed; s++) {
+        const int row = d_segments[s].first_row;
+        correlate_rows(d_segments[s].span,
+                       seen.spectrum[row],
+                       seen.symbols[row],
+                       d_weights[s],
+                       correlations + row);
+    }
+    if (!has_only_pilots(seen))
+        return;
 
-void channel_tracker::correlate_pilots_by_block(const observation& seen,
-                                                int segment,
-                                                gr_complex* correlations) const
-{
-    const int first = d_segments[segment].first_row;
-    const int rows = d_segments[segment].span.rows;
-    std::fill_n(correlations + first, rows, 0);
-    for (const int carrier : d_pilots) {
-        const int bin = wrap(carrier, d_format.fft_size());
-        const gr_complex weight =
-            std::conj(d_responses[segment][bin]) * (1 / residual()[bin]);
-        for (int m = first; m < first + rows; m++)
-            correlations[m] += seen.spectrum[m][bin] * seen.symbols[m].re[bin] * weight;
+    take_pilots(seen);
+    for (int s = 1; s < d_responses.rows(); s++) {
+        const auto [first, span, time] = d_segments[s];
+        auto sums = Eigen::VectorXcf::Map(correlations + first, span.rows).setZero();
+        for (int p = 0; p < d_pilot_cells.rows(); p++) {
+            const int bin = wrap(d_pilots[p], span.columns);
+            sums += Eigen::VectorXcf::Map(d_pilot_cells[p] + first, span.rows) *
+                    (std::conj(d_responses[s][bin]) * (1 / residual()[bin]));
+        }
     }
 }
 
@@ -128,39 +127,49 @@ void channel_tracker::square_blocks(const observation& seen, gr_complex* squares
 void channel_tracker::correlate_segments(const observation& seen,
                                          const gr_complex* block_phases)
 {
+    if (has_only_pilots(seen))
+        take_pilots(seen);
+    else
+        d_pilots_revision.reset();
     for (int s = 0; s < d_responses.rows(); s++) {
-        if (has_only_pilots(seen, s)) {
-            correlate_pilots(seen, s, block_phases);
+        const auto [first, span, time] = d_segments[s];
+        if (s == 0 || !has_only_pilots(seen)) {
+            correlate_columns(
+                span,
+                seen.spectrum[first],
+                seen.symbols[first],
+                block_phases + first,
+                { d_correlation[s], d_symbol_energy[s], d_received_energy[s] });
             continue;
         }
-        const int row = d_segments[s].first_row;
-        correlate_columns(d_segments[s].span,
-                          seen.spectrum[row],
-                          seen.symbols[row],
-                          block_phases + row,
-                          { d_correlation[s], d_symbol_energy[s], d_received_energy[s] });
+        for (int p = 0; p < d_pilot_cells.rows(); p++)
+            d_correlation[s][wrap(d_pilots[p], span.columns)] =
+                Eigen::VectorXcf::Map(block_phases + first, span.rows)
+                    .dot(Eigen::VectorXcf::Map(d_pilot_cells[p] + first, span.rows));
     }
 }
 
-void channel_tracker::correlate_pilots(const observation& seen,
-                                       int segment,
-                                       const gr_complex* block_phases)
+//! Reads all that the data segments tell without their symbols, once for each spectrum.
+void channel_tracker::take_pilots(const observation& seen)
 {
-    const auto [first, span, time] = d_segments[segment];
-    column_energies(span, seen.spectrum[first], d_received_energy[segment]);
-    std::fill_n(d_correlation[segment], span.columns, 0);
-    std::fill_n(d_symbol_energy[segment], span.columns, 0);
-    for (const int carrier : d_pilots) {
-        const int bin = wrap(carrier, span.columns);
-        gr_complex correlation = 0;
-        float energy = 0;
-        for (int m = first; m < first + span.rows; m++) {
-            const float pilot = seen.symbols[m].re[bin];
-            correlation += seen.spectrum[m][bin] * pilot * std::conj(block_phases[m]);
-            energy += pilot * pilot;
+    if (std::exchange(d_pilots_revision, seen.revision) == seen.revision)
+        return;
+    for (int s = 1; s < d_responses.rows(); s++) {
+        const auto [first, span, time] = d_segments[s];
+        column_energies(span, seen.spectrum[first], d_received_energy[s]);
+        std::fill_n(d_correlation[s], span.columns, 0);
+        std::fill_n(d_symbol_energy[s], span.columns, 0);
+        for (int p = 0; p < d_pilot_cells.rows(); p++) {
+            const int bin = wrap(d_pilots[p], span.columns);
+            const gr_complex* const received = seen.spectrum[first] + bin;
+            const float* const signs = seen.symbols[first].re + bin;
+            float energy = 0;
+            for (int m = 0, i = 0; m < span.rows; m++, i += span.columns) {
+                d_pilot_cells[p][first + m] = received[i] * signs[i];
+                energy += signs[i] * signs[i];
+            }
+            d_symbol_energy[s][bin] = energy;
         }
-        d_correlation[segment][bin] = correlation;
-        d_symbol_energy[segment][bin] = energy;
     }
 }
 
@@ -168,19 +177,18 @@ void channel_tracker::update(const observation& seen, const gr_complex* block_ph
 {
     vectorized([&] {
         correlate_segments(seen, block_phases);
-        set_drift(refined_drift());
+        d_drift.set(refined_drift());
         sum_data_segments();
         update_variance();
 
         // Correlating with the soft symbols avoids the division by them in equation (35).
         for (int bin = 0; bin < d_responses.columns(); bin++) {
-            gr_complex correlation = 0;
-            d_precision[bin] = 0;
-            for (const int s : { 0, 1 }) {
-                correlation += d_correlation[s][bin] / d_variance[s][bin];
-                d_precision[bin] += d_symbol_energy[s][bin] / d_variance[s][bin];
-            }
-            d_scratch[bin] = d_precision[bin] > 0 ? correlation / d_precision[bin] : 0;
+            const float weights[2] = { 1 / d_variance[0][bin], 1 / d_variance[1][bin] };
+            d_precision[bin] = d_total_symbol_energy[0][bin] * weights[0] +
+                               d_total_symbol_energy[1][bin] * weights[1];
+            d_scratch[bin] = (d_total_correlation[0][bin] * weights[0] +
+                              d_total_correlation[1][bin] * weights[1]) *
+                             (d_precision[bin] > 0 ? 1 / d_precision[bin] : 0);
         }
         const float before = energy_of(d_response);
         d_fit.fit(d_scratch.data(), d_precision.data(), d_response.data());
@@ -248,60 +256,43 @@ double channel_tracker::refined_drift()
     const int size = d_format.fft_size();
     double slope = 0;
     double curvature = 0;
-    std::fill(d_scratch.begin(), d_scratch.end(), 0);
-    std::fill(d_precision.begin(), d_precision.end(), 0);
+    // The totals are free until sum_data_segments().
+    grid<gr_complex>& timed = d_total_correlation;
+    grid<float>& leverage = d_total_symbol_energy;
+    d_drift.sum_by_time(d_correlation, timed);
+    leverage.fill(0);
     for (int s = 0; s < d_responses.rows(); s++) {
         const float time = d_segments[s].time;
-        const float* const noise = variance(s);
-        for (int bin = 0; bin < size; bin++) {
-            const float weight = time / noise[bin];
-            d_scratch[bin] +=
-                d_correlation[s][bin] * std::conj(d_responses[s][bin]) * weight;
-            d_precision[bin] += d_symbol_energy[s][bin] * weight * time;
-        }
+        for (int bin = 0; bin < size; bin++)
+            leverage[std::min(s, 1)][bin] += d_symbol_energy[s][bin] * time * time;
     }
     for (const int carrier : d_format.used_carriers()) {
         const int bin = wrap(carrier, size);
         const double lever = two_pi * carrier;
-        slope += 2 * lever * d_scratch[bin].imag();
-        curvature += 2 * lever * lever * d_precision[bin] * power(d_response[bin]);
-    }
-    const double prior = std::pow(typical_clock_error * turns_per_block(d_format), -2);
-    return d_drift + (slope - prior * d_drift) / (curvature + prior);
-}
-
-void channel_tracker::set_drift(double drift)
-{
-    const int size = d_format.fft_size();
-    d_drift = drift;
-    const auto fill = [&](double time, gr_complex* turn) {
-        fill_rotation(1, d_drift * time, size / 2, turn);
-        for (int carrier = 1; carrier < size / 2; carrier++)
-            turn[size - carrier] = std::conj(turn[carrier]);
-    };
-    // All but the slot and the last segment are equally far apart.
-    const int last = d_drift_turn.rows() - 1;
-    for (const int s : { 0, 1, last })
-        fill(d_segments[s].time, d_drift_turn[s]);
-    fill(segment_blocks, d_scratch.data());
-    for (int s = 2; s < last; s++)
-        for (int bin = 0; bin < size; bin++)
-            d_drift_turn[s][bin] = d_drift_turn[s - 1][bin] * d_scratch[bin];
-}
-
-//! Takes the drift out, and leaves the sums over all data blocks in row 1.
-void channel_tracker::sum_data_segments()
-{
-    const int size = d_format.fft_size();
-    for (int i = 0; i < d_correlation.size(); i++)
-        d_correlation.data()[i] *= std::conj(d_drift_turn.data()[i]);
-    for (int s = 2; s < d_correlation.rows(); s++) {
-        for (int bin = 0; bin < size; bin++) {
-            d_correlation[1][bin] += d_correlation[s][bin];
-            d_symbol_energy[1][bin] += d_symbol_energy[s][bin];
-            d_received_energy[1][bin] += d_received_energy[s][bin];
+        for (const int part : { 0, 1 }) {
+            const gr_complex weight =
+                std::conj(d_response[bin]) * (1 / d_variance[part][bin]);
+            slope += 2 * lever * (timed[part][bin] * weight).imag();
+            curvature += 2 * lever * lever * leverage[part][bin] *
+                         (d_response[bin] * weight).real();
         }
     }
+    const double prior = std::pow(typical_clock_error * turns_per_block(d_format), -2);
+    return d_drift.rate() + (slope - prior * d_drift.rate()) / (curvature + prior);
+}
+
+void channel_tracker::sum_data_segments()
+{
+    d_drift.sum(d_correlation, d_total_correlation);
+    const auto add_up = [size = d_format.fft_size()](const grid<float>& by_segment,
+                                                     grid<float>& total) {
+        std::copy(by_segment[0], by_segment[2], total[0]);
+        for (int s = 2; s < by_segment.rows(); s++)
+            std::transform(
+                total[1], total[1] + size, by_segment[s], total[1], std::plus<>());
+    };
+    add_up(d_symbol_energy, d_total_symbol_energy);
+    add_up(d_received_energy, d_total_received_energy);
 }
 
 void channel_tracker::update_variance()
@@ -314,9 +305,10 @@ void channel_tracker::update_variance()
             static_cast<float>(s == 0 ? slot_blocks : d_format.data_blocks()) - 1;
         float* const unexplained = d_variance[s];
         for (int bin = 0; bin < size; bin++) {
-            const float explained =
-                power(d_correlation[s][bin]) / (d_symbol_energy[s][bin] + 1e-20F);
-            unexplained[bin] = std::max(d_received_energy[s][bin] - explained, 0.0F);
+            const float explained = power(d_total_correlation[s][bin]) /
+                                    (d_total_symbol_energy[s][bin] + 1e-20F);
+            unexplained[bin] =
+                std::max(d_total_received_energy[s][bin] - explained, 0.0F);
         }
         float mean = 0;
         for (const int carrier : d_format.used_carriers())
@@ -331,9 +323,7 @@ void channel_tracker::update_variance()
 
 void channel_tracker::refresh_responses()
 {
-    for (int s = 0; s < d_responses.rows(); s++)
-        for (int bin = 0; bin < d_responses.columns(); bin++)
-            d_responses[s][bin] = d_response[bin] * d_drift_turn[s][bin];
+    d_drift.apply(0, d_responses.rows(), d_response.data(), d_responses.data());
 }
 
 } // namespace gr::ofdmidma

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/user_estimator.h"
+#include "receiver/clock_drift.h"
 #include "sync/channel_fit.h"
 
 namespace gr::ofdmidma {
@@ -42,34 +42,38 @@ public:
     const float* residual() const { return d_variance[1]; }
 
 private:
-    void correlate_pilots_by_block(const observation& seen,
-                                   int segment,
-                                   gr_complex* correlations) const;
-    void correlate_pilots(const observation& seen,
-                          int segment,
-                          const gr_complex* block_phases);
+    void take_pilots(const observation& seen);
     void correlate_segments(const observation& seen, const gr_complex* block_phases);
     double drift_between_pilots() const;
     double refined_drift();
-    void set_drift(double drift);
     void sum_data_segments();
     void update_variance();
     void refresh_responses();
-    const float* variance(int segment) const { return d_variance[segment == 0 ? 0 : 1]; }
 
     frame_format d_format;
     std::vector<int> d_pilots;
     std::vector<segment> d_segments;
     channel_fit d_fit;
 
-    double d_drift = 0; //!< In turns a block for each carrier from the centre.
+    clock_drift d_drift;
     std::vector<gr_complex> d_response;
-    grid<gr_complex> d_drift_turn; //!< By segment and bin, like the next four.
+
+    // By segment and bin.
     grid<gr_complex> d_responses;
+    grid<gr_complex> d_weights;
     grid<gr_complex> d_correlation;
     grid<float> d_symbol_energy;
     grid<float> d_received_energy;
-    grid<float> d_variance; //!< In the preamble and in the data.
+
+    // By bin, in the preamble and in all the data.
+    grid<gr_complex> d_total_correlation;
+    grid<float> d_total_symbol_energy;
+    grid<float> d_total_received_energy;
+    grid<float> d_variance;
+
+    //! By pilot and block, with the pilot's sign taken out.
+    grid<gr_complex> d_pilot_cells;
+    std::optional<uint64_t> d_pilots_revision;
     std::vector<gr_complex> d_scratch;
     std::vector<float> d_precision;
 };

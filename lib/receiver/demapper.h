@@ -22,8 +22,8 @@ struct interferer {
     user_gain gain;
     float coupling; //!< See cfo_coupling().
     symbol_rows symbols;
-    const float* variance; //!< See symbol_grid.
-    const llr_t* extrinsic;
+    const float* variance;  //!< See symbol_grid.
+    const llr_t* extrinsic; //!< For QPSK and 16-QAM, null while its symbols are all 0.
 };
 
 struct demapper_input {
@@ -37,8 +37,6 @@ struct demapper_input {
     int bits_per_symbol = 1;
     ptrdiff_t plane = 0;           //!< From one bit's LLRs to the next one's.
     const llr_t* priors = nullptr; //!< The decoder's extrinsic LLRs, if it has any.
-    //! Takes the likeliest symbols for the sum over them, in a fraction of the time.
-    bool rough = false;
     const demapper_input* next_antenna = nullptr; //!< The same cells there.
 };
 
@@ -58,6 +56,13 @@ void demap(const demapper_input& in, llr_t* llrs);
  * noise.
  */
 void demap_qam(const demapper_input& in, llr_t* llrs);
+
+/*!
+ * \brief Likewise in a fraction of the time, with the likeliest symbols for their sum.
+ *
+ * It needs exactly one interferer, and block phases of unit size.
+ */
+void demap_roughly(const demapper_input& in, llr_t* llrs);
 
 /*!
  * \brief The mean of each symbol, equation (26), given all but its own observation.

@@ -35,6 +35,7 @@ struct rival {
 struct observation {
     const grid<gr_complex>& samples; //!< What the spectrum is the FFT of.
     const grid<gr_complex>& spectrum;
+    uint64_t revision;          //!< Changes whenever the spectrum does.
     const symbol_grid& symbols; //!< What the decoder takes them to be.
     float doubt;                //!< See packet_decoder.
     double removed_cfo;

@@ -144,11 +144,15 @@ void user_receiver::demap(const peers& others)
         for (int a = 0; a < antennas; a++) {
             inputs[a] =
                 antenna(a).demapper_view(runs[s], at(a, doubtful), interferers[a]);
-            inputs[a].rough = d_decodes < rough_decodes;
             inputs[a].next_antenna = a + 1 < antennas ? &inputs[a + 1] : nullptr;
         }
-        (d_format.bits_per_symbol() == 1 ? ofdmidma::demap : demap_qam)(
-            inputs[0], d_decoder->observed()[runs[s].first_row]);
+        llr_t* const llrs = d_decoder->observed()[runs[s].first_row];
+        if (d_format.bits_per_symbol() == 1)
+            ofdmidma::demap(inputs[0], llrs);
+        else if (d_decodes < rough_decodes && doubtful.size() == 1 && inputs[0].jointly)
+            demap_roughly(inputs[0], llrs);
+        else
+            demap_qam(inputs[0], llrs);
     }
 }
 
