@@ -138,10 +138,12 @@ private:
     {
         d_found += frame.evidence > 0 ? 1 : 0;
         if (!d_live) {
-            wait_for_subscribers(*this,
-                                 d_port,
-                                 std::max(max_queued_frames,
-                                          max_queued_samples / d_format.frame_samples()));
+            const size_t most = std::max(max_queued_frames,
+                                         max_queued_samples / d_format.frame_samples());
+            // A look at the queue costs 1% of a short frame's time.
+            const size_t between_looks = most / max_queued_frames;
+            if (d_published++ % between_looks == 0)
+                wait_for_subscribers(*this, d_port, most + 1 - between_looks);
         } else if (backlog(*this, d_port) > max_queued_frames) {
             if (d_dropped++ == 0)
                 d_logger->warn("the receiver cannot keep up, so frames are dropped; "
@@ -159,6 +161,7 @@ private:
     sample_vectors d_vectors;
     std::vector<stream_reader> d_inputs;
     shared_counters d_faults{};
+    uint64_t d_published = 0;
     std::atomic<uint64_t> d_found = 0;
     std::atomic<uint64_t> d_dropped = 0;
 };

@@ -4,30 +4,33 @@
 #include <gnuradio/gr_complex.h>
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <utility>
 #include <vector>
 
 namespace gr::ofdmidma {
 
 constexpr double two_pi = 6.283185307179586;
 
-//! exp(j 2 pi turns), within 1e-11 for any number of turns.
-inline std::complex<double> precise_phasor(double turns)
+//! exp(j 2 pi turns): within 1e-11 in doubles, and within 2e-6 in floats.
+template <typename Real>
+inline std::complex<Real> precise_phasor(Real turns)
 {
-    // The library's sine and cosine take longer, and a short frame needs a
-    // hundred.
-    constexpr double drops_fraction = 0x1.8p52;
-    const double x = two_pi / 8 * (turns - (turns + drops_fraction - drops_fraction));
-    const double x2 = x * x;
-    const double x4 = x2 * x2;
-    std::complex<double> z(
-        1 - x2 * (1.0 / 2) +
-            x4 * (1.0 / 24 - x2 * (1.0 / 720) +
-                  x4 * (1.0 / 40'320 - x2 * (1.0 / 3'628'800))),
-        x * (1 - x2 * (1.0 / 6) +
-             x4 * (1.0 / 120 - x2 * (1.0 / 5040) + x4 * (1.0 / 362'880))));
+    // The library's sine and cosine take longer, and a short frame needs a hundred.
+    constexpr Real drops_fraction = 1.5 / std::numeric_limits<Real>::epsilon();
+    const auto over = [](double factorial) { return static_cast<Real>(1 / factorial); };
+    const Real x = static_cast<Real>(two_pi / 8) *
+                   (turns - (turns + drops_fraction - drops_fraction));
+    const Real x2 = x * x;
+    const Real x4 = x2 * x2;
+    Real re =
+        1 - x2 * over(2) +
+        x4 * (over(24) - x2 * over(720) + x4 * (over(40'320) - x2 * over(3'628'800)));
+    Real im =
+        x * (1 - x2 * over(6) + x4 * (over(120) - x2 * over(5040) + x4 * over(362'880)));
     for (int squaring = 0; squaring < 3; squaring++)
-        z = { z.real() * z.real() - z.imag() * z.imag(), 2 * z.real() * z.imag() };
-    return z;
+        im *= 2 * std::exchange(re, re * re - im * im);
+    return { re, im };
 }
 
 inline gr_complex phasor(double turns) { return gr_complex(precise_phasor(turns)); }

@@ -16,12 +16,11 @@ void cfo_phases(const frame_format& format, double cfo, std::vector<gr_complex>&
         1, cfo * turns_per_block(format), static_cast<int>(phases.size()), phases.data());
 }
 
-void cfo_ramp(
-    double cfo, float scale, aligned_vector<gr_complex>& ramp, int parts, int offset)
+void cfo_ramp(double cfo, float scale, aligned_vector<gr_complex>& ramp)
 {
-    const auto size = static_cast<double>(ramp.size() * parts);
+    const auto size = static_cast<double>(ramp.size());
     fill_rotation(scale * phasor(-cfo * (size - 1) / 2 / size),
-                  (offset + cfo) / size,
+                  cfo / size,
                   static_cast<int>(ramp.size()),
                   ramp.data());
 }

@@ -17,14 +17,8 @@ void cfo_phases(const frame_format& format, double cfo, std::vector<gr_complex>&
  * \brief The rotation that a CFO gives one FFT window: Gamma(epsilon) in equation (1).
  *
  * Its phase is 0 in the middle of the window, which makes cfo_coupling() real.
- * \param parts  If \p ramp is only the first of so many in the window.
- * \param offset More carriers to turn by, from a phase of 0 at the start.
  */
-void cfo_ramp(double cfo,
-              float scale,
-              aligned_vector<gr_complex>& ramp,
-              int parts = 1,
-              int offset = 0);
+void cfo_ramp(double cfo, float scale, aligned_vector<gr_complex>& ramp);
 
 //! What is left of a carrier in its own bin at this CFO. The rest leaks to the others.
 float cfo_coupling(double cfo, int fft_size);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/comb.h"
 #include "dsp/math.h"
-#include "frame/cfo.h"
+#include "dsp/vectorized.h"
 #include "frame/profiles.h"
 #include "frame/training.h"
 #include <set>
@@ -61,11 +61,31 @@ window_rotation::window_rotation(const comb& carriers)
 void window_rotation::set(double cfo)
 {
     d_cfo = cfo;
-    cfo_ramp(cfo, 1, d_ramp, d_comb.stride, d_comb.offset);
-    const gr_complex step = phasor((d_comb.offset + cfo) / d_comb.stride);
-    d_turns[0] = 1;
-    for (int part = 1; part < d_comb.stride; part++)
-        d_turns.at(part) = d_turns.at(part - 1) * step;
+    const int size = d_comb.size;
+    const double window = size * d_comb.stride;
+    const auto first = static_cast<float>(-cfo * (window - 1) / 2 / window);
+    const auto step = static_cast<float>((d_comb.offset + cfo) / window);
+    // Each value is found on its own, as a chain of products would take longer.
+    vectorized([=,
+                ramp = reinterpret_cast<float*>(d_ramp.data()),
+                &turns = d_turns,
+                parts = d_comb.stride] {
+        for (int p = 0; p < size; p++) {
+            const gr_complex turn = precise_phasor(first + step * static_cast<float>(p));
+            ramp[2 * p] = turn.real();
+            ramp[2 * p + 1] = turn.imag();
+        }
+        float re[max_stride];
+        float im[max_stride];
+#pragma GCC unroll 1
+        for (int q = 0; q < max_stride; q++) {
+            const gr_complex turn = precise_phasor(step * static_cast<float>(q * size));
+            re[q] = turn.real();
+            im[q] = turn.imag();
+        }
+        for (int q = 0; q < parts; q++)
+            turns.at(q) = { re[q], im[q] };
+    });
 }
 
 by_part window_rotation::matched() const

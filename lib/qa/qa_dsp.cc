@@ -142,6 +142,9 @@ QA_TEST(phasors_agree_with_the_library_after_any_number_of_turns)
         for (const double whole : { 0.0, -3.0, 1e9 })
             CPPUNIT_ASSERT_LESS(
                 1e-11, std::abs(precise_phasor(whole + step / 1024.0) - expected));
+        const std::complex<double> in_floats =
+            precise_phasor(static_cast<float>(step) / 1024 - 3);
+        CPPUNIT_ASSERT_LESS(2e-6, std::abs(in_floats - expected));
     }
     CPPUNIT_ASSERT_EQUAL(gr_complex(1), phasor(0));
 }

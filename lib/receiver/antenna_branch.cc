@@ -3,6 +3,7 @@
 #include "dsp/math.h"
 #include "dsp/vectorized.h"
 #include "frame/cfo.h"
+#include <Eigen/Core>
 #include <array>
 
 namespace gr::ofdmidma {
@@ -24,6 +25,7 @@ antenna_branch::antenna_branch(const frame_format& format,
       d_cells(parts.cells(format)),
       d_comb(format, d_cells, user),
       d_data_bins(bins_of(d_cells.data_carriers(user), d_comb.size)),
+      d_is_data_part(2L * d_comb.size),
       d_recipe(parts),
       d_segments(cut_into_segments(d_cells, user)),
       d_blocks(cut_into_segments(d_cells, user, 1)),
@@ -37,6 +39,8 @@ antenna_branch::antenna_branch(const frame_format& format,
       d_doubtful(d_comb.size),
       d_leaked(d_comb.size)
 {
+    for (const ptrdiff_t bin : d_data_bins)
+        d_is_data_part[2 * bin] = d_is_data_part[2 * bin + 1] = 1;
 }
 
 void antenna_branch::start(const user_estimate& estimate, float scale)
@@ -217,11 +221,12 @@ void antenna_branch::reconstruct()
 
 float antenna_branch::signal_power() const
 {
-    float sum = 0;
-    const gr_complex* const middle = response();
-    for (const int bin : d_data_bins)
-        sum += power(middle[bin]);
-    return sum / static_cast<float>(d_data_bins.size());
+    const auto parts =
+        Eigen::ArrayXf::Map(reinterpret_cast<const float*>(response()), 2L * d_comb.size);
+    return (parts.square() *
+            Eigen::ArrayXf::MapAligned(d_is_data_part.data(), parts.size()))
+               .sum() /
+           static_cast<float>(d_data_bins.size());
 }
 
 void antenna_branch::measure_noise(const peers& others)

@@ -117,6 +117,7 @@ private:
     frame_format d_cells;
     comb d_comb;
     std::vector<int> d_data_bins;
+    aligned_vector<float> d_is_data_part; //!< For each bin's real and imaginary part.
     recipe d_recipe;
     std::vector<segment> d_segments;
     std::vector<segment> d_blocks; //!< Segments of one block, for a channel that moves.

@@ -2,7 +2,7 @@
 """Sample formats, under their SigMF names."""
 import re
 from dataclasses import dataclass
-from typing import Optional
+from typing import Optional, Union
 
 import numpy as np
 import numpy.typing as npt
@@ -70,7 +70,7 @@ class Datatype:
     def _zero(self) -> float:
         return self._full_scale if self.part.kind == "u" else 0.0
 
-    def decode(self, data: bytes, out: Samples) -> None:
+    def decode(self, data: Union[bytes, memoryview], out: Samples) -> None:
         """Fills out from the first len(out) samples of data."""
         stored = np.frombuffer(data, self.part, 2 * len(out))
         parts = out.view(np.float32)

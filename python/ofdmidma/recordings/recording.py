@@ -4,16 +4,14 @@ import os
 import select
 from collections import deque
 from dataclasses import dataclass, field
+from io import BufferedIOBase
 from pathlib import Path
-from typing import IO, Optional
+from typing import IO, Optional, cast
 
 import numpy as np
 
 from .datatype import Datatype, Samples
 from .excerpt import Excerpt
-
-# What a pipe holds. Asking for more makes Python map and unmap memory for every read.
-PIPE_BYTES = 1 << 16
 
 
 @dataclass
@@ -41,6 +39,7 @@ class Recording:
     # The start of a sample whose end has not come yet.
     leftover: bytes = b""
     excerpt: Optional[Excerpt] = None
+    _room: bytearray = field(default_factory=bytearray)
 
     def expect_channels(self, antennas: Optional[int]) -> None:
         """Raw samples take the number. SigMF, which has its own, must agree."""
@@ -62,33 +61,41 @@ class Recording:
     def read(self, outputs: list[Samples]) -> Optional[int]:
         """Fills the front of each channel's output and says how far, maybe 0; None at the end."""
         size = self.channels * self.datatype.sample_bytes
-        fresh = self._read_bytes(len(outputs[0]) * size - len(self.leftover))
+        is_ready = self.channels == 1 and self.datatype.part == np.float32
+        data = outputs[0].view(np.uint8).data if is_ready else self._spare(len(outputs[0]) * size)
+        kept = len(self.leftover)
+        data[:kept] = self.leftover
+        fresh = self._read_into(data[kept:])
         if not fresh:
             return None
-        data = self.leftover + fresh
-        count = len(data) // size
-        self.leftover = data[count * size:]
-        if self.channels == 1:
+        count = (kept + fresh) // size
+        self.leftover = bytes(data[count * size:kept + fresh])
+        if self.channels == 1 and not is_ready:
             self.datatype.decode(data, outputs[0][:count])
-        else:
+        elif self.channels > 1:
             mixed = np.empty(count * self.channels, np.complex64)
             self.datatype.decode(data, mixed)
             for channel, out in enumerate(outputs):
                 out[:count] = mixed[channel::self.channels]
         if (excerpt := self.excerpt) and count:
-            excerpt.offer(data[: count * size], outputs[0][:count])
+            excerpt.offer(bytes(data[: count * size]), outputs[0][:count])
         return count
 
-    def _read_bytes(self, most: int) -> bytes:
+    def _spare(self, size: int) -> memoryview:
+        if len(self._room) < size:
+            self._room = bytearray(size)
+        return memoryview(self._room)[:size]
+
+    def _read_into(self, room: memoryview) -> int:
         if self.extents is None:
-            return os.read(self.stream.fileno(), min(most, PIPE_BYTES))
+            return os.readv(self.stream.fileno(), [room])
         while self.extents and self.extents[0].length == 0:
             self.extents.popleft()
         if not self.extents:
-            return b""
+            return 0
         extent = self.extents[0]
         self.stream.seek(extent.start)
-        data = self.stream.read(min(most, extent.length))
-        extent.start += len(data)
-        extent.length -= len(data)
-        return data
+        size = cast(BufferedIOBase, self.stream).readinto(room[: extent.length])
+        extent.start += size
+        extent.length -= size
+        return size
