@@ -15,8 +15,10 @@ namespace {
 constexpr int grid_points = 5;
 constexpr double grid_step = 0.3;
 constexpr double longest_move = 0.2;
-//! With fewer, users at 30 dB are still far from their best fit.
-constexpr int rounds = 5;
+//! The first show where the window belongs. With fewer in all, users at 30 dB are still
+//! far from their best fit.
+constexpr int first_rounds = 2;
+constexpr int last_rounds = 3;
 constexpr float evidence_for_presence = 9;
 
 double grid_cfo(double index) { return (index - (grid_points - 1) / 2.0) * grid_step; }
@@ -67,13 +69,18 @@ training_fit::user_model training_fit::model_of(const frame_format& cells, int u
              grid,      still, Eigen::VectorXcf(basis.cols()), d_left };
 }
 
-float training_fit::fit(const gr_complex* window, std::vector<user_estimate>& users)
+void training_fit::take(const gr_complex* window)
 {
-    const float rms = normalize(window, d_format.fft_size(), d_window.data(), true);
+    d_rms = normalize(window, d_format.fft_size(), d_window.data(), true);
     for (size_t n = 0; n < d_window.size(); n++) {
         d_left[0][n] = d_window[n].real();
         d_left[1][n] = d_window[n].imag();
     }
+}
+
+void training_fit::start(const gr_complex* window)
+{
+    take(window);
     d_order.clear();
     for (user_model& user : d_users) {
         search_cfo(user);
@@ -84,13 +91,45 @@ float training_fit::fit(const gr_complex* window, std::vector<user_estimate>& us
         d_order.begin(), d_order.end(), [](const user_model* a, const user_model* b) {
             return a->first_energy > b->first_energy;
         });
+    run(first_rounds);
+}
+
+void training_fit::move(const gr_complex* window, int shift)
+{
+    take(window);
+    // A waveform repeats after one window, but for its CFO's turn.
+    const int size = d_format.fft_size();
+    for (user_model& user : d_users) {
+        float* const re = user.waveform[0];
+        float* const im = user.waveform[1];
+        const gr_complex turn =
+            phasor(shift > 0 ? user.rotation.cfo() : -user.rotation.cfo());
+        for (int n = std::min(shift, 0); n < std::max(shift, 0); n++) {
+            const gr_complex wrapped =
+                turn * gr_complex(re[wrap(n, size)], im[wrap(n, size)]);
+            re[wrap(n, size)] = wrapped.real();
+            im[wrap(n, size)] = wrapped.imag();
+        }
+        for (const int part : { 0, 1 }) {
+            float* const values = user.waveform[part];
+            std::rotate(values, values + wrap(shift, size), values + size);
+            std::transform(
+                d_left[part], d_left[part] + size, values, d_left[part], std::minus<>());
+        }
+    }
+}
+
+void training_fit::finish() { run(last_rounds); }
+
+void training_fit::run(int rounds)
+{
     d_profile.assign(2L * d_format.prefix_samples(), 0);
     for (int round = 1; round < rounds; round++)
         for (user_model* user : d_order)
             refine(*user);
     for (user_model* user : d_order) {
         refine(*user);
-        measure(*user, rms);
+        measure(*user);
     }
 
     float unexplained = 0;
@@ -100,20 +139,26 @@ float training_fit::fit(const gr_complex* window, std::vector<user_estimate>& us
         spare_values += static_cast<float>(user.bins.size() - user.weights.size());
     }
     d_noise = unexplained / spare_values + 1e-5F;
-    float total = 0;
-    users.clear();
+    d_evidence = 0;
     for (user_model& user : d_users) {
         const auto carriers = static_cast<float>(user.bins.size());
         const auto values = static_cast<float>(user.weights.size());
         const float explained = user.weights.squaredNorm();
         const float evidence =
             excess_evidence(explained, values, user.unexplained, carriers - values);
-        user_estimate& estimate = users.emplace_back(std::move(user.estimate));
-        estimate.snr_db = to_db(explained / carriers / d_noise + 1e-10);
-        estimate.present = evidence >= evidence_for_presence;
-        total += estimate.present ? evidence : 0;
+        user.estimate.snr_db = to_db(explained / carriers / d_noise + 1e-10);
+        user.estimate.present = evidence >= evidence_for_presence;
+        d_evidence += user.estimate.present ? evidence : 0;
     }
-    return total;
+}
+
+std::vector<user_estimate> training_fit::estimates() const
+{
+    std::vector<user_estimate> users;
+    users.reserve(d_users.size());
+    for (const user_model& user : d_users)
+        users.push_back(user.estimate);
+    return users;
 }
 
 void training_fit::search_cfo(user_model& user)
@@ -150,15 +195,14 @@ void training_fit::refine(user_model& user)
 }
 
 //! Reads the last refine() carrier by carrier.
-void training_fit::measure(user_model& user, float rms)
+void training_fit::measure(user_model& user)
 {
     const grid<gr_complex>& spectra = d_parts.execute();
     const comb& own = user.rotation.carriers();
     const float root = std::sqrt(static_cast<float>(d_format.fft_size()));
-    user.estimate = {};
     user.estimate.cfo = user.rotation.cfo();
     user.estimate.channel.resize(d_format.fft_size());
-    const float scale = rms * root / static_cast<float>(own.size);
+    const float scale = d_rms * root / static_cast<float>(own.size);
     for (const int bin : user.bins)
         user.estimate.channel[own.bin_of(bin)] =
             spectra[fitted_row][bin] * (scale * user.signs[bin]);

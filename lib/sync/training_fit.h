@@ -20,12 +20,18 @@ class training_fit
 public:
     explicit training_fit(const frame_format& format);
 
-    //! After fit(): how far the window should move to take in more of the users' paths.
-    int better_shift() const;
+    //! A rough fit. \param window The block's FFT window.
+    void start(const gr_complex* window);
+    //! Goes on with the window so many samples later.
+    void move(const gr_complex* window, int shift);
+    //! Makes the fit as good as it gets.
+    void finish();
 
-    //! \param window The block's FFT window. \return The evidence for those present, in
-    //! nats.
-    float fit(const gr_complex* window, std::vector<user_estimate>& users);
+    //! For the users that are present, in nats.
+    float evidence() const { return d_evidence; }
+    //! How far the window should move to take in more of the users' paths.
+    int better_shift() const;
+    std::vector<user_estimate> estimates() const;
 
 private:
     struct user_model {
@@ -44,9 +50,11 @@ private:
     };
 
     user_model model_of(const frame_format& cells, int user) const;
+    void take(const gr_complex* window);
+    void run(int rounds);
     void search_cfo(user_model& user);
     void refine(user_model& user);
-    void measure(user_model& user, float rms);
+    void measure(user_model& user);
     int add_profile(const user_model& user);
 
     frame_format d_format;
@@ -61,7 +69,9 @@ private:
     //! All users' power by delay, from half a prefix before the window's range to half
     //! after.
     std::vector<float> d_profile;
+    float d_rms = 0;
     float d_noise = 0;
+    float d_evidence = 0;
 };
 
 } // namespace gr::ofdmidma

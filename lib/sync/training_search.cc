@@ -89,25 +89,19 @@ std::optional<frame_search::find> training_search::next(const histories& antenna
             d_position += rise;
             continue;
         }
-        int64_t window = d_position + middle_of_peak(rise);
-        find found{
-            window - d_format.prefix_samples(), d_format.prefix_samples(), 0, {}
-        };
-        found.evidence = d_fit.fit(history.at(window), found.users);
-        if (const int shift = d_fit.better_shift();
-            shift != 0 && found.evidence >= evidence_for_frame / 2) {
-            window += shift;
-            found.start += shift;
-            found.evidence = d_fit.fit(history.at(window), found.users);
-        }
-        d_position =
-            found.evidence >= certain
-                ? found.start + d_format.frame_samples() - d_format.prefix_samples()
-                : window + (found.evidence >= evidence_for_frame
-                                ? lookahead
-                                : d_format.prefix_samples());
-        if (found.evidence < evidence_for_frame)
+        const int64_t window = fit_near(history, d_position + middle_of_peak(rise));
+        find found{ window - d_format.prefix_samples(),
+                    d_format.prefix_samples(),
+                    d_fit.evidence(),
+                    d_fit.estimates() };
+        if (found.evidence < evidence_for_frame) {
+            // Two moves back must not leave the search where it was.
+            d_position = std::max(window + d_format.prefix_samples(), d_position + 1);
             continue;
+        }
+        d_position = found.evidence >= certain ? found.start + d_format.frame_samples() -
+                                                     d_format.prefix_samples()
+                                               : window + lookahead;
         for (const user_estimate& user : found.users)
             found.lead = user.present ? std::min(found.lead, static_cast<int>(user.delay))
                                       : found.lead;
@@ -116,6 +110,25 @@ std::optional<frame_search::find> training_search::next(const histories& antenna
         return found;
     }
     return std::nullopt;
+}
+
+//! Returns where the window ends up: within a prefix of where it starts.
+int64_t training_search::fit_near(const sample_history& history, int64_t window)
+{
+    const auto move_if_better = [&] {
+        const int shift =
+            d_fit.evidence() >= evidence_for_frame / 2 ? d_fit.better_shift() : 0;
+        window += shift;
+        if (shift != 0)
+            d_fit.move(history.at(window), shift);
+        return shift != 0;
+    };
+    d_fit.start(history.at(window));
+    move_if_better();
+    d_fit.finish();
+    if (move_if_better())
+        d_fit.finish();
+    return window;
 }
 
 void training_search::score(const gr_complex* samples)
@@ -162,9 +175,9 @@ int training_search::middle_of_peak(int first) const
 
 std::vector<user_estimate> training_search::measure(const gr_complex* frame)
 {
-    std::vector<user_estimate> users;
-    d_fit.fit(frame + d_format.prefix_samples(), users);
-    return users;
+    d_fit.start(frame + d_format.prefix_samples());
+    d_fit.finish();
+    return d_fit.estimates();
 }
 
 } // namespace gr::ofdmidma

@@ -33,6 +33,7 @@ public:
 
 private:
     int span() const { return d_spectrum.output().size(); }
+    int64_t fit_near(const sample_history& history, int64_t window);
     void score(const gr_complex* samples);
     int middle_of_peak(int first) const;
 

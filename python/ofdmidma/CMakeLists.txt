@@ -9,6 +9,7 @@ pybind11_add_module(ofdmidma_python NO_EXTRAS
     bindings/blocks.cc
     bindings/frame.cc
     bindings/link.cc
+    bindings/listing.cc
     bindings/module.cc
     bindings/sdma.cc
     bindings/virtual_radio.cc)

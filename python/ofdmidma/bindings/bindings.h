@@ -17,6 +17,7 @@ void bind_blocks(py::module& module);
 void bind_arrays(py::module& module);
 void bind_bench(py::module& module);
 void bind_sdma(py::module& module);
+void bind_listing(py::module& module);
 void bind_link(py::module& module);
 void bind_virtual_radio(py::module& module);
 

@@ -4,35 +4,12 @@ from dataclasses import dataclass
 from typing import Optional
 
 from ..flowgraphs.messages import Packet
-from ..ofdmidma_python import link_monitor
+from ..ofdmidma_python import json_lines, link_monitor, table_rows
 from .terminal import Progress, plural, preview
 
 SEQUENCE_NUMBERS = 1 << 16
 
 TABLE_HEADER = "      sample  user  CRC     seq  bytes      CFO  SNR dB  payload"
-# Short frames bring 40,000 lines a second, and templates are the quickest way to print them.
-_GOOD_ROW = "%12d  %4d  ok    %5d  %5d  %+7.4f  %6.1f  %s"
-_FAILED_ROW = "%12d  %4d  FAIL      -      -  %+7.4f  %6.1f"
-_MEASURED = '"cfo": %.5f, "snr_db": %.2f, "delay": %.2f, "iterations": %d'
-_GOOD_JSON = (
-    '{"sample": %d, "user": %d, "crc_ok": true, "seq": %d, ' + _MEASURED + ', "payload": "%s"}'
-)
-_FAILED_JSON = '{"sample": %d, "user": %d, "crc_ok": false, ' + _MEASURED + "}"
-
-
-def table_row(packet: Packet) -> str:
-    place, measured = (packet.sample, packet.user), (packet.cfo, packet.snr_db)
-    if packet.seq is None:
-        return _FAILED_ROW % (*place, *measured)
-    text = preview(packet.data, 32)
-    return (_GOOD_ROW % (*place, packet.seq, len(packet.data), *measured, text)).rstrip()
-
-
-def json_line(packet: Packet) -> str:
-    measured = packet.cfo, packet.snr_db, packet.delay, packet.iterations
-    if packet.seq is None:
-        return _FAILED_JSON % (packet.sample, packet.user, *measured)
-    return _GOOD_JSON % (packet.sample, packet.user, packet.seq, *measured, packet.data.hex())
 
 
 class Listing:
@@ -40,7 +17,7 @@ class Listing:
 
     def __init__(self, progress: Progress, as_json: bool) -> None:
         self._print = progress.print
-        self._line = json_line if as_json else table_row
+        self._as_json = as_json
         self._needs_header = not as_json
 
     def show(self, packets: list[Packet]) -> None:
@@ -49,7 +26,7 @@ class Listing:
         if self._needs_header:
             self._print(TABLE_HEADER)
             self._needs_header = False
-        self._print("\n".join(map(self._line, packets)))
+        self._print(json_lines(packets) if self._as_json else table_rows(packets, preview))
 
 
 def counted(counters: dict[str, int]) -> str:

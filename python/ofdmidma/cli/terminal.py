@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Text for people."""
-import re
 import sys
 from typing import Any, Optional
 
 _NO_LAYOUT = str.maketrans("", "", "\t\r\n")
-_CONTROL = re.compile(rb"[\0-\x08\x0e-\x1f]")
 
 
 def printable(text: str) -> str:
@@ -19,9 +17,6 @@ def printable(text: str) -> str:
 
 def _as_text(head: bytes) -> str:
     """Empty if it is no text."""
-    # Most binary data shows here, in a fraction of the time.
-    if _CONTROL.search(head):
-        return ""
     # A packet's edges may cut a character in two.
     text = head.decode(errors="replace").strip("\ufffd")
     is_text = "\ufffd" not in text and text.translate(_NO_LAYOUT).isprintable()

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from gnuradio import gr_unittest
 from gnuradio.ofdmidma.cli import report
+from gnuradio.ofdmidma.cli.terminal import preview
 from gnuradio.ofdmidma.flowgraphs.messages import Packet
 from support import COMMAND, DATA, CommandTest, on_air
 
@@ -53,7 +54,7 @@ class qa_decode(CommandTest):
         good = Packet(20680, 1, True, 7, b"a\tb", -0.1234567, 9.876, 2.5, 3)
         failed = replace(good, crc_ok=False, seq=None)
         self.assertEqual(
-            [report.TABLE_HEADER, report.table_row(good), report.table_row(failed)],
+            [report.TABLE_HEADER, *report.table_rows([good, failed], preview).split("\n")],
             [
                 "      sample  user  CRC     seq  bytes      CFO  SNR dB  payload",
                 "       20680     1  ok        7      3  -0.1235     9.9  a\\tb",
@@ -62,7 +63,17 @@ class qa_decode(CommandTest):
         )
         for packet, payload in ((good, {"payload": "610962"}), (failed, {})):
             expected = {"sample": 20680} | packet.measurements() | payload
-            self.assertEqual(json.loads(report.json_line(packet)), expected)
+            self.assertEqual(json.loads(report.json_lines([packet])), expected)
+
+    def test_a_row_previews_any_payload_as_the_demo_does(self):
+        payloads = [bytes([byte]) * size for byte in range(256) for size in (0, 1, 16, 17, 200)]
+        payloads += ["Grüße ".encode() * 9, b"text " * 30 + bytes(1), b"end  "]
+        packets = [Packet(0, 0, True, 0, payload, 0, 0, 0, 1) for payload in payloads]
+        column = report.TABLE_HEADER.index("payload")
+        self.assertEqual(
+            [row[column:] for row in report.table_rows(packets, preview).split("\n")],
+            [preview(payload, 32).rstrip() for payload in payloads],
+        )
 
     def test_payloads_and_names_cannot_steer_the_terminal(self):
         samples = self.run_command("encode", "-", "-", input=b"\x1b[2Jgone\n").stdout
