@@ -63,12 +63,15 @@ bool ofdma_receiver::starts_linearly() const
 std::vector<user_estimate> ofdma_receiver::first_estimates(const detected_frame& frame,
                                                            float /*scale*/)
 {
-    std::vector<user_estimate> users = frame.users;
+    std::vector<user_estimate> users(frame.users.size());
     for (size_t u = 0; u < users.size(); u++) {
         const comb& own = d_combs[u];
-        if (std::vector<gr_complex>& channel = users[u].channel; !channel.empty()) {
-            fold(own, channel.data(), 1, channel.data());
-            channel.resize(own.size);
+        const user_estimate& given = frame.users[u];
+        users[u] = { given.present, given.delay, given.cfo, given.snr_db, {},
+                     given.moves,   given.truth };
+        if (!given.channel.empty()) {
+            users[u].channel.resize(own.size);
+            fold(own, given.channel.data(), 1, users[u].channel.data());
         }
         if (users[u].truth == nullptr)
             continue;

@@ -22,9 +22,11 @@ packet_decoder::packet_decoder(const frame_format& format,
       d_decoder(d_code.code().make_decoder(rule)),
       d_feedback(kind),
       d_copies(format.repetition()),
+      d_is_uncoded(format.code() == channel_code::none && d_copies == 1),
       d_observed(format.bits_per_symbol() * format.frame_blocks(), format.fft_size()),
       d_known(d_observed),
       d_extrinsic(d_observed),
+      d_signs(d_observed.rows(), d_observed.columns()),
       d_symbols(format, user),
       d_sum(d_decoder->size()),
       d_bytes(format.packet_bits() / 8),
@@ -83,7 +85,8 @@ void packet_decoder::decode(int passes, int most_passes)
     }
     if (d_result) {
         // Cancelling with soft values would leave an error floor at high SNR.
-        d_symbols.set_chips(d_code.chips_of(d_bytes));
+        d_symbols.set_chips(d_is_uncoded ? signs_of(d_observed)
+                                         : d_code.chips_of(d_bytes));
         d_doubt = 0;
     } else {
         update_symbols();
@@ -155,14 +158,16 @@ void packet_decoder::harden()
 {
     if (d_result)
         return;
-    const grid<llr_t>& beliefs = extrinsic();
-    grid<uint8_t> chips(beliefs.rows(), beliefs.columns());
-    std::transform(beliefs.data(),
-                   beliefs.data() + beliefs.size(),
-                   chips.data(),
-                   [](llr_t belief) { return belief < 0; });
-    d_symbols.set_chips(chips);
+    d_symbols.set_chips(signs_of(extrinsic()));
     clear_erased_symbols();
+}
+
+const grid<uint8_t>& packet_decoder::signs_of(const grid<llr_t>& llrs)
+{
+    std::transform(llrs.data(), llrs.data() + llrs.size(), d_signs.data(), [](llr_t llr) {
+        return llr < 0;
+    });
+    return d_signs;
 }
 
 void packet_decoder::guess()

@@ -68,16 +68,19 @@ private:
     void despread();
     void update_symbols();
     void soften();
+    const grid<uint8_t>& signs_of(const grid<llr_t>& llrs);
 
     int d_plane_rows;
     user_code d_code;
     std::unique_ptr<soft_decoder> d_decoder;
     feedback d_feedback;
     int d_copies;
+    bool d_is_uncoded;
     index_table d_cells; //!< As user_code::chip_cells(), in the decoder's order.
     grid<llr_t> d_observed;
     grid<llr_t> d_known;
     grid<llr_t> d_extrinsic;
+    grid<uint8_t> d_signs;
     symbol_grid d_symbols;
     std::vector<int32_t> d_sum;
     std::vector<uint8_t> d_bytes;

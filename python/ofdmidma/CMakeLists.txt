@@ -9,8 +9,8 @@ pybind11_add_module(ofdmidma_python NO_EXTRAS
     bindings/blocks.cc
     bindings/frame.cc
     bindings/link.cc
-    bindings/listing.cc
     bindings/module.cc
+    bindings/packets.cc
     bindings/sdma.cc
     bindings/virtual_radio.cc)
 target_link_libraries(ofdmidma_python PRIVATE gnuradio-ofdmidma)

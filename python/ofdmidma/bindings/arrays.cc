@@ -1,25 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "blocks/packet_collector.h"
-#include "blocks/pdu.h"
 #include "sim/simulator.h"
 
 namespace gr::ofdmidma {
 namespace {
-
-//! In the order of messages.Packet.
-py::tuple packet_fields(const user_result& result)
-{
-    return py::make_tuple(result.sample,
-                          result.user,
-                          result.content.has_value(),
-                          result.content ? py::cast(result.content->seq) : py::none(),
-                          to_bytes(result.data()),
-                          result.cfo,
-                          result.snr_db,
-                          result.delay,
-                          result.iterations);
-}
 
 py::list estimates(user_result& result)
 {
@@ -132,17 +116,6 @@ void bind_arrays(py::module& module)
                "antennas"_a = 1,
                "The sum of the bursts, each through its user_link, with noise.");
     module.def("receive", &receive);
-    module.def("packet_fields",
-               [](const pmt::pmt_t& pdu) { return packet_fields(read_packet_pdu(pdu)); });
-    py::class_<packet_collector, std::shared_ptr<packet_collector>>(module,
-                                                                    "packet_collector")
-        .def(py::init(&collect_packets))
-        .def("take", [](packet_collector& self) {
-            py::list packets;
-            for (const user_result& result : self.take())
-                packets.append(packet_fields(result));
-            return packets;
-        });
     bind_simulator(module);
 }
 

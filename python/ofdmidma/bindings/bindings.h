@@ -17,9 +17,13 @@ void bind_blocks(py::module& module);
 void bind_arrays(py::module& module);
 void bind_bench(py::module& module);
 void bind_sdma(py::module& module);
-void bind_listing(py::module& module);
+void bind_packets(py::module& module);
 void bind_link(py::module& module);
 void bind_virtual_radio(py::module& module);
+
+struct user_result;
+//! In the order of messages.Packet.
+py::tuple packet_fields(const user_result& result);
 
 template <typename Block, typename... Bases>
 using block_class =

@@ -24,7 +24,7 @@ PYBIND11_MODULE(ofdmidma_python, module)
     bind_arrays(module);
     bind_bench(module);
     bind_sdma(module);
-    bind_listing(module);
+    bind_packets(module);
     bind_link(module);
     bind_virtual_radio(module);
 }

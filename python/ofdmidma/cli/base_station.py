@@ -5,6 +5,7 @@ from contextlib import ExitStack
 
 from ..flowgraphs.live import Link
 from ..hierarchical import base_station
+from ..ofdmidma_python import packet_batch
 from . import link_options, options, report
 from .terminal import Progress, say
 
@@ -30,7 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
         link_options.attach_outputs(stack, link, settings, arguments)
         progress = stack.enter_context(Progress(arguments.frames, "beacons"))
         listing = report.Listing(progress, arguments.json)
-        link.on_reports(lambda heard: listing.show(heard.packets))
+        link.on_reports(lambda heard: listing.show(packet_batch(heard.packets)))
         link.run_to_end(lambda: progress.show(station.transmitter.counters()["beacons"]))
 
     say(report.counted(station.transmitter.counters()))

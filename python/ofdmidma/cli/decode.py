@@ -10,7 +10,7 @@ from ..flowgraphs.diagnosis import Attempt, diagnose
 from ..flowgraphs.front_end import FrontEnd
 from ..flowgraphs.messages import Packet
 from ..flowgraphs.replay import Replay
-from ..ofdmidma_python import frame_format
+from ..ofdmidma_python import frame_format, packet_batch, packet_summary
 from ..recordings.excerpt import Excerpt
 from ..recordings.reader import open_recording
 from ..recordings.recording import Recording
@@ -98,19 +98,22 @@ def run(arguments: argparse.Namespace) -> None:
     rate = arguments.sample_rate or recording.sample_rate
     front_end = _front_end(arguments, rate)
     excerpt = recording.excerpt = Excerpt(recording.channels * recording.datatype.sample_bytes)
-    summaries = [report.UserSummary() for _ in range(format.users)]
+    summaries = [packet_summary() for _ in range(format.users)]
 
     with ExitStack() as stack:
         deliver = _open_outputs(stack, arguments.output_dir, format.users, recording)
         progress = stack.enter_context(Progress(recording.samples_left(), "samples"))
         listing = report.Listing(progress, arguments.json)
 
-        def show(packets: list[Packet]) -> None:
-            for packet in packets:
-                summaries[packet.user].add(packet)
-                if packet.crc_ok:
+        def show(packets: packet_batch) -> None:
+            for user, summary in enumerate(summaries):
+                summary.add(packets, user)
+                if summary.good:
                     recording.excerpt = None
-                    deliver(packet)
+            if deliver:
+                for packet in Packet.all_in(packets):
+                    if packet.crc_ok:
+                        deliver(packet)
             listing.show(packets)
 
         chosen = options.receiver_from(arguments, **{n: getattr(arguments, n) for n in _OPTIONS})
@@ -122,7 +125,7 @@ def run(arguments: argparse.Namespace) -> None:
     frames = plural(replay.uplink.synchronizer.frames_found(), f"{format.name} frame")
     say(f"{frames} in {plural(samples, 'sample')}{duration}")
     for user, summary in enumerate(summaries):
-        say(f"user {user}: {summary}")
+        say(f"user {user}: {report.summed_up(summary)}")
     if replay.interrupted:
         raise KeyboardInterrupt
     if recording.leftover and recording.channels > 1:
@@ -154,9 +157,9 @@ def _recorded_format(name: str, recording: Recording) -> frame_format:
 
 def _open_outputs(
     stack: ExitStack, folder: Optional[Path], users: int, recording: Recording
-) -> payloads.Deliver:
+) -> Optional[payloads.Deliver]:
     if folder is None:
-        return lambda packet: None
+        return None
     paths = payloads.user_files(folder, users)
     options.protect_inputs(recording.files, paths)
     return payloads.deliver_to_files(stack, paths, "wb")

@@ -10,12 +10,11 @@ import numpy as np
 from ..flowgraphs.messages import Packet
 from ..flowgraphs.replay import Replay
 from ..flowgraphs.simulate import simulate_uplink
-from ..ofdmidma_python import frame_format, simd_target, user_link
+from ..ofdmidma_python import frame_format, packet_batch, packet_summary, simd_target, user_link
 from ..recordings.datatype import Datatype
 from ..recordings.reader import open_recording
 from ..recordings.writer import write_recording
 from . import options
-from .report import UserSummary
 from .terminal import preview, printable
 
 MESSAGES = ["Hello from user 0, on every carrier.", "User 1 here, at the very same moment."]
@@ -58,13 +57,14 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.output += ".sigmf-meta"
     _record(format, messages, arguments)
 
-    packets: list[Packet] = []
-    replay = Replay(open_recording(arguments.output), format, 1, packets.extend)
+    batches: list[packet_batch] = []
+    replay = Replay(open_recording(arguments.output), format, 1, batches.append)
     began = time.process_time()
     replay.run_to_end()
     rate = replay.source.samples_read / (time.process_time() - began)
     if replay.interrupted:
         raise KeyboardInterrupt
+    packets = [packet for batch in batches for packet in Packet.all_in(batch)]
 
     print("Two users send at the same time on the same carriers, over a simulated channel")
     print(f"with echoes, at Eb/N0 {arguments.ebn0:g} dB.\n")
@@ -107,9 +107,8 @@ def _record(format: frame_format, messages: list[bytes], arguments: argparse.Nam
 
 
 def _show_user(user: int, message: bytes, packets: list[Packet], sent: int) -> None:
-    summary = UserSummary()
-    for packet in packets:
-        summary.add(packet)
+    summary = packet_summary()
+    summary.add(packet_batch(packets), user)
     good = [packet.data for packet in packets if packet.crc_ok]
     estimate = f"{summary.cfo:+.4f} estimated" if good else "no estimate"
     print(f"User {user}  sent      {preview(message, 60)}")

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..flowgraphs.messages import SEQUENCE_NUMBERS
 from ..ofdmidma_python import frame_format, modulator
 from ..recordings.writer import files_of, write_recording
 from . import options
-from .report import SEQUENCE_NUMBERS
 from .terminal import plural, say
 
 

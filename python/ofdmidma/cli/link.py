@@ -9,7 +9,7 @@ from typing import Any, Optional
 
 from ..flowgraphs import payloads
 from ..flowgraphs.live import VirtualLink
-from ..flowgraphs.messages import Packet, Report
+from ..flowgraphs.messages import SEQUENCE_NUMBERS, Packet, Report
 from ..hierarchical import base_station
 from ..ofdmidma_python import link_settings, test_payload, virtual_air
 from . import link_options, options, report
@@ -76,7 +76,7 @@ class _Observer:
             return
         # The packet's place in the file is the first with its number from here on.
         file, size = self._inputs[packet.user], self._format.max_payload
-        skipped = ((packet.seq or 0) - file.tell() // size) % report.SEQUENCE_NUMBERS
+        skipped = ((packet.seq or 0) - file.tell() // size) % SEQUENCE_NUMBERS
         file.seek(skipped * size, 1)
         self.correct += packet.data == file.read(size)
 

@@ -7,7 +7,7 @@ from typing import Iterator, Optional
 
 import numpy as np
 
-from ..ofdmidma_python import frame_format, receiver_options
+from ..ofdmidma_python import frame_format, packet_batch, receiver_options
 from ..recordings.containers import kind_of
 from ..recordings.datatype import Datatype
 from ..recordings.recording import Extent, Recording
@@ -28,15 +28,15 @@ class Attempt:
     channels: int = 1
 
     def decodes(self) -> bool:
-        packets: list[Packet] = []
+        batches: list[packet_batch] = []
         piece = Recording(io.BytesIO(self.data), self.datatype, deque([Extent(0, len(self.data))]))
         piece.channels = self.channels
         options = receiver_options(max_cfo=self.max_cfo, max_iterations=8, antennas=self.channels)
         try:
-            Replay(piece, self.format, 1, packets.extend, options, self.front_end).run_to_end()
+            Replay(piece, self.format, 1, batches.append, options, self.front_end).run_to_end()
         except ValueError:
             return False
-        return any(packet.crc_ok for packet in packets)
+        return any(packet.crc_ok for batch in batches for packet in Packet.all_in(batch))
 
     def others(self) -> Iterator[tuple[str, "Attempt"]]:
         swapped = not self.front_end.swap_iq

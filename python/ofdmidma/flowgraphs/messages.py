@@ -7,11 +7,12 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..ofdmidma_python import packet_fields
+from ..ofdmidma_python import packet_batch, packet_fields
 from ..recordings.datatype import Samples
 
+SEQUENCE_NUMBERS = 1 << 16
 
-# Not frozen, which would make each take three times as long to build.
+
 @dataclass
 class Packet:
     """What became of one user in one frame."""
@@ -31,6 +32,10 @@ class Packet:
     def from_pdu(pdu: Any) -> "Packet":
         """Raises ValueError if it is no packet."""
         return Packet(*packet_fields(pdu))
+
+    @staticmethod
+    def all_in(batch: packet_batch) -> list["Packet"]:
+        return [Packet(*fields) for fields in batch.fields()]
 
     def measurements(self) -> dict[str, Any]:
         """All but the sample and the data, for JSON."""

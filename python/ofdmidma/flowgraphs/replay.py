@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A recording through the receiver."""
 from dataclasses import replace
-from itertools import starmap
 from typing import Callable
 
 from ..hierarchical import uplink_receiver
-from ..ofdmidma_python import frame_format, packet_collector, receiver_options
+from ..ofdmidma_python import frame_format, packet_batch, packet_collector, receiver_options
 from ..recording_source import recording_source
 from ..recordings.recording import Recording
 from .flowgraph import Flowgraph
@@ -19,7 +18,7 @@ class Replay(Flowgraph):
         recording: Recording,
         format: frame_format,
         threads: int,
-        on_packets: Callable[[list[Packet]], object],
+        on_packets: Callable[[packet_batch], object],
         options: receiver_options = receiver_options(),
         front_end: FrontEnd = FrontEnd(),
     ) -> None:
@@ -34,12 +33,12 @@ class Replay(Flowgraph):
         collector = packet_collector(self.uplink.receiver)
 
         def deliver() -> None:
-            packets = list(starmap(Packet, collector.take()))
+            packets = collector.take()
             if front_end.ratio != 1:
-                packets = [
+                packets = packet_batch(
                     replace(packet, sample=front_end.place_in_recording(packet.sample, chain))
-                    for packet in packets
-                ]
+                    for packet in Packet.all_in(packets)
+                )
             on_packets(packets)
 
         self._deliver = deliver

@@ -12,6 +12,7 @@ from gnuradio import gr_unittest
 from gnuradio.ofdmidma.cli import report
 from gnuradio.ofdmidma.cli.terminal import preview
 from gnuradio.ofdmidma.flowgraphs.messages import Packet
+from gnuradio.ofdmidma.ofdmidma_python import packet_batch, packet_summary
 from support import COMMAND, DATA, CommandTest, on_air
 
 
@@ -54,7 +55,7 @@ class qa_decode(CommandTest):
         good = Packet(20680, 1, True, 7, b"a\tb", -0.1234567, 9.876, 2.5, 3)
         failed = replace(good, crc_ok=False, seq=None)
         self.assertEqual(
-            [report.TABLE_HEADER, *report.table_rows([good, failed], preview).split("\n")],
+            [report.TABLE_HEADER, *packet_batch([good, failed]).table_rows(preview).split("\n")],
             [
                 "      sample  user  CRC     seq  bytes      CFO  SNR dB  payload",
                 "       20680     1  ok        7      3  -0.1235     9.9  a\\tb",
@@ -63,7 +64,7 @@ class qa_decode(CommandTest):
         )
         for packet, payload in ((good, {"payload": "610962"}), (failed, {})):
             expected = {"sample": 20680} | packet.measurements() | payload
-            self.assertEqual(json.loads(report.json_lines([packet])), expected)
+            self.assertEqual(json.loads(packet_batch([packet]).json_lines()), expected)
 
     def test_a_row_previews_any_payload_as_the_demo_does(self):
         payloads = [bytes([byte]) * size for byte in range(256) for size in (0, 1, 16, 17, 200)]
@@ -71,8 +72,21 @@ class qa_decode(CommandTest):
         packets = [Packet(0, 0, True, 0, payload, 0, 0, 0, 1) for payload in payloads]
         column = report.TABLE_HEADER.index("payload")
         self.assertEqual(
-            [row[column:] for row in report.table_rows(packets, preview).split("\n")],
+            [row[column:] for row in packet_batch(packets).table_rows(preview).split("\n")],
             [preview(payload, 32).rstrip() for payload in payloads],
+        )
+
+    def test_the_summary_counts_gaps_across_the_wrap_and_not_restarts(self):
+        numbers = [(0, 65533), (1, 9), (0, 65535), (0, None), (0, 2), (0, 2), (0, 0), (0, 1)]
+        packets = [Packet(0, u, n is not None, n, b"ab", 0.25, 8, 0, 1) for u, n in numbers]
+        self.assertEqual(Packet.all_in(packet_batch(packets)), packets)
+        summary = packet_summary()
+        for batch in (packets[:3], packets[3:]):
+            summary.add(packet_batch(batch), 0)
+        self.assertEqual(
+            report.summed_up(summary),
+            "6 good packets (12 bytes), 1 CRC failure, 3 sequence numbers missing, "
+            "CFO +0.2500, SNR 8.0 dB",
         )
 
     def test_payloads_and_names_cannot_steer_the_terminal(self):

@@ -81,7 +81,7 @@ class qa_load(CommandTest):
         finally:
             graph.stop()
             graph.wait()
-        packets = [Packet(*fields) for fields in collector.take()]
+        packets = Packet.all_in(collector.take())
         self.assertEqual(len(packets), uplink.receiver.packets_decoded())
         self.assertEqual(contents(packets[:1000]), 10 * sent)
 
