@@ -148,9 +148,15 @@ void demap(const demapper_input& in, llr_t* llrs)
 void soft_symbols(int count, const llr_t* observed, llr_t* beliefs, float* means)
 {
     const floats one = splat(1.0F);
+    const hn::CappedTag<llr_t, widest_vector> whole;
+    const auto limit = hn::Set(whole, 2 * llr_limit);
+    for (int i = 0; i < count; i += hn::MaxLanes(whole)) {
+        const auto llrs = hn::SaturatedSub(hn::LoadU(whole, beliefs + i),
+                                           hn::LoadU(whole, observed + i));
+        hn::StoreU(hn::Min(hn::Max(llrs, hn::Neg(limit)), limit), whole, beliefs + i);
+    }
     for (int i = 0; i < count; i += lanes) {
-        const floats llr = load(beliefs + i) - load(observed + i);
-        store(llr, 2 * llr_limit, beliefs + i);
+        const floats llr = load(beliefs + i);
         // tanh(llr / 2), with exp(x) as the eighth power of a short series.
         const floats x = hn::Abs(llr) * splat(1 / (8 * llr_per_nat));
         floats odds = one + x + x * x * splat(0.5F);

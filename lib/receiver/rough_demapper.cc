@@ -179,9 +179,11 @@ HWY_INLINE coarse log_sum(coarse a, coarse b)
 {
     constexpr int ln_2 = 128 >> coarse_shift;
     const coarse larger = hn::Max(a, b);
-    const coarse gap = hn::SaturatedSub(larger, hn::Min(a, b));
-    return larger + hn::Max(hn::Set(coarse_tag(), ln_2) - hn::ShiftRight<2>(gap),
-                            hn::Zero(coarse_tag()));
+    const hn::RebindToUnsigned<coarse_tag> natural;
+    const auto gap = hn::BitCast(natural, larger - hn::Min(a, b));
+    return larger + hn::BitCast(coarse_tag(),
+                                hn::ShiftRight<2>(
+                                    hn::SaturatedSub(hn::Set(natural, 4 * ln_2), gap)));
 }
 
 HWY_INLINE void store_difference(coarse a, coarse b, llr_t* to)
@@ -287,12 +289,11 @@ HWY_INLINE void search_cells(const demapper_input& in,
     }
 
     coarse best[2][bits];
-    for (auto& by_level : best)
-        std::fill_n(by_level, bits, hn::Set(coarse_tag(), INT16_MIN));
-        // Unrolling all of it would spill the registers.
-#pragma GCC unroll 2
+    // Unrolling all of it would spill the registers.
+#pragma GCC unroll 1
     for (int i = 0; i < bits; i++) {
-#pragma GCC unroll 2
+        coarse given_i[2][bits];
+#pragma GCC unroll 4
         for (int q = 0; q < bits; q++) {
             coarse sizes[2][2];
             coarse likeliest[2];
@@ -309,11 +310,19 @@ HWY_INLINE void search_cells(const demapper_input& in,
                 const coarse rest = chance + likeliest[1 - part];
                 for (int level = 0; level < bits; level++) {
                     const coarse size = sizes[part][level / 2];
-                    best[part][level] = hn::Max(
-                        best[part][level], level % 2 == 0 ? rest + size : rest - size);
+                    const coarse sum = level % 2 == 0 ? rest + size : rest - size;
+                    given_i[part][level] =
+                        q == 0 ? sum : hn::Max(given_i[part][level], sum);
                 }
             }
         }
+        // The maximum here too would cost 16-QAM more in decoder passes than it saves.
+        for (int part = 0; part < 2; part++)
+            for (int level = 0; level < bits; level++)
+                best[part][level] =
+                    i == 0      ? given_i[part][level]
+                    : bits == 4 ? log_sum(best[part][level], given_i[part][level])
+                                : hn::Max(best[part][level], given_i[part][level]);
     }
     own[0].write(best[0], llrs + cell, in.plane);
     own[1].write(best[1], llrs + in.plane + cell, in.plane);
