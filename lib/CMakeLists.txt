@@ -10,11 +10,12 @@ add_library(ofdmidma-core OBJECT
     dsp/sample_history.cc
     dsp/simd.cc
     dsp/small_matrix.cc
-    coding/block_code.cc
+    coding/bit_network.cc
     coding/chain_kernels.cc
     coding/convolutional_code.cc
     coding/identity_code.cc
     coding/interleaver.cc
+    coding/packed_bits.cc
     coding/punctured_code.cc
     coding/ra_code.cc
     coding/ra_decoder.cc

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/llr.h"
+#include "coding/packed_bits.h"
 #include <memory>
 
 namespace gr::ofdmidma {
@@ -44,15 +44,10 @@ public:
     virtual ~block_code() = default;
 
     virtual int code_bits() const = 0;
-    //! Both have one bit in each byte.
-    virtual void encode(const uint8_t* bits, uint8_t* codeword) const = 0;
+    //! \param bytes Most significant bit first. \param codeword May end up longer than
+    //! that.
+    virtual void encode(const uint8_t* bytes, packed_bits& codeword) const = 0;
     virtual std::unique_ptr<soft_decoder> make_decoder(decoding_rule rule) const = 0;
 };
-
-//! Packs a 1 for each negative LLR, most significant bit first.
-void pack_signs(const llr_t* llrs, int count, uint8_t* bytes);
-
-//! Gives each bit a byte of its own, most significant first.
-void unpack_bits(const uint8_t* bytes, int count, uint8_t* bits);
 
 } // namespace gr::ofdmidma

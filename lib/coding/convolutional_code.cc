@@ -52,11 +52,15 @@ private:
 
 } // namespace
 
-void convolutional_code::encode(const uint8_t* bits, uint8_t* codeword) const
+void convolutional_code::encode(const uint8_t* bytes, packed_bits& codeword) const
 {
     std::vector<uint8_t> ended(d_info_bits + tail_bits);
-    std::copy_n(bits, d_info_bits, ended.begin());
-    d_trellis.encode(ended.data(), d_info_bits + tail_bits, codeword);
+    for (int i = 0; i < d_info_bits; i++)
+        ended[i] = bit_of(bytes, i);
+    std::vector<uint8_t> coded(code_bits());
+    d_trellis.encode(ended.data(), d_info_bits + tail_bits, coded.data());
+    pack_bits(
+        coded.size(), [&](size_t i) { return coded[i]; }, codeword);
 }
 
 std::unique_ptr<soft_decoder>

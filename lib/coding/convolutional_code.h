@@ -15,7 +15,7 @@ public:
     explicit convolutional_code(int info_bits) : d_info_bits(info_bits) {}
 
     int code_bits() const override { return 2 * (d_info_bits + tail_bits); }
-    void encode(const uint8_t* bits, uint8_t* codeword) const override;
+    void encode(const uint8_t* bytes, packed_bits& codeword) const override;
     std::unique_ptr<soft_decoder> make_decoder(decoding_rule rule) const override;
 
 private:

@@ -26,9 +26,10 @@ private:
 
 } // namespace
 
-void identity_code::encode(const uint8_t* bits, uint8_t* codeword) const
+void identity_code::encode(const uint8_t* bytes, packed_bits& codeword) const
 {
-    std::copy_n(bits, d_bits, codeword);
+    pack_bits(
+        d_bits, [&](size_t i) { return bit_of(bytes, i); }, codeword);
 }
 
 std::unique_ptr<soft_decoder> identity_code::make_decoder(decoding_rule /*rule*/) const

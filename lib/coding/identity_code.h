@@ -12,7 +12,7 @@ public:
     explicit identity_code(int bits) : d_bits(bits) {}
 
     int code_bits() const override { return d_bits; }
-    void encode(const uint8_t* bits, uint8_t* codeword) const override;
+    void encode(const uint8_t* bytes, packed_bits& codeword) const override;
     std::unique_ptr<soft_decoder> make_decoder(decoding_rule rule) const override;
 
 private:

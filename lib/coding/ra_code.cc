@@ -8,17 +8,28 @@ ra_code::ra_code(int info_bits, uint64_t seed)
 {
     splitmix random(seed);
     d_interleaver = spread_shuffle(info_bits, copies, random);
-    permutation bit_at_step = d_interleaver;
-    for (uint32_t& bit : bit_at_step)
-        bit /= copies;
-    d_bit_at_step = index_table(bit_at_step);
+    permutation sources = d_interleaver;
+    for (uint32_t& bit : sources)
+        bit = bit % copies * info_bits + place_in_bytes(bit / copies);
+    d_network = bit_network(sources);
 }
 
-void ra_code::encode(const uint8_t* bits, uint8_t* codeword) const
+void ra_code::encode(const uint8_t* bytes, packed_bits& codeword) const
 {
-    unsigned sum = 0;
-    d_bit_at_step.follow(
-        0, code_bits(), [&](ptrdiff_t i, size_t bit) { codeword[i] = sum ^= bits[bit]; });
+    codeword.resize(d_network.words());
+    auto* repeated = reinterpret_cast<uint8_t*>(codeword.data());
+    for (int copy = 0; copy < copies; copy++)
+        repeated = std::copy_n(bytes, info_bits() / 8, repeated);
+    d_network.apply(codeword);
+
+    uint64_t before = 0;
+    for (size_t i = 0, words = words_for(code_bits()); i < words; i++) {
+        uint64_t sums = codeword[i];
+        for (int reach = 1; reach < 64; reach *= 2)
+            sums ^= sums << reach;
+        codeword[i] = sums ^ -before;
+        before ^= sums >> 63;
+    }
 }
 
 std::unique_ptr<soft_decoder> ra_code::make_decoder(decoding_rule rule) const

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/bit_network.h"
 #include "coding/block_code.h"
 #include "coding/interleaver.h"
-#include "dsp/index_table.h"
 
 namespace gr::ofdmidma {
 
@@ -21,12 +21,12 @@ public:
     //! Entry i is the repeated bit that the accumulator takes at step i.
     const permutation& interleaver() const { return d_interleaver; }
 
-    void encode(const uint8_t* bits, uint8_t* codeword) const override;
+    void encode(const uint8_t* bytes, packed_bits& codeword) const override;
     std::unique_ptr<soft_decoder> make_decoder(decoding_rule rule) const override;
 
 private:
     permutation d_interleaver;
-    index_table d_bit_at_step;
+    bit_network d_network; //!< The interleaver, from copies of the whole packet.
 };
 
 } // namespace gr::ofdmidma

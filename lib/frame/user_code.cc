@@ -44,31 +44,33 @@ user_code::user_code(const frame_format& format, int user)
       d_whitening(format.packet_bits() / 8),
       d_chip_cells(format.repetition(), d_code->code_bits()),
       d_chips(format.bits_per_symbol() * format.frame_blocks(), format.fft_size()),
-      d_bits(format.packet_bits()),
-      d_codeword(2, d_code->code_bits())
+      d_first_data_block(format.preamble_blocks()),
+      d_planes(format.bits_per_symbol())
 {
     std::generate(
         d_whitening.begin(), d_whitening.end(), splitmix(whitening_seed + user));
 
     const std::vector<int> bins = bins_of(format.data_carriers(user), format.fft_size());
     const permutation chips = chip_order(format, user, d_chip_cells.size());
-    const int planes = format.bits_per_symbol();
     const size_t size = format.fft_size();
-    std::vector<uint32_t> sources(d_chips.size());
+    std::vector<uint32_t> sources(size * d_planes * format.data_blocks(),
+                                  bit_network::any);
+    const size_t copy_bits = 64 * words_for(d_code->code_bits());
     for (int m = 0; m < format.data_blocks(); m++) {
-        for (int plane = 0; plane < planes; plane++) {
+        for (int plane = 0; plane < d_planes; plane++) {
             const size_t first_cell =
                 size * (plane * format.frame_blocks() + format.preamble_blocks() + m);
             for (size_t i = 0; i < bins.size(); i++) {
-                const uint32_t chip = chips[(m * bins.size() + i) * planes + plane];
+                const uint32_t chip = chips[(m * bins.size() + i) * d_planes + plane];
                 const uint32_t copy = chip % format.repetition();
                 const uint32_t bit = chip / format.repetition();
                 d_chip_cells[copy][bit] = first_cell + bins[i];
-                sources[first_cell + bins[i]] = copy % 2 * d_codeword.columns() + bit;
+                sources[size * (plane * format.data_blocks() + m) + bins[i]] =
+                    copy * copy_bits + bit;
             }
         }
     }
-    d_sources = index_table(sources);
+    d_network = bit_network(sources);
 }
 
 void user_code::whiten(std::vector<uint8_t>& bytes) const
@@ -81,17 +83,19 @@ const grid<uint8_t>& user_code::chips_of(const std::vector<uint8_t>& packet_byte
 {
     d_whitened = packet_bytes;
     whiten(d_whitened);
-    unpack_bits(d_whitened.data(), static_cast<int>(d_bits.size()), d_bits.data());
-    d_code->encode(d_bits.data(), d_codeword.data());
+    d_code->encode(d_whitened.data(), d_bits);
+    const size_t copy_words = words_for(d_code->code_bits());
+    d_bits.resize(d_network.words());
+    for (size_t i = copy_words; i < copy_words * d_chip_cells.rows(); i++)
+        d_bits[i] = ~d_bits[i - copy_words];
+    d_network.apply(d_bits);
 
-    if (d_chip_cells.rows() > 1)
-        std::transform(d_codeword[0], d_codeword[1], d_codeword[1], std::logical_not<>());
-
-    // In the order of the cells, as scattered reads cost less than scattered writes.
-    d_sources.follow(0,
-                     d_chips.size(),
-                     [to = d_chips.data(), from = d_codeword.data()](
-                         ptrdiff_t i, size_t source) { to[i] = from[source]; });
+    const int blocks = d_chips.rows() / d_planes;
+    const size_t cells =
+        static_cast<size_t>(blocks - d_first_data_block) * d_chips.columns();
+    for (int plane = 0; plane < d_planes; plane++)
+        unpack_bits(
+            d_bits, plane * cells, cells, d_chips[plane * blocks + d_first_data_block]);
     return d_chips;
 }
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/bit_network.h"
 #include "coding/block_code.h"
 #include "dsp/grid.h"
-#include "dsp/index_table.h"
 #include <gnuradio/ofdmidma/frame_format.h>
 
 namespace gr::ofdmidma {
@@ -36,10 +36,13 @@ private:
     std::vector<uint8_t> d_whitening;
     grid<uint32_t> d_chip_cells;
     grid<uint8_t> d_chips;
-    index_table d_sources; //!< Each one's place in d_codeword.
+    int d_first_data_block;
+    int d_planes;
+    //! From copies of the codeword, each in whole words, to the data blocks of each
+    //! plane.
+    bit_network d_network;
     std::vector<uint8_t> d_whitened;
-    std::vector<uint8_t> d_bits;
-    grid<uint8_t> d_codeword; //!< Row 1 is inverted.
+    packed_bits d_bits;
 };
 
 } // namespace gr::ofdmidma

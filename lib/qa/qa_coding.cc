@@ -15,10 +15,11 @@ QA_SUITE(qa_coding);
 
 std::vector<uint8_t> encoded(const ra_code& code, const std::vector<uint8_t>& bytes)
 {
-    std::vector<uint8_t> codeword(code.code_bits());
-    std::vector<uint8_t> bits(code.info_bits());
-    unpack_bits(bytes.data(), code.info_bits(), bits.data());
-    code.encode(bits.data(), codeword.data());
+    packed_bits packed;
+    code.encode(bytes.data(), packed);
+    std::vector<uint8_t> codeword(64 * packed.size());
+    unpack_bits(packed, 0, codeword.size(), codeword.data());
+    codeword.resize(code.code_bits());
     return codeword;
 }
 
@@ -69,6 +70,33 @@ QA_TEST(any_code_interleaver_is_a_permutation_that_spreads_copies)
         std::iota(identity.begin(), identity.end(), 0);
         std::sort(p.begin(), p.end());
         CPPUNIT_ASSERT(p == identity);
+    }
+}
+
+QA_TEST(a_bit_network_takes_each_bit_from_its_source_on_every_target)
+{
+    splitmix random(1);
+    for (const int size : { 1, 255, 256, 257, 1000, 20'000 }) {
+        // Fewer bits come out than go in, and a fifth of them may be any.
+        permutation sources = shuffle(size + size / 3, random);
+        sources.resize(size);
+        for (int i = 1; i < size; i += 5)
+            sources[i] = bit_network::any;
+        const bit_network network(sources);
+        for (const std::string& target : simd_targets()) {
+            set_simd_target(target);
+            packed_bits given(network.words());
+            std::generate(given.begin(), given.end(), std::ref(random));
+            packed_bits moved = given;
+            network.apply(moved);
+            std::vector<uint8_t> bits(64 * moved.size());
+            unpack_bits(moved, 0, bits.size(), bits.data());
+            for (int i = 0; i < size; i++)
+                CPPUNIT_ASSERT(sources[i] == bit_network::any ||
+                               bits[i] ==
+                                   (given.at(sources[i] / 64) >> sources[i] % 64 & 1));
+        }
+        set_simd_target(simd_targets().front());
     }
 }
 

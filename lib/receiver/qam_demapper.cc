@@ -163,10 +163,17 @@ demap_cells(const demapper_input& in, const floats* terms, int cell, llr_t* llrs
     own[1].write(by_level[1], llrs + in.plane + cell, in.plane);
 }
 
-template <int bits, bool joint>
+//! \tparam plain There is no interferer, and one antenna.
+template <int bits, bool joint, bool plain = false>
 void demap_exactly(const demapper_input& given, llr_t* llrs)
 {
-    const demapper_input in = given;
+    demapper_input in = given;
+    if (plain) {
+        in.interferer_count = 0;
+        in.next_antenna = nullptr;
+        // The two bits of QPSK then say nothing of each other.
+        in.priors = bits == 2 ? nullptr : in.priors;
+    }
     for (int m = 0, i = 0; m < in.span.rows; m++) {
         for (int k = 0; k < in.span.columns; k += lanes, i += lanes) {
             floats terms[term_count];
@@ -179,7 +186,9 @@ void demap_exactly(const demapper_input& given, llr_t* llrs)
 template <int bits>
 void demap_symbols(const demapper_input& in, llr_t* llrs)
 {
-    if (!in.jointly || in.interferer_count == 0)
+    if (in.interferer_count == 0 && in.next_antenna == nullptr)
+        demap_exactly<bits, false, true>(in, llrs);
+    else if (!in.jointly || in.interferer_count == 0)
         demap_exactly<bits, false>(in, llrs);
     else
         demap_exactly<bits, true>(in, llrs);
