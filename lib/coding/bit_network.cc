@@ -8,11 +8,14 @@ namespace {
 
 using quad = uint64_t __attribute__((vector_size(32), may_alias));
 constexpr size_t quad_bits = 256;
+//! Each stage waits for the one before, so several quads go through them side by side.
+constexpr size_t together = 4;
+using quads = quad[together];
 
 //! Pads to a power of two, and gives each bit that may be any one of those left over.
 void complete(std::vector<uint32_t>& sources)
 {
-    size_t size = quad_bits;
+    size_t size = together * quad_bits;
     for (size_t i = 0; i < sources.size(); i++)
         while (size <= i || (size <= sources[i] && sources[i] != bit_network::any))
             size *= 2;
@@ -63,27 +66,30 @@ void route(std::vector<uint32_t>& sources,
 }
 
 template <size_t distance>
-inline void exchange_within(quad& bits, const quad& marks)
+inline void exchange_within(quads& all, const quad*& marks)
 {
-    if constexpr (distance < 64) {
-        const quad differ = (bits ^ bits >> distance) & marks;
-        bits ^= differ ^ differ << distance;
-    } else {
-        constexpr int far = distance / 64;
-        bits ^= (bits ^ quad{ bits[far], bits[1 ^ far], bits[2 ^ far], bits[3 ^ far] }) &
-                marks;
+    for (quad& bits : all) {
+        if constexpr (distance < 64) {
+            const quad differ = (bits ^ bits >> distance) & *marks++;
+            bits ^= differ ^ differ << distance;
+        } else {
+            constexpr int far = distance / 64;
+            bits ^=
+                (bits ^ quad{ bits[far], bits[1 ^ far], bits[2 ^ far], bits[3 ^ far] }) &
+                *marks++;
+        }
     }
 }
 
 //! All the stages from this distance down to 1 and up again.
 template <size_t distance>
-inline void run_within(quad& bits, const quad*& marks)
+inline void run_within(quads& bits, const quad*& marks)
 {
     if constexpr (distance > 1) {
-        exchange_within<distance>(bits, *marks++);
+        exchange_within<distance>(bits, marks);
         run_within<distance / 2>(bits, marks);
     }
-    exchange_within<distance>(bits, *marks++);
+    exchange_within<distance>(bits, marks);
 }
 
 } // namespace
@@ -120,23 +126,24 @@ bit_network::bit_network(std::vector<uint32_t> sources)
         const auto last = is_within(*first)
                               ? std::find_if_not(first, stages.end(), is_within)
                               : first + 1;
-        for (size_t word = 0; word < d_words; word += 4)
-            for (auto each = first; each != last && (word & each->apart) == 0; ++each)
-                for (size_t w = word; w < word + 4; w++)
-                    d_exchanges.push_back(each->marks[w & ~each->apart]);
+        for (size_t word = 0; word < d_words; word += 4 * together)
+            for (auto each = first; each != last; ++each)
+                for (size_t w = word; w < word + 4 * together; w++)
+                    if (is_within(*each) || (w & each->apart) == 0)
+                        d_exchanges.push_back(each->marks[w & ~each->apart]);
         first = last;
     }
 }
 
 void bit_network::apply(packed_bits& bits) const
 {
-    vectorized([quads = reinterpret_cast<quad*>(bits.data()),
+    vectorized([all = reinterpret_cast<quad*>(bits.data()),
                 count = d_words / 4,
                 first_marks = d_exchanges.data()] {
         const auto* marks = reinterpret_cast<const quad*>(first_marks);
         const auto exchange_across = [&](size_t apart) {
             for (size_t pair = 0; pair < count / 2; pair++) {
-                quad* const lower = quads + pair + (pair & ~(apart - 1));
+                quad* const lower = all + pair + (pair & ~(apart - 1));
                 const quad low = lower[0];
                 const quad high = lower[apart];
                 const quad differ = (low ^ high) & *marks++;
@@ -146,10 +153,11 @@ void bit_network::apply(packed_bits& bits) const
         };
         for (size_t apart = count / 2; apart > 0; apart /= 2)
             exchange_across(apart);
-        for (size_t i = 0; i < count; i++) {
-            quad own = quads[i];
+        for (size_t i = 0; i < count; i += together) {
+            quads own = { all[i], all[i + 1], all[i + 2], all[i + 3] };
             run_within<quad_bits / 2>(own, marks);
-            quads[i] = own;
+            for (size_t k = 0; k < together; k++)
+                all[i + k] = own[k];
         }
         for (size_t apart = 1; apart < count; apart *= 2)
             exchange_across(apart);

@@ -78,14 +78,21 @@ HWY_INLINE floats load(const int16_t* from)
 //! Rounds to the nearest and saturates at \p limit.
 HWY_INLINE void store(floats value, float limit, int16_t* to)
 {
-    const hn::Rebind<int16_t, float_tag> narrow;
     const auto clamped = hn::Min(hn::Max(value, splat(-limit)), splat(limit));
+#if HWY_TARGET == HWY_AVX2
+    const __m256i whole = _mm256_cvtps_epi32(clamped.raw);
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(to),
+                     _mm_packs_epi32(_mm256_castsi256_si128(whole),
+                                     _mm256_extracti128_si256(whole, 1)));
+#else
+    const hn::Rebind<int16_t, float_tag> narrow;
     // The sum has the integer in its low bits, which is quicker than Highway's
     // conversion.
     const hn::Rebind<int32_t, float_tag> wide;
     const floats offset = splat(0x1.8p23F);
     const auto whole = hn::BitCast(wide, clamped + offset) - hn::BitCast(wide, offset);
     hn::StoreU(hn::DemoteTo(narrow, whole), narrow, to);
+#endif
 }
 
 HWY_INLINE complexes add(const complexes& a, const complexes& b)
@@ -118,13 +125,57 @@ HWY_INLINE floats dot(const complexes& a, const complexes& b)
     return a.re * b.re + a.im * b.im;
 }
 
+// Products of samples need not part the real and imaginary halves, which takes shuffles.
+#if HWY_TARGET == HWY_SCALAR
+constexpr int pair_lanes = 1;
+HWY_INLINE gr_complex load_pairs(const gr_complex* from) { return *from; }
+HWY_INLINE void store_pairs(gr_complex pairs, gr_complex* to) { *to = pairs; }
+HWY_INLINE float real_parts(gr_complex pairs) { return pairs.real(); }
+HWY_INLINE float imaginary_parts(gr_complex pairs) { return pairs.imag(); }
+HWY_INLINE gr_complex times_j(gr_complex pairs)
+{
+    return { -pairs.imag(), pairs.real() };
+}
+#else
+constexpr int pair_lanes = lanes / 2;
+HWY_INLINE floats load_pairs(const gr_complex* from)
+{
+    return load(reinterpret_cast<const float*>(from));
+}
+HWY_INLINE void store_pairs(floats pairs, gr_complex* to)
+{
+    store(pairs, reinterpret_cast<float*>(to));
+}
+HWY_INLINE floats real_parts(floats pairs) { return hn::DupEven(pairs); }
+HWY_INLINE floats imaginary_parts(floats pairs) { return hn::DupOdd(pairs); }
+HWY_INLINE floats times_j(floats pairs)
+{
+    return hn::Xor(hn::Reverse2(float_tag(), pairs),
+                   hn::OddEven(splat(0.0F), splat(-0.0F)));
+}
+#endif
+using complex_pairs = decltype(load_pairs(nullptr));
+
+using quad = float __attribute__((vector_size(16), aligned(4), may_alias));
+
+HWY_INLINE quad sum_of_quads(const float* values)
+{
+    const quad* const quads = reinterpret_cast<const quad*>(values);
+    return (quads[0] + quads[2]) + (quads[1] + quads[3]);
+}
+
 //! The sum of widest_vector values, in an order that every target shares.
 HWY_INLINE float ordered_sum(const float* values)
 {
-    using quad = float __attribute__((vector_size(16), aligned(4), may_alias));
-    const quad* const quads = reinterpret_cast<const quad*>(values);
-    const quad sum = (quads[0] + quads[2]) + (quads[1] + quads[3]);
+    const quad sum = sum_of_quads(values);
     return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+}
+
+//! Likewise for half as many complex ones.
+HWY_INLINE gr_complex ordered_sum(const gr_complex* values)
+{
+    const quad sum = sum_of_quads(reinterpret_cast<const float*>(values));
+    return { sum[0] + sum[2], sum[1] + sum[3] };
 }
 
 } // namespace gr::ofdmidma::HWY_NAMESPACE

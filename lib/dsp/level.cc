@@ -69,18 +69,19 @@ float repetition(const gr_complex* samples, int count, int lag)
     gr_complex before[2] = {};
     float best = 0;
     for (int first = 0; first + cell <= count; first += cell) {
-        float re[widest_vector];
-        float im[widest_vector];
-        for (int lane = 0; lane < widest_vector; lane += lanes) {
-            complexes sum = splat(gr_complex());
-            for (int n = first + lane; n < first + cell; n += widest_vector) {
-                sum =
-                    add(sum, times_conjugate(load(samples + n + lag), load(samples + n)));
+        gr_complex sums[widest_vector / 2];
+        for (int lane = 0; lane < widest_vector / 2; lane += pair_lanes) {
+            complex_pairs by_real{};
+            complex_pairs by_imaginary{};
+            for (int n = first + lane; n < first + cell; n += widest_vector / 2) {
+                const complex_pairs earlier = load_pairs(samples + n);
+                const complex_pairs later = load_pairs(samples + n + lag);
+                by_real += later * real_parts(earlier);
+                by_imaginary += later * imaginary_parts(earlier);
             }
-            store(sum.re, re + lane);
-            store(sum.im, im + lane);
+            store_pairs(by_real - times_j(by_imaginary), sums + lane);
         }
-        const gr_complex latest(ordered_sum(re), ordered_sum(im));
+        const gr_complex latest = ordered_sum(sums);
         best =
             std::max(best, power((before[0] + before[1] + latest) * (1.0F / (3 * cell))));
         before[0] = std::exchange(before[1], latest);

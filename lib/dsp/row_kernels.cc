@@ -11,37 +11,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdmidma::HWY_NAMESPACE {
 
-// Products of samples need not part the real and imaginary halves, which takes shuffles.
-#if HWY_TARGET == HWY_SCALAR
-constexpr int pair_lanes = 1;
-HWY_INLINE gr_complex load_pairs(const gr_complex* from) { return *from; }
-HWY_INLINE void store_pairs(gr_complex pairs, gr_complex* to) { *to = pairs; }
-HWY_INLINE float real_parts(gr_complex pairs) { return pairs.real(); }
-HWY_INLINE float imaginary_parts(gr_complex pairs) { return pairs.imag(); }
-HWY_INLINE gr_complex times_j(gr_complex pairs)
-{
-    return { -pairs.imag(), pairs.real() };
-}
-#else
-constexpr int pair_lanes = lanes / 2;
-HWY_INLINE floats load_pairs(const gr_complex* from)
-{
-    return load(reinterpret_cast<const float*>(from));
-}
-HWY_INLINE void store_pairs(floats pairs, gr_complex* to)
-{
-    store(pairs, reinterpret_cast<float*>(to));
-}
-HWY_INLINE floats real_parts(floats pairs) { return hn::DupEven(pairs); }
-HWY_INLINE floats imaginary_parts(floats pairs) { return hn::DupOdd(pairs); }
-HWY_INLINE floats times_j(floats pairs)
-{
-    return hn::Xor(hn::Reverse2(float_tag(), pairs),
-                   hn::OddEven(splat(0.0F), splat(-0.0F)));
-}
-#endif
-using complex_pairs = decltype(load_pairs(nullptr));
-
 template <bool real>
 HWY_INLINE auto load_symbols(symbol_rows symbols, int index)
 {

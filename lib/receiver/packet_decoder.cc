@@ -71,15 +71,20 @@ void packet_decoder::decode(int passes, int most_passes)
         for (int row = block; row < d_observed.rows(); row += d_plane_rows)
             std::fill_n(d_observed[row], d_observed.columns(), 0);
     despread();
+    const auto passes_crc = [&] {
+        d_decoder->decide(d_bytes.data());
+        d_code.whiten(d_bytes);
+        d_result = unpack(d_bytes);
+        return d_result.has_value();
+    };
     bool converging = false;
     for (int pass = 0, doubt = 0;
          !d_result && (pass < passes || (converging && pass < most_passes));
          pass++) {
         d_decoder->pass();
         d_earlier_bytes.swap(d_bytes);
-        d_decoder->decide(d_bytes.data());
-        d_code.whiten(d_bytes);
-        d_result = unpack(d_bytes);
+        if (passes_crc() || (d_decoder->mend() && passes_crc()))
+            break;
         const int before = std::exchange(doubt, d_decoder->doubt());
         converging = static_cast<float>(doubt) < convergence * static_cast<float>(before);
     }

@@ -141,6 +141,12 @@ template <int bits, bool joint>
 HWY_INLINE void
 demap_cells(const demapper_input& in, const floats* terms, int cell, llr_t* llrs)
 {
+    if constexpr (bits == 2 && !joint) {
+        // The two bits say nothing of each other.
+        store(terms[own_i] + terms[own_i], llr_limit, llrs + cell);
+        store(terms[own_q] + terms[own_q], llr_limit, llrs + in.plane + cell);
+        return;
+    }
     const axis<bits> own[2] = {
         { in.priors, cell, in.plane, terms[own_energy] },
         { in.priors, in.plane + cell, in.plane, terms[own_energy] }
@@ -171,8 +177,6 @@ void demap_exactly(const demapper_input& given, llr_t* llrs)
     if (plain) {
         in.interferer_count = 0;
         in.next_antenna = nullptr;
-        // The two bits of QPSK then say nothing of each other.
-        in.priors = bits == 2 ? nullptr : in.priors;
     }
     for (int m = 0, i = 0; m < in.span.rows; m++) {
         for (int k = 0; k < in.span.columns; k += lanes, i += lanes) {

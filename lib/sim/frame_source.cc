@@ -3,7 +3,6 @@
 #include "channel/uplink_channel.h"
 #include "dsp/math.h"
 #include "frame/cfo.h"
-#include "frame/user_code.h"
 #include "sim/random_links.h"
 #include <numeric>
 
@@ -99,10 +98,10 @@ simulated_frame frame_source::frame(uint64_t seed, uint64_t index, bool with_tru
     return made;
 }
 
-grid<uint8_t> frame_source::chips_of(int user, const packet& content) const
+const grid<uint8_t>& frame_source::chips_of(int user, const packet& content)
 {
-    return user_code(d_setting.format, user)
-        .chips_of(pack(content, d_setting.format.packet_bits() / 8));
+    return d_codes.try_emplace(user, d_setting.format, user)
+        .first->second.chips_of(pack(content, d_setting.format.packet_bits() / 8));
 }
 
 user_truth frame_source::truth_of(const user_link& link,

@@ -3,11 +3,13 @@
 
 #include "channel/link_model.h"
 #include "frame/packet.h"
+#include "frame/user_code.h"
 #include "receiver/known_estimator.h"
 #include "sim/scenario.h"
 #include <gnuradio/ofdmidma/modulator.h>
 #include <gnuradio/ofdmidma/user_link.h>
 #include <deque>
+#include <map>
 
 namespace gr::ofdmidma {
 
@@ -37,7 +39,7 @@ public:
     simulated_frame frame(uint64_t seed, uint64_t index, bool with_truth);
 
     //! Those that carry a packet: see user_code::chips_of().
-    grid<uint8_t> chips_of(int user, const packet& content) const;
+    const grid<uint8_t>& chips_of(int user, const packet& content);
 
 private:
     user_truth truth_of(const user_link& link,
@@ -46,6 +48,7 @@ private:
 
     scenario d_setting;
     std::deque<modulator> d_modulators;
+    std::map<int, user_code> d_codes; //!< Of the users whose chips were asked for.
 };
 
 } // namespace gr::ofdmidma

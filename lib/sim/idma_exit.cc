@@ -127,7 +127,7 @@ exit_chart idma_exit_chart(const scenario& setting, uint64_t seed)
     std::vector<sent_chips> sent(format.users());
     for (int user = 0; user < format.users(); user++) {
         const grid<uint32_t> cells = user_code(format, user).chip_cells();
-        const grid<uint8_t> chips = source.chips_of(user, frame.sent[user]);
+        const grid<uint8_t>& chips = source.chips_of(user, frame.sent[user]);
         sent[user].cells.assign(cells.data(), cells.data() + cells.size());
         for (const uint32_t cell : sent[user].cells)
             sent[user].bits.push_back(chips.data()[cell]);
