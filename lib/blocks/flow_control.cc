@@ -96,6 +96,15 @@ void handle_to_the_end(gr::block& block,
         });
 }
 
+std::vector<block_sptr> subscribers_of(gr::block& block, const pmt::pmt_t& port)
+{
+    std::vector<block_sptr> blocks;
+    for (pmt::pmt_t rest = block.message_subscribers(port); pmt::is_pair(rest);
+         rest = pmt::cdr(rest))
+        blocks.push_back(block_of(pmt::car(rest)));
+    return blocks;
+}
+
 size_t backlog(gr::block& block, const pmt::pmt_t& port)
 {
     size_t most = 0;

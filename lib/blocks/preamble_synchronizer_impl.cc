@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/antenna_streams.h"
 #include "blocks/flow_control.h"
-#include "blocks/pdu.h"
+#include "blocks/frame_parcel.h"
 #include "blocks/sample_vectors.h"
 #include "blocks/shared_counters.h"
 #include "sync/window_detector.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ofdmidma/preamble_synchronizer.h>
+#include <gnuradio/ofdmidma/sage_ecm_receiver.h>
 #include <atomic>
 
 namespace gr::ofdmidma {
@@ -113,8 +114,10 @@ private:
     void push(const std::vector<const gr_complex*>& antennas, int count)
     {
         if (d_windows) {
-            for (const detected_frame& frame : d_windows->push(antennas, count))
-                publish(frame, frame.samples.data());
+            for (detected_frame& frame : d_windows->push(antennas, count)) {
+                const std::vector<gr_complex> samples = std::move(frame.samples);
+                publish(std::move(frame), samples.data());
+            }
         } else {
             for (int done = 0; done < count; done += piece_samples) {
                 for (size_t a = 0; a < antennas.size(); a++)
@@ -129,12 +132,11 @@ private:
     void publish_found()
     {
         const gr_complex* samples = nullptr;
-        while (const std::optional<detected_frame> frame =
-                   d_detector.next_in_place(samples))
-            publish(*frame, samples);
+        while (std::optional<detected_frame> frame = d_detector.next_in_place(samples))
+            publish(std::move(*frame), samples);
     }
 
-    void publish(const detected_frame& frame, const gr_complex* samples)
+    void publish(detected_frame frame, const gr_complex* samples)
     {
         d_found += frame.evidence > 0 ? 1 : 0;
         if (!d_live) {
@@ -150,7 +152,24 @@ private:
                                "frames_dropped() counts them");
             return;
         }
-        message_port_pub(d_port, to_pdu(d_format, frame, d_vectors.copy_of(samples)));
+        const auto parcel = std::make_shared<frame_parcel>(
+            d_format, frame_message{ std::move(frame), d_vectors.copy_of(samples) });
+        message_port_pub(d_port, only_receivers_listen() ? parcel : parcel->pdu());
+    }
+
+    bool only_receivers_listen()
+    {
+        // Any change makes a new list.
+        const pmt::pmt_t subscribers = message_subscribers(d_port);
+        if (subscribers != d_subscribers) {
+            d_subscribers = subscribers;
+            const std::vector<block_sptr> blocks = subscribers_of(*this, d_port);
+            d_only_receivers =
+                std::all_of(blocks.begin(), blocks.end(), [](const block_sptr& block) {
+                    return dynamic_cast<sage_ecm_receiver*>(block.get()) != nullptr;
+                });
+        }
+        return d_only_receivers;
     }
 
     const pmt::pmt_t d_port = pmt::mp("frames");
@@ -161,6 +180,8 @@ private:
     sample_vectors d_vectors;
     std::vector<stream_reader> d_inputs;
     shared_counters d_faults{};
+    pmt::pmt_t d_subscribers;
+    bool d_only_receivers = false;
     uint64_t d_published = 0;
     std::atomic<uint64_t> d_found = 0;
     std::atomic<uint64_t> d_dropped = 0;

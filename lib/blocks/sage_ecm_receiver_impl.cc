@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/flow_control.h"
+#include "blocks/frame_parcel.h"
 #include "blocks/ordered_pool.h"
 #include "blocks/packet_collector.h"
 #include "blocks/pdu.h"
@@ -64,17 +65,17 @@ public:
     {
         d_pool.emplace(
             static_cast<int>(d_receivers.size()),
-            [this](int thread, const frame_message& message) {
+            [this](int thread, const job& message) {
                 const bool behind = d_live && nmsgs(d_frames) > backlog_that_hurries;
                 d_hurried += behind ? 1 : 0;
                 d_receivers[thread]->limit_iterations(behind ? hurried_iterations
                                                              : INT_MAX);
                 size_t length = 0;
                 const gr_complex* const samples =
-                    pmt::c32vector_elements(message.samples, length);
-                return outcome{ message.samples,
-                                message.frame.sample,
-                                d_receivers[thread]->decode(samples, message.frame) };
+                    pmt::c32vector_elements(message->samples, length);
+                return outcome{ message->samples,
+                                message->frame.sample,
+                                d_receivers[thread]->decode(samples, message->frame) };
             },
             [this](outcome done) { deliver(std::move(done)); });
         return block::start();
@@ -87,6 +88,7 @@ public:
     }
 
 private:
+    using job = std::shared_ptr<const frame_message>;
     struct outcome {
         pmt::pmt_t samples;
         uint64_t start;
@@ -96,7 +98,7 @@ private:
     void submit(const pmt::pmt_t& pdu)
     {
         try {
-            d_pool->submit(read_frame_pdu(d_format, pdu, d_antennas));
+            d_pool->submit(frame_parcel::open(d_format, pdu, d_antennas));
         } catch (const std::invalid_argument& cause) {
             d_refused++;
             d_logger->error("refused a frame: {}", cause.what());
@@ -145,7 +147,7 @@ private:
     std::atomic<uint64_t> d_failures = 0;
     std::atomic<uint64_t> d_refused = 0;
     std::atomic<uint64_t> d_hurried = 0;
-    std::optional<ordered_pool<frame_message, outcome>> d_pool;
+    std::optional<ordered_pool<job, outcome>> d_pool;
 };
 
 } // namespace

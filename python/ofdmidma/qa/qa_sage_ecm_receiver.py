@@ -7,11 +7,11 @@ from support import LAB2, contents, on_air, post, stored
 
 class qa_sage_ecm_receiver(gr_unittest.TestCase):
     def setUp(self):
-        samples, self.sent = on_air(3)
+        self.samples, self.sent = on_air(3)
         graph = gr.top_block()
         synchronizer = ofdmidma.preamble_synchronizer(LAB2)
         sink = blocks.message_debug()
-        graph.connect(blocks.vector_source_c(samples), synchronizer)
+        graph.connect(blocks.vector_source_c(self.samples), synchronizer)
         graph.msg_connect(synchronizer, "frames", sink, "store")
         graph.run()
         self.frames = stored(sink)
@@ -59,6 +59,33 @@ class qa_sage_ecm_receiver(gr_unittest.TestCase):
         ]
         self.assertEqual(contents(self.decode(receiver, malformed + self.frames)), self.sent)
         self.assertEqual(receiver.frames_refused(), len(malformed))
+
+    def behind_a_synchronizer(self, *listeners):
+        graph, sink = gr.top_block(), blocks.message_debug()
+        synchronizer = ofdmidma.preamble_synchronizer(LAB2)
+        graph.connect(blocks.vector_source_c(self.samples), synchronizer)
+        for block, port in listeners:
+            graph.msg_connect(synchronizer, "frames", block, port)
+        graph.msg_connect(listeners[0][0], "packets", sink, "store")
+        graph.run()
+        return [Packet.from_pdu(pdu) for pdu in stored(sink)]
+
+    def test_frames_that_come_directly_decode_as_their_pdus_do(self):
+        expected = self.decode(ofdmidma.sage_ecm_receiver(LAB2), self.frames)
+        self.assertEqual(contents(expected), self.sent)
+        alone, beside = ((ofdmidma.sage_ecm_receiver(LAB2), "frames") for _ in range(2))
+        watcher = blocks.message_debug()
+        self.assertEqual(self.behind_a_synchronizer(alone), expected)
+        self.assertEqual(self.behind_a_synchronizer(beside, (watcher, "store")), expected)
+        self.assertEqual(list(map(pmt.is_pdu, stored(watcher))), [True] * 3)
+
+    def test_a_synchronizer_with_other_settings_is_refused(self):
+        for receiver in (
+            ofdmidma.sage_ecm_receiver(ofdmidma.frame_format("lab2-qpsk")),
+            ofdmidma.sage_ecm_receiver(LAB2, 1, ofdmidma.receiver_options(antennas=2)),
+        ):
+            self.assertEqual(self.behind_a_synchronizer((receiver, "frames")), [])
+            self.assertEqual(receiver.frames_refused(), 3)
 
     def test_unusable_parameters_name_their_cause(self):
         for threads in (-1, 257):
