@@ -34,25 +34,6 @@ void pack_signs(const llr_t* llrs, int count, uint8_t* bytes)
     }
 }
 
-void unpack_bits(const uint8_t* bytes, size_t count, uint8_t* out)
-{
-    size_t i = 0;
-#if HWY_TARGET != HWY_SCALAR
-    const hn::CappedTag<uint8_t, 64> tag;
-    constexpr size_t width = hn::MaxLanes(tag);
-    for (; i + width <= count; i += width) {
-        // Highway may read eight bytes.
-        uint8_t mask[8] = {};
-        std::copy_n(bytes + i / 8, width / 8, mask);
-        hn::StoreU(hn::IfThenElseZero(hn::LoadMaskBits(tag, mask), hn::Set(tag, 1)),
-                   tag,
-                   out + i);
-    }
-#endif
-    for (; i < count; i++)
-        out[i] = bytes[i / 8] >> i % 8 & 1;
-}
-
 } // namespace gr::ofdmidma::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -62,17 +43,10 @@ namespace gr::ofdmidma {
 static_assert(boost::endian::order::native == boost::endian::order::little);
 
 HWY_EXPORT(pack_signs);
-HWY_EXPORT(unpack_bits);
 
 void pack_signs(const llr_t* llrs, int count, uint8_t* bytes)
 {
     HWY_DYNAMIC_DISPATCH(pack_signs)(llrs, count, bytes);
-}
-
-void unpack_bits(const packed_bits& bits, size_t first, size_t count, uint8_t* out)
-{
-    HWY_DYNAMIC_DISPATCH(unpack_bits)
-    (reinterpret_cast<const uint8_t*>(bits.data()) + first / 8, count, out);
 }
 
 } // namespace gr::ofdmidma

@@ -28,9 +28,6 @@ void pack_bits(size_t count, BitAt bit_at, packed_bits& bits)
         bits[i / 64] |= uint64_t{ bit_at(i) } << i % 64;
 }
 
-//! Gives each bit a byte of its own. \param first A multiple of 8.
-void unpack_bits(const packed_bits& bits, size_t first, size_t count, uint8_t* out);
-
 //! Packs a 1 for each negative LLR, most significant bit first.
 void pack_signs(const llr_t* llrs, int count, uint8_t* bytes);
 

@@ -8,28 +8,25 @@
 namespace gr::ofdmidma {
 namespace {
 
-template <int bits, bool soft>
-void map_row(int size,
-             const float* __restrict chips,
-             const float* __restrict known,
-             const float* __restrict is_data,
-             float* __restrict re,
-             float* __restrict im,
-             float* __restrict variance)
+//! Eight cells, which one byte of chips covers.
+using eight = float __attribute__((vector_size(32), may_alias));
+
+const eight* by_eights(const float* cells)
 {
-    const ptrdiff_t plane = size;
-    for (int k = 0; k < size; k++) {
-        const float inner_i = bits == 4 ? chips[2 * plane + k] : 0;
-        const float inner_q = bits == 4 ? chips[3 * plane + k] : 0;
-        const float i = chips[k] * (bits == 4 ? qam_step * (2 - inner_i) : qpsk_step);
-        const float q =
-            chips[plane + k] * (bits == 4 ? qam_step * (2 - inner_q) : qpsk_step);
-        re[k] = known[k] + i;
-        im[k] = q;
-        if (soft)
-            variance[k] = is_data[k] *
-                          std::max(1 - 0.4F * (inner_i + inner_q) - i * i - q * q, 0.0F);
-    }
+    return reinterpret_cast<const eight*>(cells);
+}
+eight* by_eights(float* cells) { return reinterpret_cast<eight*>(cells); }
+
+const grid<float>& signs_by_byte()
+{
+    static const grid<float> table = [] {
+        grid<float> signs(256, 8);
+        for (int byte = 0; byte < signs.rows(); byte++)
+            for (int bit = 0; bit < 8; bit++)
+                signs[byte][bit] = (byte << bit & 0x80) != 0 ? -1 : 1;
+        return signs;
+    }();
+    return table;
 }
 
 } // namespace
@@ -56,53 +53,81 @@ symbol_grid::symbol_grid(const frame_format& format, int user)
         std::copy(d_is_data.begin(), d_is_data.end(), d_full_variance[m]);
 }
 
-template <symbol_grid::knowledge kind, typename Write>
-void symbol_grid::set(Write write)
+template <int bits, bool soft, typename ChipsAt>
+void symbol_grid::map_block(int block, ChipsAt chips_at)
 {
-    constexpr bool soft = kind == knowledge::soft;
+    const eight* const known = by_eights(d_known[block]);
+    const eight* const is_data = by_eights(d_is_data.data());
+    eight* const re = by_eights(d_re[block]);
+    eight* const im = bits > 1 ? by_eights(d_im[block]) : nullptr;
+    eight* const variance = bits > 1 ? by_eights(d_variance[block]) : nullptr;
+    for (ptrdiff_t k = 0, count = d_known.columns() / 8; k < count; k++) {
+        eight inner[2] = {};
+        eight parts[2];
+        for (int part = 0; part < std::min(bits, 2); part++) {
+            parts[part] = is_data[k] * chips_at(part, k);
+            if (bits == 2)
+                parts[part] *= qpsk_step;
+            if (bits == 4) {
+                inner[part] = chips_at(2 + part, k);
+                parts[part] *= qam_step * (2 - inner[part]);
+            }
+        }
+        re[k] = known[k] + parts[0];
+        if constexpr (bits > 1)
+            im[k] = parts[1];
+        if constexpr (bits > 1 && soft) {
+            const eight rest = 1 - 0.4F * (inner[0] + inner[1]) - parts[0] * parts[0] -
+                               parts[1] * parts[1];
+            variance[k] = is_data[k] * (rest > 0 ? rest : 0);
+        }
+    }
+}
+
+template <typename SetBlock>
+void symbol_grid::set(knowledge kind, SetBlock set_block)
+{
     d_data = kind;
-    const int blocks = d_known.rows();
     // A block of the preamble may have been cleared.
     std::copy(d_known[0], d_known[d_first_data_block], d_re[0]);
-    const auto map_rows = [&](auto bits) {
-        for (int m = d_first_data_block; m < blocks; m++) {
-            for (int plane = 0; plane < bits(); plane++)
-                write(plane * blocks + m, d_chips[plane]);
-            map_row<bits(), soft>(d_re.columns(),
-                                  d_chips.data(),
-                                  d_known[m],
-                                  d_is_data.data(),
-                                  d_re[m],
-                                  d_im[m],
-                                  d_variance[m]);
-        }
+    const auto set_blocks = [&](auto bits) {
+        for (int m = d_first_data_block; m < d_known.rows(); m++)
+            set_block(bits, m);
     };
     vectorized([&] {
-        if (d_bits == 2)
-            map_rows(std::integral_constant<int, 2>());
-        else if (d_bits == 4)
-            map_rows(std::integral_constant<int, 4>());
+        if (d_bits == 1)
+            set_blocks(std::integral_constant<int, 1>());
+        else if (d_bits == 2)
+            set_blocks(std::integral_constant<int, 2>());
         else
-            for (int m = d_first_data_block; m < blocks; m++)
-                write(m, d_re[m]);
+            set_blocks(std::integral_constant<int, 4>());
     });
 }
 
 void symbol_grid::set_chips(const grid<uint8_t>& chips)
 {
-    set<knowledge::exact>([&, is_data = d_is_data.data(), bins = chips.columns()](
-                              int row, float* __restrict to) {
-        const uint8_t* const bits = chips[row];
-        for (int bin = 0; bin < bins; bin++)
-            to[bin] = is_data[bin] * static_cast<float>(1 - 2 * bits[bin]);
-        if (is_real())
-            std::transform(to, to + bins, d_known[row], to, std::plus<>());
+    const eight* const signs = by_eights(signs_by_byte().data());
+    const ptrdiff_t plane_bytes = chips.size() / d_bits;
+    set(knowledge::exact, [&](auto bits, int block) {
+        map_block<bits(), false>(
+            block, [=, bytes = chips[block]](int plane, ptrdiff_t k) -> const eight& {
+                return signs[bytes[plane * plane_bytes + k]];
+            });
     });
 }
 
 void symbol_grid::set_means(const std::function<void(int, float*)>& write)
 {
-    set<knowledge::soft>(std::cref(write));
+    set(knowledge::soft, [&](auto bits, int block) {
+        for (int plane = 0; plane < bits(); plane++)
+            write(plane * d_known.rows() + block, d_chips[plane]);
+        map_block<bits(), true>(
+            block,
+            [means = by_eights(d_chips.data()), count = d_chips.columns() / 8](
+                ptrdiff_t plane, ptrdiff_t k) -> const eight& {
+                return means[plane * count + k];
+            });
+    });
 }
 
 float symbol_grid::doubt() const

@@ -27,10 +27,9 @@ public:
     //! Leaves the training symbols and pilots, and knows nothing of the data.
     void reset() { d_data = knowledge::none; }
 
-    //! Sets the data. \param chips Each is 0 or 1.
+    //! Sets the data. \param chips Eight in each byte, most significant first.
     void set_chips(const grid<uint8_t>& chips);
-    //! Likewise from the chips' means, which write(row, means) gives for each row. For
-    //! BPSK they include the pilots.
+    //! Likewise from the chips' means, which write(row, means) gives for each row.
     void set_means(const std::function<void(int, float*)>& write);
     //! The mean variance of the data symbols, after set_means().
     float doubt() const;
@@ -65,15 +64,17 @@ private:
     enum class knowledge { none, soft, exact };
 
     bool is_real() const { return d_bits == 1; }
-    template <knowledge kind, typename Write>
-    void set(Write write);
+    template <typename SetBlock>
+    void set(knowledge kind, SetBlock set_block);
+    template <int bits, bool soft, typename ChipsAt>
+    void map_block(int block, ChipsAt chips_at);
 
     int d_bits;
     int d_first_data_block;
     float d_data_cells;
     float d_pilot_cells;
     grid<float> d_known;
-    std::vector<float> d_is_data; //!< By bin.
+    aligned_vector<float> d_is_data; //!< By bin.
     knowledge d_data = knowledge::none;
     grid<float> d_chips; //!< Of one block.
     grid<float> d_re;

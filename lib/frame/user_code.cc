@@ -43,7 +43,7 @@ user_code::user_code(const frame_format& format, int user)
     : d_code(code_of(format, user)),
       d_whitening(format.packet_bits() / 8),
       d_chip_cells(format.repetition(), d_code->code_bits()),
-      d_chips(format.bits_per_symbol() * format.frame_blocks(), format.fft_size()),
+      d_chips(format.bits_per_symbol() * format.frame_blocks(), format.fft_size() / 8),
       d_first_data_block(format.preamble_blocks()),
       d_planes(format.bits_per_symbol())
 {
@@ -65,8 +65,8 @@ user_code::user_code(const frame_format& format, int user)
                 const uint32_t copy = chip % format.repetition();
                 const uint32_t bit = chip / format.repetition();
                 d_chip_cells[copy][bit] = first_cell + bins[i];
-                sources[size * (plane * format.data_blocks() + m) + bins[i]] =
-                    copy * copy_bits + bit;
+                sources[size * (plane * format.data_blocks() + m) +
+                        place_in_bytes(bins[i])] = copy * copy_bits + bit;
             }
         }
     }
@@ -91,11 +91,11 @@ const grid<uint8_t>& user_code::chips_of(const std::vector<uint8_t>& packet_byte
     d_network.apply(d_bits);
 
     const int blocks = d_chips.rows() / d_planes;
-    const size_t cells =
-        static_cast<size_t>(blocks - d_first_data_block) * d_chips.columns();
+    const ptrdiff_t bytes = d_chips[blocks] - d_chips[d_first_data_block];
     for (int plane = 0; plane < d_planes; plane++)
-        unpack_bits(
-            d_bits, plane * cells, cells, d_chips[plane * blocks + d_first_data_block]);
+        std::copy_n(reinterpret_cast<const uint8_t*>(d_bits.data()) + plane * bytes,
+                    bytes,
+                    d_chips[plane * blocks + d_first_data_block]);
     return d_chips;
 }
 

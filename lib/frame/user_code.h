@@ -23,7 +23,7 @@ public:
     //! Whitens packet bytes, or undoes it.
     void whiten(std::vector<uint8_t>& bytes) const;
 
-    //! chip_cells()[r][i] is the cell in chips_of() of chip r of code bit i.
+    //! chip_cells()[r][i] is the cell of chip r of code bit i.
     //! Odd chips are negated.
     const grid<uint32_t>& chip_cells() const { return d_chip_cells; }
 

@@ -13,13 +13,18 @@ namespace {
 
 QA_SUITE(qa_coding);
 
+uint8_t bit_at(const packed_bits& bits, size_t i)
+{
+    return bits.at(i / 64) >> i % 64 & 1;
+}
+
 std::vector<uint8_t> encoded(const ra_code& code, const std::vector<uint8_t>& bytes)
 {
     packed_bits packed;
     code.encode(bytes.data(), packed);
-    std::vector<uint8_t> codeword(64 * packed.size());
-    unpack_bits(packed, 0, codeword.size(), codeword.data());
-    codeword.resize(code.code_bits());
+    std::vector<uint8_t> codeword(code.code_bits());
+    for (size_t i = 0; i < codeword.size(); i++)
+        codeword[i] = bit_at(packed, i);
     return codeword;
 }
 
@@ -89,12 +94,9 @@ QA_TEST(a_bit_network_takes_each_bit_from_its_source_on_every_target)
             std::generate(given.begin(), given.end(), std::ref(random));
             packed_bits moved = given;
             network.apply(moved);
-            std::vector<uint8_t> bits(64 * moved.size());
-            unpack_bits(moved, 0, bits.size(), bits.data());
             for (int i = 0; i < size; i++)
                 CPPUNIT_ASSERT(sources[i] == bit_network::any ||
-                               bits[i] ==
-                                   (given.at(sources[i] / 64) >> sources[i] % 64 & 1));
+                               bit_at(moved, i) == bit_at(given, sources[i]));
         }
         set_simd_target(simd_targets().front());
     }

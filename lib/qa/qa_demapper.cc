@@ -125,6 +125,60 @@ QA_TEST(rough_llrs_are_near_it)
     }
 }
 
+QA_TEST(rough_llrs_follow_block_phases_subtracted_means_and_antennas)
+{
+    constexpr row_span span{ 3, 80 };
+    constexpr int cells = span.rows * span.columns;
+    gaussian_noise noise(3);
+    grid<gr_complex> gains(4, span.columns);
+    grid<gr_complex> received(2, cells);
+    grid<gr_complex> phases(4, span.rows);
+    grid<float> means(2, cells);
+    grid<llr_t> priors(8, cells);
+    std::generate_n(gains.data(), gains.size(), [&] { return noise.complex(); });
+    std::generate_n(received.data(), received.size(), [&] { return noise.complex(); });
+    std::generate_n(phases.data(), phases.size(), [&] { return unit(noise.complex()); });
+    std::generate_n(means.data(), means.size(), [&] { return 0.4F * noise.real(); });
+    std::generate_n(priors.data(), priors.size(), [&] {
+        return static_cast<llr_t>(300 * noise.real());
+    });
+    const std::vector<float> precision(span.columns, 4);
+
+    for (const int bits : { 2, 4 }) {
+        interferer others[2];
+        demapper_input antennas[2];
+        for (int a = 0; a < 2; a++) {
+            others[a] = { { phases[2 + a], gains[2 + a] },
+                          0.8F,
+                          { means[0], means[1] },
+                          nullptr,
+                          priors[4] };
+            antennas[a] = { span,
+                            received[a],
+                            precision.data(),
+                            { phases[a], gains[a] },
+                            &others[a],
+                            1,
+                            true,
+                            bits,
+                            cells,
+                            priors[0] };
+        }
+        for (const demapper_input* const second :
+             { &antennas[1], static_cast<demapper_input*>(nullptr) }) {
+            antennas[0].next_antenna = second;
+            grid<llr_t> llrs(2, bits * cells);
+            demap_qam(antennas[0], llrs[0]);
+            demap_roughly(antennas[0], llrs[1]);
+            float error = 0;
+            for (int i = 0; i < llrs.columns(); i++)
+                error +=
+                    static_cast<float>(std::abs(llrs[0][i] - llrs[1][i])) / llr_per_nat;
+            CPPUNIT_ASSERT_LESS(0.5F, error / static_cast<float>(llrs.columns()));
+        }
+    }
+}
+
 QA_TEST(rough_llrs_do_not_overflow_in_a_strong_signal)
 {
     for (const int bits : { 2, 4 }) {

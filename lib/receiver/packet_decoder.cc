@@ -26,7 +26,7 @@ packet_decoder::packet_decoder(const frame_format& format,
       d_observed(format.bits_per_symbol() * format.frame_blocks(), format.fft_size()),
       d_known(d_observed),
       d_extrinsic(d_observed),
-      d_signs(d_observed.rows(), d_observed.columns()),
+      d_signs(d_observed.rows(), d_observed.columns() / 8),
       d_symbols(format, user),
       d_sum(d_decoder->size()),
       d_bytes(format.packet_bits() / 8),
@@ -169,9 +169,7 @@ void packet_decoder::harden()
 
 const grid<uint8_t>& packet_decoder::signs_of(const grid<llr_t>& llrs)
 {
-    std::transform(llrs.data(), llrs.data() + llrs.size(), d_signs.data(), [](llr_t llr) {
-        return llr < 0;
-    });
+    pack_signs(llrs.data(), llrs.size(), d_signs.data());
     return d_signs;
 }
 

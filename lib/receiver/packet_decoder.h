@@ -30,7 +30,7 @@ public:
     void erase(const std::vector<int>& blocks) { d_erased = blocks; }
     const std::vector<int>& erased() const { return d_erased; }
 
-    //! Where the demapper writes: as user_code::chips_of(), with 0 where there is no
+    //! Where the demapper writes: in the chips' cells, with 0 where there is no
     //! data.
     grid<llr_t>& observed() { return d_observed; }
 

@@ -130,7 +130,7 @@ exit_chart idma_exit_chart(const scenario& setting, uint64_t seed)
         const grid<uint8_t>& chips = source.chips_of(user, frame.sent[user]);
         sent[user].cells.assign(cells.data(), cells.data() + cells.size());
         for (const uint32_t cell : sent[user].cells)
-            sent[user].bits.push_back(chips.data()[cell]);
+            sent[user].bits.push_back(bit_of(chips.data(), cell));
     }
     receiver_options options;
     options.antennas = setting.antennas;
