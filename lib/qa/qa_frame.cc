@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/math.h"
+#include "frame/symbol_grid.h"
 #include "frame/user_code.h"
 #include "qa/qa.h"
 #include "qa/scene.h"
@@ -113,6 +114,39 @@ QA_TEST(any_format_carries_packets_end_to_end)
     }
 }
 
-} // namespace
+QA_TEST(a_symbol_grid_keeps_nothing_of_the_frame_before)
+{
+    for (const char* const profile : { "lab2", "lab2-qpsk", "lab2-16qam" }) {
+        const frame_format format(profile);
+        const auto assert_same = [&](const symbol_grid& a, const symbol_grid& b) {
+            for (int m = 0; m < format.frame_blocks(); m++) {
+                for (int bin = 0; bin < format.fft_size(); bin++) {
+                    CPPUNIT_ASSERT_EQUAL(a.at(m, bin), b.at(m, bin));
+                    CPPUNIT_ASSERT(a.variance(m) == nullptr ||
+                                   a.variance(m)[bin] == b.variance(m)[bin]);
+                }
+            }
+        };
+        user_code code(format, 0);
+        const grid<uint8_t>& chips =
+            code.chips_of(std::vector<uint8_t>(format.packet_bits() / 8));
+        symbol_grid used(format, 0);
+        used.set_means(
+            [&](int, float* means) { std::fill_n(means, format.fft_size(), 0.5F); });
+        used.clear_block(0);
+        used.reset();
+        symbol_grid fresh(format, 0);
+        assert_same(fresh, used);
+        for (symbol_grid* const symbols : { &fresh, &used })
+            symbols->clear_block(1);
+        assert_same(fresh, used);
 
+        used.set_chips(chips);
+        symbol_grid sent(format, 0);
+        sent.set_chips(chips);
+        assert_same(sent, used);
+    }
+}
+
+} // namespace
 } // namespace gr::ofdmidma
