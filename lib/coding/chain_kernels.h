@@ -34,8 +34,8 @@ void run_chain(const chain_messages& messages,
 //! See soft_decoder::doubt(). \param count A multiple of chain_windows.
 int sum_doubt(int count, const llr_t* beliefs);
 
-//! Lists the beliefs that are weaker than \p sure, or gives up once it has more than \p
-//! most.
+//! Lists the beliefs that are weaker than \p sure.
+//! \return False, with the list cut short, if there are more than \p most.
 bool find_doubtful(
     int count, const llr_t* beliefs, llr_t sure, size_t most, std::vector<int>& found);
 

@@ -24,7 +24,7 @@ packet_decoder::packet_decoder(const frame_format& format,
       d_copies(format.repetition()),
       d_is_uncoded(format.code() == channel_code::none && d_copies == 1),
       d_observed(format.bits_per_symbol() * format.frame_blocks(), format.fft_size()),
-      d_known(d_observed),
+      d_no_beliefs(d_observed),
       d_extrinsic(d_observed),
       d_signs(d_observed.rows(), d_observed.columns() / 8),
       d_symbols(format, user),
@@ -39,13 +39,6 @@ packet_decoder::packet_decoder(const frame_format& format,
         for (int i = 0; i < d_code.code().code_bits(); i++)
             cells[r * size + d_decoder->position(i)] = d_code.chip_cells()[r][i];
     d_cells = index_table(cells);
-    const grid<float>& known = d_symbols.known();
-    if (format.bits_per_symbol() == 1)
-        std::transform(
-            known.data(), known.data() + known.size(), d_known.data(), [](float symbol) {
-                return static_cast<llr_t>(symbol * 2 * llr_limit);
-            });
-    d_extrinsic = d_known;
 }
 
 void packet_decoder::clear_erased_symbols()

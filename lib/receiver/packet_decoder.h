@@ -56,9 +56,9 @@ public:
     const symbol_grid& symbols() const { return d_symbols; }
     const grid<llr_t>& extrinsic() const
     {
-        return d_has_extrinsic ? d_extrinsic : d_known;
+        return d_has_extrinsic ? d_extrinsic : d_no_beliefs;
     }
-    //! Until then extrinsic() says nothing of the data.
+    //! Until then extrinsic() is all 0.
     bool has_extrinsic() const { return d_has_extrinsic; }
     //! The mean variance of the data symbols: 1 at first, 0 once there is a result.
     float doubt() const { return d_doubt; }
@@ -78,7 +78,7 @@ private:
     bool d_is_uncoded;
     index_table d_cells; //!< As user_code::chip_cells(), in the decoder's order.
     grid<llr_t> d_observed;
-    grid<llr_t> d_known;
+    grid<llr_t> d_no_beliefs;
     grid<llr_t> d_extrinsic;
     grid<uint8_t> d_signs;
     symbol_grid d_symbols;
