@@ -40,20 +40,15 @@ bool drain(const gr::block& source, gr::block& block)
     return fed;
 }
 
-block_sptr block_of(const pmt::pmt_t& subscriber)
+void wait_for(const subscriber& listener, size_t limit)
 {
-    return cast_to_block_sptr(global_block_registry.block_lookup(pmt::car(subscriber)));
-}
-
-void wait_for(const pmt::pmt_t& subscriber, size_t limit)
-{
-    const block_sptr block = block_of(subscriber);
+    const block_sptr& block = listener.block;
     const auto running = [&] { return block->detail() && !block->detail()->done(); };
     // Once it must wait, it waits for room for many, to sleep less often.
     size_t most = limit;
     wait_while([&] {
         return block && running() &&
-               block->nmsgs(pmt::cdr(subscriber)) > std::exchange(most, limit / 2);
+               block->nmsgs(listener.port) > std::exchange(most, limit / 2);
     });
 }
 
@@ -68,9 +63,8 @@ void wait_while(const std::function<bool()>& condition)
 
 void wait_for_subscribers(gr::block& block, const pmt::pmt_t& port, size_t limit)
 {
-    for (pmt::pmt_t rest = block.message_subscribers(port); pmt::is_pair(rest);
-         rest = pmt::cdr(rest))
-        wait_for(pmt::car(rest), limit);
+    for (const subscriber& listener : subscribers_of(block, port))
+        wait_for(listener, limit);
 }
 
 void wait_for_subscribers(gr::block& block, size_t limit)
@@ -96,22 +90,23 @@ void handle_to_the_end(gr::block& block,
         });
 }
 
-std::vector<block_sptr> subscribers_of(gr::block& block, const pmt::pmt_t& port)
+std::vector<subscriber> subscribers_of(gr::block& block, const pmt::pmt_t& port)
 {
-    std::vector<block_sptr> blocks;
+    std::vector<subscriber> all;
     for (pmt::pmt_t rest = block.message_subscribers(port); pmt::is_pair(rest);
          rest = pmt::cdr(rest))
-        blocks.push_back(block_of(pmt::car(rest)));
-    return blocks;
+        all.push_back(
+            { cast_to_block_sptr(global_block_registry.block_lookup(pmt::caar(rest))),
+              pmt::cdar(rest) });
+    return all;
 }
 
 size_t backlog(gr::block& block, const pmt::pmt_t& port)
 {
     size_t most = 0;
-    for (pmt::pmt_t rest = block.message_subscribers(port); pmt::is_pair(rest);
-         rest = pmt::cdr(rest))
-        if (const block_sptr subscriber = block_of(pmt::car(rest)))
-            most = std::max(most, subscriber->nmsgs(pmt::cdar(rest)));
+    for (const subscriber& listener : subscribers_of(block, port))
+        if (listener.block)
+            most = std::max(most, listener.block->nmsgs(listener.port));
     return most;
 }
 

@@ -33,8 +33,12 @@ void handle_to_the_end(
     const std::function<void(const pmt::pmt_t&)>& handle,
     const std::function<void()>& finish = [] {});
 
-//! The blocks that get a port's messages. Null stands for anything else.
-std::vector<block_sptr> subscribers_of(gr::block& block, const pmt::pmt_t& port);
+struct subscriber {
+    block_sptr block; //!< Null for anything but a block.
+    pmt::pmt_t port;
+};
+
+std::vector<subscriber> subscribers_of(gr::block& block, const pmt::pmt_t& port);
 
 //! The most messages that any subscriber of the port has queued.
 size_t backlog(gr::block& block, const pmt::pmt_t& port);

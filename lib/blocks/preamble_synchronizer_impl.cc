@@ -163,10 +163,10 @@ private:
         const pmt::pmt_t subscribers = message_subscribers(d_port);
         if (subscribers != d_subscribers) {
             d_subscribers = subscribers;
-            const std::vector<block_sptr> blocks = subscribers_of(*this, d_port);
+            const std::vector<subscriber> all = subscribers_of(*this, d_port);
             d_only_receivers =
-                std::all_of(blocks.begin(), blocks.end(), [](const block_sptr& block) {
-                    return dynamic_cast<sage_ecm_receiver*>(block.get()) != nullptr;
+                std::all_of(all.begin(), all.end(), [](const subscriber& each) {
+                    return dynamic_cast<sage_ecm_receiver*>(each.block.get()) != nullptr;
                 });
         }
         return d_only_receivers;

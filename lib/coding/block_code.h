@@ -48,8 +48,8 @@ public:
     virtual ~block_code() = default;
 
     virtual int code_bits() const = 0;
-    //! \param bytes Most significant bit first. \param codeword May end up longer than
-    //! that.
+    //! \param bytes    Most significant bit first.
+    //! \param codeword May end up longer than code_bits().
     virtual void encode(const uint8_t* bytes, packed_bits& codeword) const = 0;
     virtual std::unique_ptr<soft_decoder> make_decoder(decoding_rule rule) const = 0;
 };

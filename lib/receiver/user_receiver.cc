@@ -42,9 +42,9 @@ void user_receiver::start(const user_estimate& estimate,
 void user_receiver::start_estimates(const user_estimate& estimate,
                                     const std::vector<float>& scales)
 {
-    const auto bins = static_cast<ptrdiff_t>(estimate.channel.size() / d_branches.size());
     if (d_branches.size() == 1)
         return lead().start(estimate, scales[0]);
+    const auto bins = static_cast<ptrdiff_t>(estimate.channel.size() / d_branches.size());
     user_estimate own = estimate;
     std::array<float, max_antennas> heard{};
     for (int a = 0; a < static_cast<int>(d_branches.size()); a++) {

@@ -38,10 +38,8 @@ public:
 
     simulated_frame frame(uint64_t seed, uint64_t index, bool with_truth);
 
-    //! Those that carry a packet: see user_code::chips_of().
-    const grid<uint8_t>& chips_of(int user, const packet& content);
-
 private:
+    const grid<uint8_t>& chips_of(int user, const packet& content);
     user_truth truth_of(const user_link& link,
                         const link_model& model,
                         const gr_complex* carrier) const;

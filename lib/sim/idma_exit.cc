@@ -126,8 +126,10 @@ exit_chart idma_exit_chart(const scenario& setting, uint64_t seed)
     const simulated_frame frame = source.frame(seed, 0, true);
     std::vector<sent_chips> sent(format.users());
     for (int user = 0; user < format.users(); user++) {
-        const grid<uint32_t> cells = user_code(format, user).chip_cells();
-        const grid<uint8_t>& chips = source.chips_of(user, frame.sent[user]);
+        user_code code(format, user);
+        const grid<uint32_t>& cells = code.chip_cells();
+        const grid<uint8_t>& chips =
+            code.chips_of(pack(frame.sent[user], format.packet_bits() / 8));
         sent[user].cells.assign(cells.data(), cells.data() + cells.size());
         for (const uint32_t cell : sent[user].cells)
             sent[user].bits.push_back(bit_of(chips.data(), cell));
