@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A block that records what a base station hears."""
 import weakref
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,12 @@ from gnuradio import gr
 from .flowgraphs.messages import Report, samples_of
 from .ofdmidma_python import link_settings
 from .recordings import sigmf
+from .recordings.metadata_log import MetadataLog
 from .recordings.reader import GNU_RADIO_DEFAULT
 
 
 class sigmf_recorder(gr.basic_block):
-    """Writes the window of each report on 'reports' as SigMF, and annotates each frame.
+    """Writes the window of each report on 'reports' as a SigMF capture, and annotates its frame.
 
     Both files are whole after every round, so a kill loses at most that round.
     """
@@ -31,14 +33,13 @@ class sigmf_recorder(gr.basic_block):
         self._antennas = antennas
         self._data = data.open("wb", buffering=0)
         weakref.finalize(self, self._data.close)
-        self._annotations = sigmf.AnnotationLog(
+        self._metadata = MetadataLog(
             meta,
             sigmf.describe(
                 GNU_RADIO_DEFAULT,
                 settings.sample_rate,
                 settings.format.name,
                 "A base station's uplink windows, one a beacon, without the time between them.",
-                settings.uplink_freq,
                 settings.window_samples,
                 antennas,
             ),
@@ -65,7 +66,7 @@ class sigmf_recorder(gr.basic_block):
         report = Report.from_pdu(pdu)
         window = self._settings.window_samples
         samples = samples_of(pdu)
-        if report.beacon is None or len(samples) != self._antennas * window:
+        if report.time is None or len(samples) != self._antennas * window:
             raise ValueError(
                 "a report is not from a base station with the same settings and antennas"
             )
@@ -73,10 +74,19 @@ class sigmf_recorder(gr.basic_block):
         while unwritten:
             unwritten = unwritten[self._data.write(unwritten):]
 
+        seconds, fraction = report.time
+        rate = self._settings.sample_rate
+        self._metadata.add_capture(
+            {
+                "core:sample_start": self._windows * window,
+                "core:global_index": round((seconds + Fraction(fraction)) * Fraction(rate)),
+                "core:frequency": self._settings.uplink_freq,
+            }
+        )
         start = self._windows * window + report.sample % window
         self._windows += 1
         if report.packets:
-            self._annotations.append(
+            self._metadata.add_annotation(
                 {
                     "core:sample_start": start,
                     "core:sample_count": min(

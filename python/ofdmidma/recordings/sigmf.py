@@ -2,8 +2,6 @@
 """SigMF metadata."""
 import json
 import math
-import os
-import weakref
 from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
@@ -127,12 +125,13 @@ def describe(
     sample_rate: float,
     profile: str,
     description: str,
-    frequency: Optional[float] = None,
     window_samples: int = 0,
     channels: int = 1,
 ) -> bytes:
-    """The metadata of a recording that holds frames of one profile."""
-    capture: dict[str, float] = {"core:frequency": frequency} if frequency else {}
+    """The metadata of a recording that holds frames of one profile.
+
+    One that is made of windows has no capture yet, since each window will be its own.
+    """
     layout = {"core:num_channels": channels} if channels > 1 else {}
     document: dict[str, Any] = {
         "global": {
@@ -146,33 +145,7 @@ def describe(
             PROFILE_KEY: profile,
             **({WINDOW_KEY: window_samples} if window_samples else {}),
         },
-        "captures": [{"core:sample_start": 0, **capture}],
+        "captures": [] if window_samples else [{"core:sample_start": 0}],
         "annotations": [],
     }
     return (json.dumps(document, indent=2) + "\n").encode()
-
-
-class AnnotationLog:
-    """A metadata file that grows by one write for each annotation, and is valid after each."""
-
-    _END = b"\n  ]\n}\n"
-
-    def __init__(self, path: Path, described: bytes) -> None:
-        self._file = path.open("wb", buffering=0)
-        weakref.finalize(self, self._file.close)
-        self._length = 0
-        self._separator = b""
-        self._extend(described[: described.rindex(b"]")])
-
-    def append(self, annotation: dict[str, Any]) -> None:
-        self._extend(self._separator + b"\n    " + json.dumps(annotation).encode())
-        self._separator = b","
-
-    def _extend(self, text: bytes) -> None:
-        # Spaces claim the room first, so a full disk cannot leave half an annotation.
-        end = self._file.seek(0, os.SEEK_END)
-        missing = self._length + len(text) + len(self._END) - end
-        while missing > 0:
-            missing -= self._file.write(b" " * missing)
-        os.pwrite(self._file.fileno(), text + self._END, self._length)
-        self._length += len(text)
