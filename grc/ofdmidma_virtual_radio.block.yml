@@ -71,6 +71,18 @@ parameters:
     default: '0'
     category: Faults
     hide: part
+-   id: tx_leakage
+    label: TX Carrier Leakage
+    dtype: real
+    default: '0'
+    category: Faults
+    hide: part
+-   id: tx_iq_imbalance
+    label: TX IQ Imbalance
+    dtype: real
+    default: '0'
+    category: Faults
+    hide: part
 
 value: ${ id }
 
@@ -94,7 +106,9 @@ templates:
             overflows_per_second=${overflows_per_second},
             taps=${taps},
             doppler_hz=${doppler_hz},
-            antennas=${antennas})
+            antennas=${antennas},
+            tx_leakage=${tx_leakage},
+            tx_iq_imbalance=${tx_iq_imbalance})
 
 documentation: |-
     One simulated N210. Give its id to a Virtual Radio Source and a Virtual Radio Sink, which then share its clock and its LO.
@@ -110,5 +124,7 @@ documentation: |-
     Shared LO: an XCVR2450, which is half-duplex and takes 50 ms to tune. Turn it off for the Full Duplex plan.
 
     Late Chance is the share of bursts that a stalled host makes late. Loss Chance is the share that this radio does not hear.
+
+    TX Carrier Leakage: the amplitude of the tone at the LO during a burst, where full scale is 1. TX IQ Imbalance: the amplitude of a burst's mirror image about the LO, as a share of the burst's own.
 
 file_format: 1

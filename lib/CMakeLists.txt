@@ -90,8 +90,20 @@ add_library(ofdmidma-core OBJECT
     sdma/irregular_code.cc
     sdma/list_detector.cc
     sdma/sdma_link.cc
-    radio/ether.cc
+    radio/air.cc
+    radio/lockstep_radios.cc
     radio/n210.cc
+    radio/tuning.cc
+    lab/cable.cc
+    lab/firmware.cc
+    lab/lab.cc
+    lab/registers.cc
+    lab/rx_stream.cc
+    lab/software_n210.cc
+    lab/tx_stream.cc
+    lab/udp_port.cc
+    lab/vita.cc
+    lab/xcvr2450.cc
     link/beacon.cc
     link/beacon_listener.cc
     link/burst_shaper.cc
@@ -99,6 +111,7 @@ add_library(ofdmidma-core OBJECT
     link/link_timing.cc
     link/poll_master.cc
     link/poll_responder.cc
+    link/silence_watch.cc
     sim/arrays.cc
     sim/estimate_errors.cc
     sim/frame_source.cc
@@ -146,6 +159,7 @@ add_library(gnuradio-ofdmidma SHARED
     blocks/preamble_synchronizer_impl.cc
     blocks/radio_port.cc
     blocks/sage_ecm_receiver_impl.cc
+    blocks/sample_pipe.cc
     blocks/sphere_detector_impl.cc
     blocks/triggered_transmitter_impl.cc
     blocks/user_transmitter_impl.cc

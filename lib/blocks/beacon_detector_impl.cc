@@ -16,14 +16,22 @@ public:
         : gr::block("beacon_detector",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(1, 1, sizeof(gr_complex))),
+          d_rate(settings.sample_rate),
           d_clock(settings.sample_rate),
           d_listener(settings)
     {
         set_tag_propagation_policy(TPP_DONT);
-        set_min_output_buffer(0, radio_buffer_samples);
+        ask_for_long_input_buffer(*this);
     }
 
     counter_map counters() const override { return d_counters.counts(); }
+
+    bool stop() override
+    {
+        if (const auto advice = d_listener.watch().last_word())
+            d_logger->warn("{}", *advice);
+        return true;
+    }
 
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
     {
@@ -42,6 +50,8 @@ public:
         if (run.time)
             for (const heard_beacon& heard : d_listener.listen(*run.time, in, run.count))
                 tag(heard, nitems_written(0) + run.count - 1);
+        if (const auto advice = d_listener.watch().let_pass(run.count / d_rate))
+            d_logger->warn("{}", *advice);
 
         // A virtual radio takes consumed input to mean that its output is already there.
         std::vector<tag_t> tags;
@@ -64,6 +74,7 @@ private:
         add_item_tag(0, offset, pmt::mp("beacon"), to_tag(heard, d_clock));
     }
 
+    double d_rate;
     radio_clock d_clock;
     beacon_listener d_listener;
     std::optional<beacon> d_last;

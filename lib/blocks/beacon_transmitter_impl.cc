@@ -5,6 +5,7 @@
 #include "blocks/radio_port.h"
 #include "link/burst_shaper.h"
 #include "link/poll_master.h"
+#include "link/silence_watch.h"
 #include "radio/n210.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ofdmidma/beacon_transmitter.h>
@@ -13,6 +14,8 @@
 
 namespace gr::ofdmidma {
 namespace {
+
+constexpr int spoiled_rounds_to_warn = 10;
 
 class beacon_transmitter_impl : public beacon_transmitter
 {
@@ -43,6 +46,13 @@ public:
     counter_map counters() const override { return d_counters.counts(); }
     std::string error() const override { return d_counters.error(); }
 
+    bool stop() override
+    {
+        if (const auto advice = d_watch.last_word())
+            d_logger->warn("{}", *advice);
+        return true;
+    }
+
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
     {
         std::fill(ninput_items_required.begin(), ninput_items_required.end(), 1);
@@ -55,6 +65,7 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
+        const int available = *std::min_element(ninput_items.begin(), ninput_items.end());
         try {
             if (d_radio.sending())
                 d_radio.flush(output_items[0], noutput_items);
@@ -63,11 +74,14 @@ public:
                     produce(port,
                             d_window_outputs[port - 1].write(output_items[port],
                                                              noutput_items));
-            else if (d_phase == phase::decoding && !close_round())
-                return WORK_DONE;
+            else if (d_phase == phase::decoding)
+                // The next call sees what has come in during the wait.
+                return close_round() ? WORK_CALLED_PRODUCE : WORK_DONE;
             else if (d_read == 0)
-                read(input_items,
-                     *std::min_element(ninput_items.begin(), ninput_items.end()));
+                read(input_items, available);
+            // The next beacon's time depends on the present, which is the newest sample.
+            if (d_phase == phase::catching_up && d_read == available)
+                open_round();
         } catch (const std::invalid_argument& cause) {
             d_logger->error("{}", cause.what());
             d_counters.set_error(cause.what());
@@ -79,7 +93,7 @@ public:
     }
 
 private:
-    enum class phase { starting, beacon_on_air, listening, decoding };
+    enum class phase { starting, beacon_on_air, listening, decoding, catching_up };
 
     void read(const gr_vector_const_void_star& inputs, int available)
     {
@@ -92,20 +106,23 @@ private:
             return;
         d_now = *run.time + run.count;
 
-        if (d_phase == phase::starting || d_now < d_opened_at) {
+        if (d_phase == phase::starting || run.restarted)
             start_rounds();
+        if (d_phase == phase::catching_up)
             return;
-        }
+        const double window_start = d_beacon_time + d_timing.reply_delay - window_margin;
+        d_spoiled |= run.jumped && *run.time > window_start;
         if (d_phase == phase::beacon_on_air &&
             d_now >= d_beacon_time + d_timing.beacon_length) {
-            if (d_timing.hops)
+            if (d_timing.hops) {
                 d_radio.tune(radio_direction::rx, d_timing.uplink_tune);
+                d_spoiled |= *run.time + available + d_timing.retune > window_start;
+            }
             d_phase = phase::listening;
         }
         // Samples are placed by their time, so an overflow leaves zeros and shifts
         // nothing.
-        const int64_t offset = std::llround(
-            *run.time - (d_beacon_time + d_timing.reply_delay - window_margin));
+        const int64_t offset = std::llround(*run.time - window_start);
         const auto size = static_cast<int64_t>(d_windows[0].size());
         const int64_t first = std::max<int64_t>(offset, 0);
         const int64_t end = std::min(offset + run.count, size);
@@ -126,7 +143,7 @@ private:
         d_beacon_time =
             d_now + 2 * (std::round(d_settings.retune_time * d_settings.sample_rate) +
                          d_timing.margin);
-        open_round();
+        d_phase = phase::catching_up;
     }
 
     void open_round()
@@ -143,7 +160,8 @@ private:
         d_sent = d_counters.add("beacons");
         for (std::vector<gr_complex>& window : d_windows)
             window.assign(d_settings.window_samples(), 0);
-        d_opened_at = d_now;
+        d_spoiled = false;
+        d_failed_before = d_radio.failed_bursts();
         d_phase = phase::beacon_on_air;
     }
 
@@ -152,6 +170,9 @@ private:
         if (d_timing.hops)
             d_radio.tune(radio_direction::tx, d_timing.beacon_tune);
         for (size_t a = 0; a < d_windows.size(); a++) {
+            if (!d_spoiled)
+                d_watch.measure(d_windows[a].data(),
+                                static_cast<int>(d_windows[a].size()));
             if (!d_equalizer.empty()) {
                 const std::vector<gr_complex> flat =
                     filter_burst(d_equalizer, d_windows[a]);
@@ -177,22 +198,41 @@ private:
             if (results[i].content)
                 d_counters.add(fresh[i] ? "packets_delivered" : "duplicates");
         }
+        d_spoiled |= d_radio.failed_bursts() > d_failed_before;
+        d_counters.add("rounds_spoiled", d_spoiled ? 1 : 0);
+        explain_silence(results);
         const radio_time time = d_radio.clock().to_radio(
             d_beacon_time + d_timing.reply_delay - window_margin);
-        message_port_pub(
-            d_reports,
-            to_round_report(
-                d_settings.format, report, d_beacon, time.to_tag(), d_windows));
+        message_port_pub(d_reports,
+                         to_round_report(d_settings.format,
+                                         report,
+                                         d_beacon,
+                                         time.to_tag(),
+                                         d_spoiled,
+                                         d_windows));
 
-        const bool last = d_finishing || d_sent == d_beacon_limit;
+        const bool last = d_finishing || (d_beacon_limit > 0 && d_sent >= d_beacon_limit);
         // Not for commands: a virtual radio takes those only as its time moves on.
         for (const pmt::pmt_t& port : { d_payloads, d_reports })
             wait_for_subscribers(*this, port, last ? 0 : max_queued_reports);
-        if (!last) {
-            d_beacon_time += d_timing.period;
-            open_round();
-        }
+        d_beacon_time += d_timing.period;
+        d_phase = phase::catching_up;
         return !last;
+    }
+
+    void explain_silence(const std::vector<user_result>& results)
+    {
+        for (const user_result& result : results)
+            result.content ? d_watch.heard() : d_watch.add_failure(result.snr_db);
+        if (const auto advice =
+                d_watch.let_pass(d_timing.period / d_settings.sample_rate))
+            d_logger->warn("{}", *advice);
+        d_spoiled_in_a_row = d_spoiled ? d_spoiled_in_a_row + 1 : 0;
+        if (d_spoiled_in_a_row == spoiled_rounds_to_warn)
+            d_logger->warn(
+                "this computer was late or lost samples in {} rounds in a row. "
+                "Raise the host margin at every station, or lower the sample rate.",
+                d_spoiled_in_a_row);
     }
 
     const pmt::pmt_t d_feedback = pmt::mp("feedback");
@@ -207,18 +247,22 @@ private:
     std::vector<std::vector<gr_complex>> d_windows; //!< By antenna, like the next.
     std::vector<burst_output> d_window_outputs;
     shared_counters d_counters{
-        "beacons", "beacons_skipped", "packets_delivered", "duplicates"
+        "beacons", "beacons_skipped", "rounds_spoiled", "packets_delivered", "duplicates"
     };
     radio_port d_radio{ *this, d_settings, d_counters };
+    silence_watch d_watch{ silence_watch::station::base, d_settings.uplink_freq };
 
     phase d_phase = phase::starting;
     int d_read = 0; //!< Input that is read and not yet consumed.
     double d_now = 0;
-    double d_opened_at = 0;
+    //! Whether this station's own radio or host cost it the round.
+    bool d_spoiled = false;
+    uint64_t d_failed_before = 0;
     double d_beacon_time = 0;
     beacon d_beacon;
     uint64_t d_sent = 0;
     uint64_t d_rounds = 0;
+    int d_spoiled_in_a_row = 0;
     std::atomic<bool> d_finishing = false;
 };
 

@@ -48,8 +48,12 @@ private:
                     results.begin(), results.end(), [&](const user_result& result) {
                         return result.user == user;
                     });
-                if (was_polled(report, user))
-                    d_tallies[user].add(found == results.end() ? nullptr : &*found);
+                const user_result* const own = found == results.end() ? nullptr : &*found;
+                // A spoiled round is no error of the user's.
+                const bool counts =
+                    !was_spoiled(report) || (own != nullptr && own->content);
+                if (was_polled(report, user) && counts)
+                    d_tallies[user].add(own);
                 totals.push_back(d_tallies[user].counters());
             }
         } catch (const std::invalid_argument& cause) {

@@ -25,6 +25,7 @@ struct keys {
     pmt::pmt_t packets = pmt::mp("packets");
     pmt::pmt_t beacon = pmt::mp("beacon");
     pmt::pmt_t polled = pmt::mp("polled");
+    pmt::pmt_t spoiled = pmt::mp("spoiled");
     pmt::pmt_t time = pmt::mp("time");
     pmt::pmt_t totals = pmt::mp("totals");
     pmt::pmt_t payload = pmt::mp("payload");
@@ -259,6 +260,7 @@ pmt::pmt_t to_round_report(const frame_format& format,
                            const pmt::pmt_t& report,
                            const beacon& sent,
                            const pmt::pmt_t& window_time,
+                           bool spoiled,
                            const std::vector<std::vector<gr_complex>>& windows)
 {
     std::vector<uint8_t> polled(format.users());
@@ -270,6 +272,7 @@ pmt::pmt_t to_round_report(const frame_format& format,
     return with_keys(pmt::cons(pmt::car(report), to_vector(joined)),
                      { { key().beacon, pmt::from_uint64(sent.number) },
                        { key().polled, to_vector(polled) },
+                       { key().spoiled, pmt::from_bool(spoiled) },
                        { key().time, window_time } });
 }
 
@@ -279,6 +282,11 @@ bool was_polled(const pmt::pmt_t& report, int user)
     return !pmt::is_u8vector(polled) ||
            pmt::length(polled) <= static_cast<size_t>(user) ||
            pmt::u8vector_ref(polled, user) != 0;
+}
+
+bool was_spoiled(const pmt::pmt_t& report)
+{
+    return pmt::eq(fields(pmt::car(report))[key().spoiled], pmt::PMT_T);
 }
 
 pmt::pmt_t with_totals(const pmt::pmt_t& report, const std::vector<counter_map>& totals)

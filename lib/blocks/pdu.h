@@ -45,9 +45,12 @@ pmt::pmt_t to_round_report(const frame_format& format,
                            const pmt::pmt_t& report,
                            const beacon& sent,
                            const pmt::pmt_t& window_time,
+                           bool spoiled,
                            const std::vector<std::vector<gr_complex>>& windows);
 //! True unless the report's beacon left the user out.
 bool was_polled(const pmt::pmt_t& report, int user);
+//! Whether the base station's own radio or host cost it the report's round.
+bool was_spoiled(const pmt::pmt_t& report);
 pmt::pmt_t with_totals(const pmt::pmt_t& report, const std::vector<counter_map>& totals);
 
 pmt::pmt_t to_tag(const heard_beacon& heard, const radio_clock& clock);

@@ -2,9 +2,28 @@
 #include "blocks/radio_clock.h"
 #include "blocks/pmt_fields.h"
 #include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 #include <cmath>
 
 namespace gr::ofdmidma {
+namespace {
+
+constexpr double longest_gap_seconds = 3600;
+
+} // namespace
+
+void ask_for_time_tag(const gr::block& block)
+{
+    static const pmt::pmt_t port = pmt::mp("command");
+    static const pmt::pmt_t request = dictionary({ { pmt::mp("tag"), pmt::PMT_T } });
+    // It goes straight to the source, so that no flowgraph can forget the connection.
+    block_sptr source = block.detail()->input(0)->buffer()->link();
+    while (source->detail()->ninputs() > 0)
+        source = source->detail()->input(0)->buffer()->link();
+    if (source->has_msg_port(port))
+        source->_post(port, request);
+}
 
 std::optional<radio_time> radio_time::from_tag(const pmt::pmt_t& value)
 {
@@ -48,9 +67,12 @@ radio_clock::stretch radio_clock::read(gr::block& block, int available)
         if (time && tag.offset > first) {
             run.count = std::min(run.count, static_cast<int>(tag.offset - first));
         } else if (time) {
-            const bool running = d_epoch.has_value();
-            d_epoch = d_epoch.value_or(*time);
-            run.jumped = running && std::abs(from_radio(*time) - d_next_time) > 0.5;
+            const double gap = d_epoch ? from_radio(*time) - d_next_time : 0;
+            run.jumped |= std::abs(gap) > 0.5;
+            // Far from its epoch, a double would no longer tell one sample from the next.
+            run.restarted |= gap < -0.5 || gap > longest_gap_seconds * d_rate;
+            if (!d_epoch || run.restarted)
+                d_epoch = *time;
             d_next_time = from_radio(*time);
         }
     }

@@ -6,9 +6,25 @@
 
 namespace gr::ofdmidma {
 
-//! A buffer for a radio's stream that holds several milliseconds, to save thread
-//! switches.
-constexpr long radio_buffer_samples = 1 << 16;
+/*!
+ * \brief Gives a block that reads a radio an input buffer of over 0.1 s at 4 MS/s.
+ *
+ * The source then keeps reading while the block is busy, and the newest sample in the
+ * buffer tells the block how late it is.
+ */
+inline void ask_for_long_input_buffer(gr::block& block)
+{
+    // A block cannot size its input, but the scheduler gives it twice its decimation.
+    block.set_relative_rate(1, 1 << 18);
+}
+
+/*!
+ * \brief Asks the source of a block's input for a fresh `rx_time`, if it takes commands.
+ *
+ * Counting samples is not enough. UHD misses a loss of any multiple of 16 packets, and
+ * after a restart it gives the first tag to a packet that was left over.
+ */
+void ask_for_time_tag(const gr::block& block);
 
 //! A time as UHD tags it. A double alone would be too coarse on a clock set to the date.
 struct radio_time {
@@ -26,7 +42,7 @@ struct radio_time {
 /*!
  * \brief The time of each sample on a block's input, from `rx_time` tags and the count.
  *
- * Times are in samples since the first tag.
+ * Times are in samples since the first tag, or since the radio's clock was last set.
  */
 class radio_clock
 {
@@ -34,8 +50,9 @@ public:
     struct stretch {
         int count;
         std::optional<double>
-            time;    //!< Of its first sample; unknown before the first tag.
-        bool jumped; //!< Whether samples were lost just before it.
+            time;               //!< Of its first sample; unknown before the first tag.
+        bool jumped;            //!< Whether samples were lost just before it.
+        bool restarted = false; //!< Whether the clock was set, and times begin anew.
     };
 
     explicit radio_clock(double sample_rate) : d_rate(sample_rate) {}

@@ -8,10 +8,12 @@ namespace gr::ofdmidma {
 
 namespace {
 
+//! A loss of samples that the driver does not notice lasts about this long at most.
+constexpr double seconds_between_time_tags = 0.002;
+
 bool is_plausible(const link_settings& settings, double freq)
 {
-    // With a shared LO, the tag has the other direction's LO and this one's digital
-    // offset.
+    // A station that hops tunes again before it listens.
     const double tolerance = settings.plan == frequency_plan::hop ? 12.5e6 : 1e3;
     return std::abs(freq - settings.beacon_freq) < tolerance ||
            std::abs(freq - settings.uplink_freq) < tolerance;
@@ -30,6 +32,7 @@ radio_port::radio_port(gr::block& block,
     for (const char* name :
          { "overflows", "underflows", "late_in_radio", "sequence_errors" })
         counters.add(name, 0);
+    ask_for_long_input_buffer(block);
     block.set_tag_propagation_policy(gr::block::TPP_DONT);
     block.message_port_register_out(pmt::mp("command"));
     block.message_port_register_in(pmt::mp("async_msgs"));
@@ -47,6 +50,11 @@ radio_clock::stretch radio_port::read(int available)
             "radio");
     if (run.jumped)
         d_counters.add("overflows");
+    d_read_since_asking += run.count;
+    if (d_read_since_asking >= seconds_between_time_tags * d_settings.sample_rate) {
+        d_read_since_asking = 0;
+        ask_for_time_tag(d_block);
+    }
     return run;
 }
 
@@ -121,8 +129,10 @@ void radio_port::count_events(const pmt::pmt_t& message)
          pmt::is_pair(events);
          events = pmt::cdr(events)) {
         const auto found = counter_of.find(pmt::write_string(pmt::car(events)));
-        if (found != counter_of.end())
+        if (found != counter_of.end()) {
             d_counters.add(found->second);
+            d_failed_bursts++;
+        }
     }
 }
 

@@ -5,7 +5,7 @@
 #include "blocks/radio_clock.h"
 #include "blocks/shared_counters.h"
 #include "link/link_timing.h"
-#include "radio/ether.h"
+#include "radio/tuning.h"
 
 namespace gr::ofdmidma {
 
@@ -28,6 +28,9 @@ public:
     radio_clock::stretch read(int available);
     const radio_clock& clock() const { return d_clock; }
 
+    //! How many of its bursts the radio has reported as late or broken.
+    uint64_t failed_bursts() const { return d_failed_bursts; }
+
     void tune(radio_direction direction, const tune_request& request);
 
     //! \param time When the frame inside the padded burst should begin.
@@ -49,6 +52,8 @@ private:
     radio_clock d_clock;
     burst_output d_output;
     bool d_freq_checked = false;
+    uint64_t d_failed_bursts = 0;
+    double d_read_since_asking = 0;
     std::vector<tag_t> d_tags;
 };
 

@@ -13,6 +13,8 @@
 namespace gr::ofdmidma {
 namespace {
 
+constexpr uint64_t unheard_rounds_to_warn = 20;
+
 class triggered_transmitter_impl : public triggered_transmitter
 {
 public:
@@ -91,12 +93,12 @@ private:
         // present.
         const double now = *run.time + available;
         if (!std::exchange(d_started, true)) {
+            // TX comes last, so that it is right even if the two share an LO.
+            d_radio.tune(radio_direction::rx, d_timing.beacon_tune);
             if (!d_timing.hops)
                 d_radio.tune(radio_direction::tx, d_timing.uplink_tune);
-            d_radio.tune(radio_direction::rx, d_timing.beacon_tune);
         }
-        if (d_hop_back_at &&
-            (now >= *d_hop_back_at || now < *d_hop_back_at - d_timing.period)) {
+        if (d_hop_back_at && (now >= *d_hop_back_at || run.restarted)) {
             d_radio.tune(radio_direction::rx, d_timing.beacon_tune);
             d_hop_back_at.reset();
         }
@@ -114,10 +116,9 @@ private:
 
     void answer(const heard_beacon& heard, double now, bool newest)
     {
-        require(
-            heard.content.settings == d_settings_check,
-            "the base station's profile, timing or uplink frequency differs from this "
-            "user's: give both the same settings");
+        if (heard.content.settings != d_settings_check)
+            throw std::invalid_argument(
+                explain_mismatch(d_settings, heard.content.settings));
         // One oscillator drives the carrier and the samples, so the CFO tells the drift.
         const double spacing = d_settings.sample_rate / beacon_format().fft_size();
         const double drift = -heard.cfo * spacing / d_timing.beacon_tune.freq;
@@ -129,9 +130,12 @@ private:
         if (!reply)
             return;
         const user_order& order = heard.content.users.at(d_user);
+        explain_if_unheard(heard, order.heard);
         const double time =
             heard.arrival + (d_timing.reply_delay - order.advance) * (1 + drift);
-        if (!newest || time < now + d_timing.retune + d_timing.margin / 4) {
+        // A time beyond this round is from before the radio's clock was set.
+        if (!newest || time < now + d_timing.retune + d_timing.margin / 4 ||
+            time > now + d_timing.period) {
             d_counters.add("late_skipped");
             return;
         }
@@ -163,6 +167,26 @@ private:
                 own_cfo);
     }
 
+    //! Call it for each beacon that this user has an answer to.
+    void explain_if_unheard(const heard_beacon& beacon, bool was_heard)
+    {
+        const uint64_t late = d_radio.failed_bursts() + d_counters.add("late_skipped", 0);
+        if (was_heard) {
+            d_unheard = 0;
+            d_late_when_heard = late;
+        } else if (++d_unheard == unheard_rounds_to_warn) {
+            const bool mostly_late = 2 * (late - d_late_when_heard) > d_unheard;
+            d_logger->warn(
+                "beacons arrive at an SNR of {:.0f} dB, but the base station has "
+                "decoded none of the last {} answers. {}",
+                beacon.snr_db,
+                d_unheard,
+                mostly_late ? "They were late: raise the host margin at every station."
+                            : "Raise the TX gain, and check that the antenna is on the "
+                              "connector that sends.");
+        }
+    }
+
     void count_completed()
     {
         d_counters.add("completed", d_responder.completed() - d_completed);
@@ -186,6 +210,8 @@ private:
     int d_read = 0; //!< Input that is read and not yet consumed.
     std::optional<double> d_hop_back_at;
     uint64_t d_completed = 0;
+    uint64_t d_unheard = 0;
+    uint64_t d_late_when_heard = 0;
     std::vector<tag_t> d_tags;
 };
 

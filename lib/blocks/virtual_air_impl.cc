@@ -30,7 +30,7 @@ virtual_air::impl::impl(const link_settings& settings,
                         double ebn0_db,
                         uint64_t seed,
                         bool real_time)
-    : d_ether(settings.sample_rate, noise_power(settings, ebn0_db), seed),
+    : d_radios(settings.sample_rate, noise_power(settings, ebn0_db), seed),
       d_real_time(real_time)
 {
 }
@@ -38,7 +38,7 @@ virtual_air::impl::impl(const link_settings& settings,
 int virtual_air::impl::add_radio(const radio_traits& traits)
 {
     const gr::thread::scoped_lock lock(d_mutex);
-    const int radio = d_ether.add_radio(traits);
+    const int radio = d_radios.add_radio(traits);
     d_hosts.emplace_back();
     return radio;
 }
@@ -49,7 +49,7 @@ void virtual_air::impl::add_source(int radio, const block_sptr& source, double f
     const gr::thread::scoped_lock lock(d_mutex);
     d_hosts[radio].source = source;
     d_hosts[radio].awaited = true;
-    d_ether.tune(radio, radio_direction::rx, freq, 0, false);
+    d_radios.tune(radio, radio_direction::rx, { freq, 0 }, false);
 }
 
 void virtual_air::impl::add_sink(int radio, const block_sptr& sink, double freq)
@@ -57,7 +57,7 @@ void virtual_air::impl::add_sink(int radio, const block_sptr& sink, double freq)
     require_within("center_freq", freq, 0, 1e11);
     const gr::thread::scoped_lock lock(d_mutex);
     d_hosts[radio].sink = sink;
-    d_ether.tune(radio, radio_direction::tx, freq, 0, false);
+    d_radios.tune(radio, radio_direction::tx, { freq, 0 }, false);
 }
 
 block_sptr virtual_air::impl::sink(int radio)
@@ -69,7 +69,7 @@ block_sptr virtual_air::impl::sink(int radio)
 int virtual_air::impl::antennas(int radio)
 {
     const gr::thread::scoped_lock lock(d_mutex);
-    return d_ether.traits(radio).antennas;
+    return d_radios.traits(radio).antennas;
 }
 
 void virtual_air::impl::set_streaming(int radio, bool streaming)
@@ -88,9 +88,10 @@ bool virtual_air::impl::next_step(int radio, step& next)
     d_advanced.wait(lock, [&] { return d_closed || !d_hosts[radio].arrived; });
     if (d_closed)
         return false;
-    d_ether.receive(radio, next.heard);
-    next.rate = d_ether.sample_rate();
-    next.freq = d_ether.rx_freq(radio);
+    d_radios.receive(radio, next.heard);
+    next.wants_tags = std::exchange(d_hosts[radio].wants_tags, false);
+    next.rate = d_radios.sample_rate();
+    next.freq = d_radios.rx_freq(radio);
     next.time =
         origin(radio).plus(static_cast<double>(next.heard.first_sample) / next.rate);
     return true;
@@ -108,7 +109,7 @@ void virtual_air::impl::advance_if_all_arrived()
     if (d_real_time) {
         std::this_thread::sleep_until(d_next_due);
         const auto length =
-            std::chrono::microseconds(std::lround(1e6 * ether::step_seconds));
+            std::chrono::microseconds(std::lround(1e6 * lockstep_radios::step_seconds));
         d_next_due =
             std::max(d_next_due, std::chrono::steady_clock::now() - 10 * length) + length;
     }
@@ -116,7 +117,7 @@ void virtual_air::impl::advance_if_all_arrived()
         serve(radio);
         d_hosts[radio].arrived = false;
     }
-    d_ether.advance();
+    d_radios.advance();
     d_advanced.notify_all();
 }
 
@@ -134,10 +135,10 @@ void virtual_air::impl::serve(int radio)
                    block ? block->delete_head_nowait(command_port) : nullptr)
             obey(radio, command, direction);
 
-    for (burst& sent : std::exchange(own.outbox, {})) {
+    for (const burst& sent : std::exchange(own.outbox, {})) {
         const auto time =
             sent.time ? std::optional(sent.time->minus(origin(radio))) : std::nullopt;
-        const bool on_time = d_ether.transmit(radio, time, std::move(sent.samples));
+        const bool on_time = d_radios.transmit(radio, time, sent.samples);
         if (sink)
             sink->message_port_pub(pmt::mp("async_msgs"), burst_event(on_time));
     }
@@ -151,6 +152,10 @@ void virtual_air::impl::obey(int radio,
     const pmt::pmt_t command =
         is_one_item ? dictionary({ { pmt::car(message), pmt::cdr(message) } }) : message;
     const fields items(command);
+    if (items.has(pmt::mp("tag")) && pmt::length(command) == 1) {
+        d_hosts[radio].wants_tags = true;
+        return;
+    }
     const pmt::pmt_t freq = items[pmt::mp("freq")];
     const pmt::pmt_t offset = items[pmt::mp("lo_offset")];
     const pmt::pmt_t named = items[pmt::mp("direction")];
@@ -158,9 +163,9 @@ void virtual_air::impl::obey(int radio,
         1 + (is_finite(offset) ? 1 : 0) + (pmt::is_null(named) ? 0 : 1);
     if (!pmt::is_dict(command) || !is_finite(freq) ||
         pmt::length(command) != understood) {
-        d_ether.counters(radio)["refused_commands"]++;
+        d_radios.counters(radio)["refused_commands"]++;
         gr::logger("virtual_radio")
-            .error("only freq, lo_offset and direction are simulated, not {}",
+            .error("only freq, lo_offset, direction and tag are simulated, not {}",
                    pmt::write_string(message));
         return;
     }
@@ -170,18 +175,18 @@ void virtual_air::impl::obey(int radio,
 
     // gr-uhd skips a tune that it has made before, though the other direction moved the
     // LO.
-    const tune_memory asked{ pmt::to_double(freq),
-                             is_finite(offset) ? pmt::to_double(offset) : 0 };
-    const tune_memory last =
+    const tune_request asked{ pmt::to_double(freq),
+                              is_finite(offset) ? pmt::to_double(offset) : 0 };
+    const tune_request last =
         std::exchange(d_hosts[radio].last_tune[static_cast<int>(direction)], asked);
     if (!pmt::is_null(named) || asked.freq != last.freq ||
         asked.lo_offset != last.lo_offset)
-        d_ether.tune(radio, direction, asked.freq, asked.lo_offset, true);
+        d_radios.tune(radio, direction, asked, true);
 }
 
 radio_time virtual_air::impl::origin(int radio) const
 {
-    return radio_time{ 0, 0 }.plus(d_ether.traits(radio).time_origin);
+    return radio_time{ 0, 0 }.plus(d_radios.traits(radio).time_origin);
 }
 
 void virtual_air::impl::submit(int radio, burst sent)
@@ -193,19 +198,19 @@ void virtual_air::impl::submit(int radio, burst sent)
 void virtual_air::impl::count(int radio, const char* counter, uint64_t events)
 {
     const gr::thread::scoped_lock lock(d_mutex);
-    d_ether.counters(radio)[counter] += events;
+    d_radios.counters(radio)[counter] += events;
 }
 
 counter_map virtual_air::impl::counters(int radio)
 {
     const gr::thread::scoped_lock lock(d_mutex);
-    return d_ether.counters(radio);
+    return d_radios.counters(radio);
 }
 
 double virtual_air::impl::time()
 {
     const gr::thread::scoped_lock lock(d_mutex);
-    return d_ether.now();
+    return d_radios.now();
 }
 
 void virtual_air::impl::close()

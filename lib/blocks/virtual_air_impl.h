@@ -2,13 +2,13 @@
 #pragma once
 
 #include "blocks/radio_clock.h"
-#include "radio/ether.h"
+#include "radio/lockstep_radios.h"
 #include <gnuradio/ofdmidma/virtual_radio.h>
 #include <chrono>
 
 namespace gr::ofdmidma {
 
-//! The ether behind a lock, with UHD's commands and the barrier that moves its time on.
+//! The radios behind a lock, with UHD's commands and the barrier that moves its time on.
 class virtual_air::impl
 {
 public:
@@ -19,10 +19,11 @@ public:
 
     //! What a source needs to deliver one step.
     struct step {
-        ether::reception heard;
+        lockstep_radios::reception heard;
         radio_time time{};
         double rate = 0;
         double freq = 0;
+        bool wants_tags = false;
     };
 
     impl(const link_settings& settings, double ebn0_db, uint64_t seed, bool real_time);
@@ -44,22 +45,19 @@ public:
     void count(int radio, const char* counter, uint64_t events);
 
     counter_map counters(int radio);
-    double sample_rate() const { return d_ether.sample_rate(); }
+    double sample_rate() const { return d_radios.sample_rate(); }
     double time();
     void close();
 
 private:
-    struct tune_memory {
-        double freq = 0;
-        double lo_offset = 0;
-    };
     struct host {
         std::weak_ptr<gr::block> source;
         std::weak_ptr<gr::block> sink;
         bool awaited = false;
         bool arrived = false;
+        bool wants_tags = false;
         std::vector<burst> outbox;
-        tune_memory last_tune[2];
+        tune_request last_tune[2] = {};
     };
 
     void advance_if_all_arrived();
@@ -69,7 +67,7 @@ private:
 
     gr::thread::mutex d_mutex;
     gr::thread::condition_variable d_advanced;
-    ether d_ether;
+    lockstep_radios d_radios;
     std::deque<host> d_hosts;
     bool d_closed = false;
     bool d_real_time;

@@ -18,8 +18,9 @@ public:
           d_air(std::move(air)),
           d_radio(radio)
     {
+        // Several steps, to save thread switches.
         for (int port = 0; port < d_air->antennas(radio); port++)
-            set_min_output_buffer(port, radio_buffer_samples);
+            set_min_output_buffer(port, 1 << 16);
         // No handler: the air takes commands from the queue between two steps.
         message_port_register_in(pmt::mp("command"));
         message_port_register_out(pmt::mp("async_msgs"));
@@ -48,8 +49,8 @@ public:
                 wait_until_drained(*this, *sink);
             if (!d_air->next_step(d_radio, d_step))
                 return WORK_DONE;
-            if (!samples().empty() &&
-                (std::exchange(d_tag_now, false) || d_step.heard.overflowed))
+            d_tag_now |= d_step.wants_tags || d_step.heard.overflowed;
+            if (!samples().empty() && std::exchange(d_tag_now, false))
                 announce();
         }
         const size_t count =

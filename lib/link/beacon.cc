@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/beacon.h"
+#include "frame/training.h"
 #include "link/link_timing.h"
 #include <boost/endian/arithmetic.hpp>
 #include <fmt/format.h>
@@ -105,6 +106,28 @@ uint16_t settings_check(const link_settings& settings)
                                          timing.period,
                                          settings.uplink_freq);
     return payload_check({ text.begin(), text.end() });
+}
+
+std::string explain_mismatch(const link_settings& own, uint16_t check)
+{
+    std::string difference = "another profile, timing or uplink frequency";
+    // The check cannot be undone, but the usual mistakes are few enough to try.
+    for (const std::string& profile : frame_format::profiles()) {
+        for (const bool hops : { false, true }) {
+            link_settings guess = own;
+            guess.format = frame_format(profile);
+            guess.plan = hops ? frequency_plan::hop : frequency_plan::single;
+            // Any delay that was given may be too short for the other plan.
+            guess.reply_delay = 0;
+            if (has_slots(guess.format) && settings_check(guess) == check)
+                difference = fmt::format("profile {} and the {} plan, it seems",
+                                         profile,
+                                         hops ? "hop" : "single or duplex");
+        }
+    }
+    return fmt::format("a beacon was heard, but its base station has {}: give both the "
+                       "same settings",
+                       difference);
 }
 
 } // namespace gr::ofdmidma

@@ -38,5 +38,7 @@ std::optional<beacon> parse_beacon(const std::vector<uint8_t>& payload);
 uint16_t payload_check(const std::vector<uint8_t>& payload);
 //! Differs between settings under which a user would answer wrongly.
 uint16_t settings_check(const link_settings& settings);
+//! Tells a user how its settings differ from those of a beacon that has this check.
+std::string explain_mismatch(const link_settings& own, uint16_t check);
 
 } // namespace gr::ofdmidma

@@ -8,6 +8,7 @@ namespace gr::ofdmidma {
 beacon_listener::beacon_listener(const link_settings& settings)
     : d_timing(settings),
       d_equalizer(equalizer_for(settings)),
+      d_watch(silence_watch::station::user, d_timing.beacon_tune.freq),
       d_detector(beacon_format()),
       d_receiver(make_receiver(beacon_format(), {})),
       d_raw(2 * droop_reach)
@@ -25,6 +26,7 @@ beacon_listener::listen(double time, const gr_complex* samples, int count)
         d_origin = d_equalizer.empty() ? time : time - droop_reach;
     }
     d_next_time = time + count;
+    d_watch.measure(samples, count);
     push(samples, count);
 
     std::vector<heard_beacon> beacons;
@@ -38,6 +40,11 @@ beacon_listener::listen(double time, const gr_complex* samples, int count)
                     d_origin + static_cast<double>(result.sample) + result.delay;
                 beacons.push_back(
                     { *content, d_last_arrival, result.cfo, result.snr_db });
+                d_watch.heard();
+            } else if (result.content) {
+                d_watch.add_stranger();
+            } else {
+                d_watch.add_failure(result.snr_db);
             }
         }
     }

@@ -3,6 +3,7 @@
 
 #include "link/beacon.h"
 #include "link/link_timing.h"
+#include "link/silence_watch.h"
 #include "registry/registry.h"
 #include "sync/frame_detector.h"
 
@@ -24,11 +25,15 @@ public:
     //! \param time Of the first sample. A jump gives up the beacon that spans it.
     std::vector<heard_beacon> listen(double time, const gr_complex* samples, int count);
 
+    //! It knows why no beacon comes, once it is told that time passes.
+    silence_watch& watch() { return d_watch; }
+
 private:
     void push(const gr_complex* samples, int count);
 
     link_timing d_timing;
     std::vector<float> d_equalizer;
+    silence_watch d_watch;
     frame_detector d_detector;
     std::unique_ptr<frame_receiver> d_receiver;
     sample_history d_raw;

@@ -3,23 +3,9 @@
 #include "dsp/require.h"
 #include "frame/training.h"
 #include "link/beacon.h"
-#include "radio/n210.h"
 #include <cmath>
 
 namespace gr::ofdmidma {
-namespace {
-
-tune_request request_for(const link_settings& settings, double freq)
-{
-    // Ask an XCVR2450 for the LO that it would report, and it really goes there.
-    const lo_tuning lo = xcvr2450_tuning(freq);
-    const bool in_its_bands = std::abs(lo.reported - freq) < 12.5e6;
-    const bool misses = settings.plan != frequency_plan::duplex && in_its_bands &&
-                        lo.actual != lo.reported;
-    return { freq, misses ? lo.reported - freq : 0 };
-}
-
-} // namespace
 
 link_timing::link_timing(const link_settings& settings)
     : hops(settings.plan == frequency_plan::hop)
@@ -56,10 +42,10 @@ link_timing::link_timing(const link_settings& settings)
     period = reply_delay + settings.format.frame_samples() + window_margin + retune +
              2 * margin;
 
-    uplink_tune = request_for(settings, settings.uplink_freq);
+    uplink_tune = safe_request(settings.uplink_freq);
     beacon_tune = settings.plan == frequency_plan::single
                       ? uplink_tune
-                      : request_for(settings, settings.beacon_freq);
+                      : safe_request(settings.beacon_freq);
 }
 
 void link_settings::validate() const { const link_timing checked(*this); }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "radio/tuning.h"
 #include <gnuradio/ofdmidma/link_settings.h>
 
 namespace gr::ofdmidma {
@@ -8,11 +9,6 @@ namespace gr::ofdmidma {
 //! The window holds this many samples on each side of the frame, for the radios' own
 //! delays.
 constexpr int window_margin = 400;
-
-struct tune_request {
-    double freq;
-    double lo_offset;
-};
 
 //! What follows from link_settings. Times are in samples of the radio's clock.
 struct link_timing {

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/math.h"
-#include "link/link_timing.h"
+#include "channel/gaussian_noise.h"
 #include "link/poll_master.h"
 #include "link/poll_responder.h"
+#include "link/silence_watch.h"
 #include "qa/qa.h"
 #include "qa/scene.h"
-#include "radio/n210.h"
 #include "sync/window_detector.h"
 
 namespace gr::ofdmidma {
@@ -61,25 +60,49 @@ QA_TEST(packets_arrive_once_and_in_order_whatever_is_lost)
     CPPUNIT_ASSERT_EQUAL(count, delivered);
 }
 
-QA_TEST(the_beacon_lo_is_one_that_the_xcvr2450_reaches)
+QA_TEST(a_silent_station_names_the_likeliest_cause_once)
 {
-    const lo_tuning naive = xcvr2450_tuning(2412e6);
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(2412.5e6, naive.reported, 1);
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(2400e6, naive.actual, 1);
-    const tune_request asked = link_timing(link_settings()).beacon_tune;
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(
-        2412.5e6, xcvr2450_tuning(asked.freq + asked.lo_offset).actual, 1);
+    const auto advice = [](float burst, float noise, int failures, bool stranger) {
+        silence_watch watch(silence_watch::station::user, 2412e6);
+        gaussian_noise random(1);
+        std::vector<gr_complex> samples(100'000);
+        for (size_t n = 0; n < samples.size(); n++)
+            samples[n] = (n / 5000 == 7 ? burst : noise) * random.complex();
+        const auto listen = [&] {
+            watch.measure(samples.data(), static_cast<int>(samples.size()));
+            for (int i = 0; i < failures; i++)
+                watch.add_failure(-7);
+            if (stranger)
+                watch.add_stranger();
+        };
+        listen();
+        CPPUNIT_ASSERT(!watch.let_pass(2));
+        std::string text = watch.let_pass(2).value();
+        listen();
+        CPPUNIT_ASSERT(!watch.let_pass(4) && !watch.last_word());
+        return text;
+    };
+    for (const auto& [text, expected] :
+         { std::pair(advice(0.01F, 0.01F, 0, false),
+                     "no energy but steady noise, at -40"),
+           std::pair(advice(0, 0, 0, false), "no energy"),
+           std::pair(advice(0.1F, 0.01F, 1, false), "bursts up to 20 dB over the noise"),
+           std::pair(advice(1, 0.01F, 5, false), "clipping"),
+           std::pair(advice(0.1F, 0.01F, 5, false),
+                     "5 frames were found, at a mean SNR of -7"),
+           std::pair(advice(0.1F, 0.01F, 0, true), "no beacons of this version") })
+        CPPUNIT_ASSERT_MESSAGE(text, text.find(expected) != std::string::npos);
 }
 
-QA_TEST(the_equalizer_undoes_the_droop)
+QA_TEST(users_that_have_finished_are_no_cause_for_advice)
 {
-    CPPUNIT_ASSERT(n210_droops(4e6) && !n210_droops(5e6));
-    std::vector<gr_complex> tone(200);
-    fill_rotation(1, 26.0 / 64, 200, tone.data());
-    const std::vector<gr_complex> drooped = filter_burst(droop_taps(1), tone);
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(-10, to_db(power(drooped[100])), 0.3);
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(
-        0, to_db(power(filter_burst(droop_taps(-1), drooped)[100])), 0.3);
+    silence_watch watch(silence_watch::station::base, 2462e6);
+    const std::vector<gr_complex> quiet(5000, 0.001F);
+    watch.measure(quiet.data(), 5000);
+    CPPUNIT_ASSERT(watch.last_word());
+    watch.heard();
+    watch.measure(quiet.data(), 5000);
+    CPPUNIT_ASSERT(!watch.let_pass(10));
 }
 
 QA_TEST(every_window_gives_one_frame)

@@ -6,12 +6,10 @@
 namespace gr::ofdmidma {
 namespace {
 
-constexpr double master_clock = 100e6;
-
 long divider_for(double rate)
 {
     // Above 128 the dividers step by 2, and above 256 by 4.
-    const double exact = std::clamp(master_clock / rate, 4.0, 512.0);
+    const double exact = std::clamp(n210_clock_rate / rate, 4.0, 512.0);
     const long step = exact > 256 ? 4 : exact > 128 ? 2 : 1;
     return step * std::lround(exact / static_cast<double>(step));
 }
@@ -20,7 +18,7 @@ long divider_for(double rate)
 
 double n210_rate(double requested)
 {
-    return master_clock / static_cast<double>(divider_for(requested));
+    return n210_clock_rate / static_cast<double>(divider_for(requested));
 }
 
 bool n210_droops(double rate)
@@ -72,23 +70,6 @@ std::vector<gr_complex> filter_burst(const std::vector<float>& taps,
     filter_centred(
         taps, &burst[droop_reach], static_cast<int>(filtered.size()), filtered.data());
     return filtered;
-}
-
-lo_tuning xcvr2450_tuning(double requested)
-{
-    const bool high_band = requested > 3e9;
-    const double target = high_band ? std::clamp(requested, 4.9e9, 6e9)
-                                    : std::clamp(requested, 2.4e9, 2.5e9);
-    const double scaler = high_band ? 4.0 / 5.0 : 4.0 / 3.0;
-    // The first reference divider that brings the LO's own divider into its range.
-    int reference_divider = 2;
-    const auto divider = [&] {
-        return target * scaler * reference_divider / master_clock;
-    };
-    while (divider() < 131)
-        reference_divider += 2;
-    const double step = master_clock / scaler / reference_divider;
-    return { std::round(divider()) * step, std::floor(divider() + 1e-9) * step };
 }
 
 } // namespace gr::ofdmidma

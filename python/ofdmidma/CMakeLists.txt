@@ -8,10 +8,12 @@ pybind11_add_module(ofdmidma_python NO_EXTRAS
     bindings/bench.cc
     bindings/blocks.cc
     bindings/frame.cc
+    bindings/lab.cc
     bindings/link.cc
     bindings/module.cc
     bindings/packets.cc
     bindings/sdma.cc
+    bindings/usrp.cc
     bindings/virtual_radio.cc)
 target_link_libraries(ofdmidma_python PRIVATE gnuradio-ofdmidma)
 # The simulator is exported for the commands, and is no public interface.
@@ -45,6 +47,7 @@ if(BUILD_TESTING)
     foreach(test IN LISTS tests)
         cmake_path(GET test STEM name)
         add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} ${test})
-        set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+        set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600
+            SKIP_RETURN_CODE 77)
     endforeach()
 endif()

@@ -37,6 +37,7 @@ from .ofdmidma_python import (
 )
 from .recording_source import recording_source
 from .sigmf_recorder import sigmf_recorder
+from .usrp_radio import usrp_radio
 
 __all__ = [
     "__version__",
@@ -68,6 +69,7 @@ __all__ = [
     "user_link",
     "user_terminal",
     "user_transmitter",
+    "usrp_radio",
     "virtual_air",
     "virtual_radio",
     "virtual_radio_sink",

@@ -17,7 +17,7 @@ from .ofdmidma_python import (
 )
 
 
-class _stream_block(gr.hier_block2):
+class stream_block(gr.hier_block2):
     def __init__(self, name: str, inputs: int, outputs: int) -> None:
         size = gr.sizeof_gr_complex
         gr.hier_block2.__init__(
@@ -27,16 +27,16 @@ class _stream_block(gr.hier_block2):
             gr.io_signature(outputs, outputs, size),
         )
 
-    def _take_messages(self, block: Any, port: str) -> None:
-        self.message_port_register_hier_in(port)
-        self.msg_connect(self, port, block, port)
+    def _take_messages(self, block: Any, port: str, name: Optional[str] = None) -> None:
+        self.message_port_register_hier_in(name or port)
+        self.msg_connect(self, name or port, block, port)
 
     def _give_messages(self, block: Any, port: str, name: Optional[str] = None) -> None:
         self.message_port_register_hier_out(name or port)
         self.msg_connect(block, port, self, name or port)
 
 
-class uplink_receiver(_stream_block):
+class uplink_receiver(stream_block):
     """Samples in; payloads out on 'packets', CRC failures on 'failed', and 'reports'."""
 
     def __init__(
@@ -56,7 +56,7 @@ class uplink_receiver(_stream_block):
             self._give_messages(self.receiver, port)
 
 
-class base_station(_stream_block):
+class base_station(stream_block):
     """Between a radio's source and sink: polls the users, and gives out their 'payloads'."""
 
     def __init__(
@@ -86,7 +86,7 @@ class base_station(_stream_block):
         self._give_messages(self.monitor, "totals", "reports")
 
 
-class user_terminal(_stream_block):
+class user_terminal(stream_block):
     """Between a radio's source and sink: answers beacons with the PDUs on 'payloads'."""
 
     def __init__(self, settings: link_settings, user: int, test_pattern: bool = False) -> None:

@@ -37,6 +37,11 @@ struct radio_traits {
     //! How many it listens on. Each has its own noise, its own fading and an output of
     //! the source.
     int antennas = 1;
+
+    //! The amplitude of the carrier that leaks at the LO during a burst. Full scale is 1.
+    double tx_leakage = 0;
+    //! The amplitude of a burst's mirror image about the LO, as a share of the burst's.
+    double tx_iq_imbalance = 0;
 };
 
 } // namespace gr::ofdmidma

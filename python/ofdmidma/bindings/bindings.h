@@ -18,7 +18,9 @@ void bind_arrays(py::module& module);
 void bind_bench(py::module& module);
 void bind_sdma(py::module& module);
 void bind_packets(py::module& module);
+void bind_lab(py::module& module);
 void bind_link(py::module& module);
+void bind_usrp(py::module& module);
 void bind_virtual_radio(py::module& module);
 
 struct user_result;

@@ -25,6 +25,8 @@ PYBIND11_MODULE(ofdmidma_python, module)
     bind_bench(module);
     bind_sdma(module);
     bind_packets(module);
+    bind_lab(module);
     bind_link(module);
+    bind_usrp(module);
     bind_virtual_radio(module);
 }

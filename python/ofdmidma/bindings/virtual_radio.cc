@@ -35,7 +35,9 @@ void bind_virtual_radio(py::module& module)
                          double overflows_per_second,
                          const std::vector<gr_complex>& taps,
                          double doppler_hz,
-                         int antennas) {
+                         int antennas,
+                         double tx_leakage,
+                         double tx_iq_imbalance) {
                  return virtual_radio(air,
                                       { time_origin,
                                         clock_ppm,
@@ -48,7 +50,9 @@ void bind_virtual_radio(py::module& module)
                                         overflows_per_second,
                                         taps,
                                         doppler_hz,
-                                        antennas });
+                                        antennas,
+                                        tx_leakage,
+                                        tx_iq_imbalance });
              }),
              "air"_a,
              py::kw_only(),
@@ -63,7 +67,9 @@ void bind_virtual_radio(py::module& module)
              "overflows_per_second"_a = usual.overflows_per_second,
              "taps"_a = usual.taps,
              "doppler_hz"_a = usual.doppler_hz,
-             "antennas"_a = usual.antennas)
+             "antennas"_a = usual.antennas,
+             "tx_leakage"_a = usual.tx_leakage,
+             "tx_iq_imbalance"_a = usual.tx_iq_imbalance)
         .def("counters", &virtual_radio::counters, unlocked());
 
     block_class<virtual_radio_source, gr::sync_block>(

@@ -25,7 +25,8 @@ def run(arguments: argparse.Namespace) -> None:
         options=options.receiver_from(arguments),
     )
     link = Link()
-    link.add_base(link_options.usrp_from(arguments).open(settings, True, station.antennas), station)
+    radio = link_options.open_usrp(arguments, settings, True, station.antennas)
+    link.add_base(radio, station)
 
     with ExitStack() as stack:
         link_options.attach_outputs(stack, link, settings, arguments)
@@ -34,8 +35,8 @@ def run(arguments: argparse.Namespace) -> None:
         link.on_reports(lambda heard: listing.show(packet_batch(heard.packets)))
         link.run_to_end(lambda: progress.show(station.transmitter.counters()["beacons"]))
 
-    say(report.counted(station.transmitter.counters()))
+    say(report.counted(station.transmitter.counters() | radio.counters()))
     for user in range(settings.format.users):
         say(f"user {user}: {report.error_rates(station.monitor, user)}")
     if not station.transmitter.counters()["packets_delivered"]:
-        say("No packet arrived. Check that the users run with the same settings, and the gains.")
+        say("No packet arrived.")

@@ -3,12 +3,13 @@
 import argparse
 import json
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, Optional
 
 import numpy as np
 from gnuradio import blocks
 
 from ..files import write_csv
+from ..flowgraphs.attendance import all_answered
 from ..flowgraphs.flowgraph import Flowgraph
 from ..flowgraphs.live import Link, VirtualLink
 from ..flowgraphs.messages import Report, samples_of
@@ -23,6 +24,7 @@ RECEIVERS = ["sage-ecm", "one-shot"]
 
 # Power control learns each user's level at full power, which must therefore decode.
 MOST_ROUNDS_TO_HEAR_ALL = 200
+MOST_ROUNDS_SET_ASIDE_IN_A_ROW = 200
 VIRTUAL_EBN0_DB = 20.0
 
 
@@ -69,15 +71,21 @@ def run(arguments: argparse.Namespace) -> None:
     rows: list[dict[str, Any]] = []
     with Progress(len(arguments.ebn0), "steps") as progress:
         if not arguments.json:
-            progress.print("Eb/N0 dB  measured  receiver   packets       FER       BER")
+            progress.print("Eb/N0 dB  measured  receiver   packets       FER       BER  set aside")
         for step, ebn0_db in enumerate(sorted(arguments.ebn0)):
             target = ebn0_db - settings.format.ebn0_over_esn0_db
             station = base_station(settings, target_snr_db=target)
-            windows, snr_db = _listen(make_link(station, step), settings, arguments.frames)
-            measured = None if snr_db is None else snr_db + settings.format.ebn0_over_esn0_db
+            rounds = _Rounds(settings, target, arguments.frames)
+            _listen(make_link(station, step), rounds)
+            windows = np.concatenate(rounds.windows)
             for receiver in RECEIVERS:
-                row = {"receiver": receiver, "ebn0_db": ebn0_db, "measured_ebn0_db": measured}
-                rows.append(row | _count_errors(windows, settings, receiver))
+                row = {
+                    "receiver": receiver,
+                    "ebn0_db": ebn0_db,
+                    "measured_ebn0_db": rounds.ebn0_db(),
+                }
+                errors = _count_errors(windows, settings, receiver)
+                rows.append(row | errors | {"rounds_set_aside": rounds.set_aside})
                 progress.print(json.dumps(rows[-1]) if arguments.json else _line(rows[-1]))
             write_csv(table, rows)
             progress.show(step + 1)
@@ -96,7 +104,7 @@ def _link_maker(
         return lambda station, step: VirtualLink(
             settings, virtual_air(settings, level, arguments.seed + step), station
         )
-    radio = link_options.usrp_from(arguments).open(settings, is_base=True)
+    radio = link_options.open_usrp(arguments, settings, is_base=True)
 
     def on_usrp(station: base_station, _: int) -> Link:
         link = Link()
@@ -106,31 +114,73 @@ def _link_maker(
     return on_usrp
 
 
-def _listen(link: Link, settings: link_settings, count: int) -> tuple[Samples, Any]:
-    """The windows of this many beacons at the target power, and good packets' mean SNR."""
-    windows: list[Samples] = []
-    snrs: list[float] = []
-    unheard = set(range(settings.format.users))
+class _Rounds:
+    """Keeps the windows of one step: those in which every user answered at the target power."""
 
-    def take(pdu: Any) -> None:
+    def __init__(self, settings: link_settings, target_snr_db: float, count: int) -> None:
+        self._settings = settings
+        self._target_snr_db = target_snr_db
+        self._count = count
+        self._unheard = set(range(settings.format.users))
+        self._snrs: list[float] = []
+        self._frame_start = 0
+        self._in_a_row = 0
+        self.windows: list[Samples] = []
+        self.set_aside = 0
+
+    def complete(self) -> bool:
+        return len(self.windows) == self._count
+
+    def ebn0_db(self) -> Optional[float]:
+        """As measured on the good packets."""
+        if not self._snrs:
+            return None
+        return round(float(np.mean(self._snrs) + self._settings.format.ebn0_over_esn0_db), 2)
+
+    def take(self, pdu: Any) -> None:
         heard = Report.from_pdu(pdu)
-        if not unheard and len(windows) < count:
-            windows.append(samples_of(pdu))
-            snrs.extend(packet.snr_db for packet in heard.packets if packet.crc_ok)
-        unheard.difference_update(packet.user for packet in heard.packets if packet.crc_ok)
-        if len(windows) == count:
+        good = [packet for packet in heard.packets if packet.crc_ok]
+        if good:
+            self._frame_start = heard.sample % self._settings.window_samples
+        if self._unheard:
+            self._unheard.difference_update(packet.user for packet in good)
+            if self._unheard and heard.beacon == MOST_ROUNDS_TO_HEAR_ALL:
+                user = min(self._unheard)
+                raise ValueError(f"user {user} sent no good packet: start it, or raise a gain")
+        elif not self.complete():
+            self._judge(heard, samples_of(pdu), [packet.snr_db for packet in good])
+
+    def _judge(self, heard: Report, window: Samples, snrs: list[float]) -> None:
+        """A round in which a station was late says nothing about a receiver."""
+        format, found = self._settings.format, {packet.user for packet in heard.packets}
+        frame = window[min(self._frame_start, len(window) - format.frame_samples):]
+        if not heard.spoiled and all_answered(format, frame, found, self._target_snr_db):
+            self.windows.append(window)
+            self._snrs += snrs
+            self._in_a_row = 0
+            return
+        self.set_aside += 1
+        self._in_a_row += 1
+        if self._in_a_row == MOST_ROUNDS_SET_ASIDE_IN_A_ROW:
+            raise ValueError(
+                f"in {self._in_a_row} rounds in a row, a station was late or a user did not "
+                "answer: check that the users still run, and raise --host-margin everywhere"
+            )
+
+
+def _listen(link: Link, rounds: _Rounds) -> None:
+    def take(pdu: Any) -> None:
+        rounds.take(pdu)
+        if rounds.complete():
             link.ending.set()
-        if unheard and heard.beacon == MOST_ROUNDS_TO_HEAR_ALL:
-            raise ValueError(f"user {min(unheard)} sent no good packet: start it, or raise a gain")
 
     link.on_messages(link.base, "reports", take)
     link.run_to_end()
     link.disconnect_all()
     if link.interrupted:
         raise KeyboardInterrupt
-    if len(windows) < count:
+    if not rounds.complete():
         raise ValueError("the radio's stream ended")
-    return np.concatenate(windows), round(float(np.mean(snrs)), 2) if snrs else None
 
 
 def _count_errors(windows: Samples, settings: link_settings, receiver: str) -> dict[str, Any]:
@@ -163,7 +213,7 @@ def _line(row: dict[str, Any]) -> str:
     ber = "-" if row["ber"] is None else f"{row['ber']:.2e}"
     return (
         f"{row['ebn0_db']:8.1f}  {measured:>8}  {row['receiver']:9}  {row['packets']:7}  "
-        f"{row['fer']:8.2e}  {ber:>8}"
+        f"{row['fer']:8.2e}  {ber:>8}  {row['rounds_set_aside']:9}"
     )
 
 

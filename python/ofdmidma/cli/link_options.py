@@ -7,10 +7,12 @@ from typing import Any
 
 from ..flowgraphs import payloads
 from ..flowgraphs.live import Link
-from ..flowgraphs.radios import Usrp
 from ..ofdmidma_python import link_settings
 from ..sigmf_recorder import sigmf_recorder
+from ..usrp.device import TX_BACKOFF_DB
+from ..usrp_radio import usrp_radio
 from . import options
+from .terminal import printable, say
 
 _TIMES = {
     "reply_delay": "from beacon to uplink frame (default: one that fits the plan)",
@@ -64,20 +66,33 @@ def add_usrp(parser: argparse.ArgumentParser, required: bool = True) -> None:
         metavar="ARGS",
         help="UHD's device arguments, such as addr=192.168.10.2",
     )
-    for way, gain in (("rx", 30), ("tx", 10)):
+    gains = {"rx": "a third of the radio's range", "tx": f"{TX_BACKOFF_DB:g} dB under full power"}
+    for way, usual in gains.items():
         group.add_argument(
             f"--{way}-gain",
             type=options.within(-100.0, 200.0),
-            default=float(gain),
             metavar="DB",
-            help="default: %(default)g",
+            help=f"default: {usual}",
         )
-        group.add_argument(f"--{way}-antenna", metavar="NAME", help="default: the driver's")
+        group.add_argument(
+            f"--{way}-antenna",
+            default="",
+            metavar="NAME",
+            help="default: J1 on an XCVR2450, and the driver's on other boards",
+        )
 
 
-def usrp_from(arguments: argparse.Namespace) -> Usrp:
-    names = ("device", "rx_gain", "tx_gain", "rx_antenna", "tx_antenna")
-    return Usrp(*(getattr(arguments, name) for name in names))
+def open_usrp(
+    arguments: argparse.Namespace, settings: link_settings, is_base: bool, antennas: int = 1
+) -> usrp_radio:
+    """Opens the radio, and says what it was really set to."""
+    role = "base_station" if is_base else "user"
+    names = ("rx_gain", "tx_gain", "rx_antenna", "tx_antenna")
+    flags = {name: getattr(arguments, name) for name in names}
+    radio = usrp_radio(arguments.device, settings, role, antennas=antennas, **flags)
+    for line in radio.description().splitlines():
+        say(printable(line))
+    return radio
 
 
 def add_base_station(parser: argparse.ArgumentParser, frames_default: str) -> None:

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Text for people."""
+import os
 import sys
 from typing import Any, Optional
 
@@ -31,6 +32,11 @@ def preview(payload: bytes, width: int) -> str:
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def command_name() -> str:
+    """How to start this command from another terminal, for a shell to read."""
+    return os.environ.get("OFDMIDMA_COMMAND", "ofdmidma")
 
 
 def say(text: str) -> None:

@@ -42,7 +42,8 @@ def run(arguments: argparse.Namespace) -> None:
         source = _open_source(stack, arguments, settings.format.max_payload)
         terminal = user_terminal(settings, arguments.user, test_pattern=source is None)
         link = Link()
-        link.add_terminal(link_options.usrp_from(arguments).open(settings, is_base=False), terminal)
+        radio = link_options.open_usrp(arguments, settings, is_base=False)
+        link.add_terminal(radio, terminal)
         feeder = payloads.Feeder(terminal.transmitter, source) if source else None
         if feeder:
             feeder.start()
@@ -55,9 +56,10 @@ def run(arguments: argparse.Namespace) -> None:
 
         link.run_to_end(tick)
 
-    say(report.counted(terminal.detector.counters() | terminal.transmitter.counters()))
+    counters = terminal.detector.counters() | terminal.transmitter.counters()
+    say(report.counted(counters | radio.counters()))
     if not terminal.detector.counters()["beacons"] and link.interrupted:
-        say("No beacon was heard. Check the base station's settings, and the gains.")
+        say("No beacon was heard.")
     if arguments.input and feeder and not feeder.done():
         say("The input was not sent to its end.")
         raise KeyboardInterrupt

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A base station and user terminals on their radios."""
-from typing import Any, Callable, Optional
+from typing import Any, Callable, Optional, Union
 
 from ..hierarchical import base_station, user_terminal
 from ..ofdmidma_python import link_settings, virtual_air
+from ..usrp_radio import usrp_radio
 from .flowgraph import Flowgraph
 from .messages import Packet, Report
 from .payloads import Deliver
@@ -18,16 +19,22 @@ class Link(Flowgraph):
         self.base: Optional[base_station] = None
         self.terminals: list[user_terminal] = []
         self._watched: list[Any] = []
+        self._usrps: list[usrp_radio] = []
 
-    def add_base(self, radio: Radio, station: base_station) -> None:
+    def add_base(self, radio: Union[Radio, usrp_radio], station: base_station) -> None:
         self.base = station
+        self._add_station(radio, station)
+
+    def add_terminal(self, radio: Union[Radio, usrp_radio], terminal: user_terminal) -> None:
+        self.terminals.append(terminal)
+        self._add_station(radio, terminal)
+
+    def _add_station(self, radio: Union[Radio, usrp_radio], station: Any) -> None:
+        if isinstance(radio, usrp_radio):
+            self._usrps.append(radio)
+            radio = Radio(radio, radio)
         self.keep(radio).serve(self, station)
         self._watched.append(station.transmitter)
-
-    def add_terminal(self, radio: Radio, terminal: user_terminal) -> None:
-        self.terminals.append(terminal)
-        self.keep(radio).serve(self, terminal)
-        self._watched.append(terminal.transmitter)
 
     def add_recorder(self, recorder: Any) -> None:
         self.msg_connect(self.base, "reports", recorder, "reports")
@@ -44,7 +51,8 @@ class Link(Flowgraph):
             if block.error():
                 self.fail(ValueError(block.error()))
         if self.ending.is_set():
-            if self.base:
+            # Without its radio, a base station would never come to the end of its round.
+            if self.base and not any(radio.is_lost() for radio in self._usrps):
                 self.base.transmitter.finish()
             else:
                 self.stop()

@@ -52,13 +52,15 @@ class Packet:
 
 @dataclass(frozen=True)
 class Report:
-    """One frame's packets. The last three come from a base station."""
+    """One frame's packets. The last four come from a base station."""
 
     sample: int
     packets: list[Packet]
     beacon: Optional[int]
     time: Optional[tuple[int, float]]
     totals: list[dict[str, int]]
+    # Whether the base station's own radio or host cost it the round.
+    spoiled: bool = False
 
     @staticmethod
     def from_pdu(pdu: Any) -> "Report":
@@ -83,6 +85,7 @@ class Report:
             pmt.to_uint64(value("beacon")) if from_base else None,
             pmt.to_python(value("time")) if from_base else None,
             [counters(totals) for totals in items(value("totals"))],
+            pmt.eq(value("spoiled"), pmt.PMT_T),
         )
 
     def packet_of(self, user: int) -> Optional[Packet]:

@@ -4,14 +4,12 @@ import os
 import subprocess
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import yaml
 from gnuradio import blocks, gr, gr_unittest, ofdmidma
-from gnuradio.ofdmidma.flowgraphs.live import Link
-from gnuradio.ofdmidma.flowgraphs.radios import Usrp
-from mock_uhd import Lab
 from PyQt5 import QtWidgets
-from support import SINGLE, SOURCE, CommandTest, wait_until
+from support import SOURCE, CommandTest, wait_until
 
 EXAMPLES = sorted((SOURCE / "examples").glob("*.grc"))
 DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(SOURCE.glob("grc/*.yml"))]
@@ -62,6 +60,11 @@ def every_block(recording):
     }
 
 
+def keeper_of_nothing(*_):
+    no_socket = mock.Mock(detach=lambda: -1)
+    return mock.Mock(rx_socket=no_socket, tx_socket=no_socket)
+
+
 class qa_grc(CommandTest):
     @classmethod
     def setUpClass(cls):
@@ -91,7 +94,9 @@ class qa_grc(CommandTest):
         return sink.num_messages
 
     def test_every_block_is_defined_documented_and_can_be_made(self):
-        made = {type(value).__name__ for value in vars(self.build("every_block")).values()}
+        # The USRP examples' tests open a radio. This one must not look for any.
+        with mock.patch.dict(ofdmidma.usrp_radio.__init__.__globals__, Keeper=keeper_of_nothing):
+            made = {type(value).__name__ for value in vars(self.build("every_block")).values()}
         defined = {each["id"].removeprefix("ofdmidma_") for each in DEFINITIONS}
         public = {
             name for name in ofdmidma.__all__ if hasattr(getattr(ofdmidma, name), "to_basic_block")
@@ -131,21 +136,6 @@ class qa_grc(CommandTest):
         sent = graph.symbols.ravel().view(float)
         self.assertLess(sum(sent * sink.data()[:8000] < 0), 400)
 
-    def test_the_two_antenna_example_hears_a_user(self):
-        lab = Lab(self, SINGLE)
-        lab.plug("base", is_base=True, antennas=2)
-        lab.plug("user", clock_ppm=2)
-        monitor = self.start(self.build("usrp_two_antennas", device="base")).station.monitor
-        user = Link()
-        user.add_terminal(
-            Usrp("user", 0, 0, None, None).open(SINGLE, False),
-            ofdmidma.user_terminal(SINGLE, 1, True),
-        )
-        self.start(user)
-        wait_until(lambda: monitor.counters(1)["polls"] >= 3)
-        self.assertEqual(monitor.fer(1), 0)
-        self.assertIn(("set_time_source", "mimo", 1), lab.opened["base", "source"].calls)
-
     def test_replay(self):
         self.run_command("demo", "--frames", 2)
         graph = self.build("replay", recording=str(self.folder / "ofdmidma-demo"))
@@ -157,21 +147,6 @@ class qa_grc(CommandTest):
         monitor = self.start(self.build("virtual_experiment")).station.monitor
         wait_until(lambda: monitor.counters(1)["polls"] >= 3)
         self.assertEqual((monitor.fer(0), monitor.fer(1)), (0, 0))
-
-    def test_the_usrp_examples_make_a_link(self):
-        lab = Lab(self, ofdmidma.link_settings())
-        lab.plug("base", is_base=True)
-        lab.plug("user", time_origin=9.9, clock_ppm=2)
-        monitor = self.start(self.build("usrp_base_station", device="base")).station.monitor
-        self.start(self.build("usrp_user", device="user", user=1))
-        wait_until(lambda: monitor.counters(1)["polls"] >= 3)
-        self.assertEqual(monitor.fer(1), 0)
-        for address in ("base", "user"):
-            _, stream, length_tag = lab.opened[address, "sink"].arguments
-            self.assertIn("underflow_policy=next_burst", stream.args.to_string())
-            self.assertEqual(length_tag, "packet_len")
-            # The default would wait for a PPS.
-            self.assertNotIn("time_unknown_pps", lab.opened[address, "source"].set)
 
 
 if __name__ == "__main__":

@@ -9,11 +9,11 @@ from gnuradio.ofdmidma.flowgraphs.radios import blocks_of
 from support import SINGLE, post, run_link, uhd_time
 
 
-def run_with_users(settings, station, *users):
-    """Each user is the traits of its radio."""
+def run_with_users(settings, station, *users, **base):
+    """Each user is the traits of its radio, and so is base."""
     air = ofdmidma.virtual_air(settings)
     link = Link()
-    link.add_base(blocks_of(ofdmidma.virtual_radio(air), settings, True), station)
+    link.add_base(blocks_of(ofdmidma.virtual_radio(air, **base), settings, True), station)
     for user, traits in enumerate(users):
         radio = blocks_of(ofdmidma.virtual_radio(air, **traits), settings, False)
         link.add_terminal(radio, ofdmidma.user_terminal(settings, user, True))
@@ -69,6 +69,16 @@ class qa_link_blocks(gr_unittest.TestCase):
         )
         self.assertGreaterEqual(link.terminals[0].transmitter.counters()["late_in_radio"], 6)
         self.assertEqual(link.base.monitor.counters(0)["good"], 0)
+
+    def test_rounds_that_the_base_station_spoils_are_no_errors_of_the_users(self):
+        # Only the base station's radio has the fault.
+        for fault in ({"late_chance": 0.3}, {"overflows_per_second": 30}):
+            station = ofdmidma.base_station(SINGLE, beacons=40)
+            _, reports = run_with_users(SINGLE, station, {}, **fault)
+            spoiled = sum(report.spoiled for report in reports)
+            self.assertTrue(4 < spoiled < 30, spoiled)
+            self.assertEqual(station.transmitter.counters()["rounds_spoiled"], spoiled)
+            self.assertEqual(station.monitor.fer(0), 0, fault)
 
     def test_a_burst_that_would_be_late_is_skipped(self):
         sent = blocks.vector_sink_c()

@@ -52,6 +52,19 @@ class qa_link_command(CommandTest):
         self.assertEqual(sum(row["crc_ok"] for row in replayed), good)
         self.assert_refused("air.sigmf-meta exists", "link", "--virtual", "--record", "air")
 
+    def test_long_files_arrive_whole_through_every_fault(self):
+        files = [random.Random(size).randbytes(size) for size in (10**6, 10**6 + 1)]
+        for name, content in zip("ab", files):
+            (self.folder / name).write_bytes(content)
+        *users, _ = self.link(
+            *("--plan", "single", "--loss", 0.05, "--late", 0.01, "--overflows", 0.2),
+            *("--input", "a", "b", "--output-dir", "."),
+        )
+        for number, (user, content) in enumerate(zip(users, files)):
+            self.assertTrue((self.folder / f"user{number}.bin").read_bytes() == content)
+            for fault in ("beacons_missed", "late_in_radio", "overflows"):
+                self.assertGreater(user["terminal"][fault], 5, fault)
+
     def test_a_recording_survives_any_signal(self):
         for number in (signal.SIGINT, signal.SIGKILL):
             words = ["link", "--virtual", "--frames", "99999", "--record", number.name]

@@ -1,127 +1,118 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import contextlib
-import io
-import random
+"""The commands on the real driver, as the hardware guide has them."""
+import re
+import shlex
+import signal
 import socket
-from concurrent.futures import ThreadPoolExecutor
+import time
 
-from gnuradio import gr_unittest, uhd
-from gnuradio.ofdmidma.cli.main import main
-from mock_uhd import Lab, check_call
-from support import SINGLE, CommandTest, wait_until
+import numpy as np
+from gnuradio import gr_unittest
+from software_lab import BASE, TWO_ANTENNAS, USER0, USER1, LabTest, device
+from support import COMMAND
 
-FAULTS = {"loss_chance": 0.05, "late_chance": 0.01, "overflows_per_second": 0.2}
-
-
-def free_ports(count):
-    """Loopback sockets on ports in a row."""
-    while True:
-        with contextlib.ExitStack() as stack, contextlib.suppress(OSError, OverflowError):
-            udp = [stack.enter_context(socket.socket(type=socket.SOCK_DGRAM)) for _ in range(count)]
-            udp[0].bind(("127.0.0.1", 0))
-            for offset in range(1, count):
-                udp[offset].bind(("127.0.0.1", udp[0].getsockname()[1] + offset))
-            stack.pop_all()
-            return udp
+SINGLE = ("--plan", "single")
 
 
-class qa_usrp_commands(CommandTest):
-    def setUp(self):
-        super().setUp()
-        self.said = self.enterContext(contextlib.redirect_stderr(io.StringIO()))
-        self.enterContext(contextlib.redirect_stdout(io.StringIO()))
-        self.hosts = self.enterContext(ThreadPoolExecutor(4))
-        self.lab = Lab(self, SINGLE)
-
-    def start(self, command, device, *arguments):
-        words = [command, "--device", device, "--plan", "single", *map(str, arguments)]
-        return self.hosts.submit(main, words)
-
-    def send_file(self, device, user, content):
-        (self.folder / device).write_bytes(content)
-        return self.start("user", device, "--user", user, "--input", self.folder / device)
-
-    def test_files_arrive_whole_through_faults_and_a_restart(self):
-        files = [random.Random(size).randbytes(size) for size in (10**6, 20_001, 10**6 + 1)]
-        radios = [
-            self.lab.plug("base", is_base=True, **FAULTS),
-            self.lab.plug("a", time_origin=77.1, clock_ppm=1.5, distance=30, **FAULTS),
-            self.lab.plug("b", time_origin=5e8, clock_ppm=2.8, distance=280, **FAULTS),
-        ]
-        base = self.start("base-station", "base", "--output-dir", self.folder)
-        first = self.send_file("a", 0, files[0])
-        self.assertEqual(self.send_file("b", 1, files[1]).result(), 0)
-        self.lab.plug("b-again", time_origin=0.3, clock_ppm=2.8, distance=280, **FAULTS)
-        self.assertEqual(self.send_file("b-again", 1, files[2]).result(), 0)
-        self.assertEqual(first.result(), 0)
-        self.lab.air.close()
-        self.assertEqual(base.result(), 0)
-
-        self.assertTrue((self.folder / "user0.bin").read_bytes() == files[0])
-        self.assertTrue((self.folder / "user1.bin").read_bytes() == files[1] + files[2])
-        for radio in radios[:2]:
-            for fault in ("lost_bursts", "late_bursts", "overflows"):
-                self.assertGreater(radio.counters()[fault], 5, fault)
+class qa_usrp_commands(LabTest):
+    def test_the_labs_own_commands_carry_files_on_each_plan_and_through_j1(self):
+        self.assert_ends_well(self.lab, signal.SIGINT)
+        welcome = self.run_command("lab", "--seconds", 0).stdout.decode()
+        base, *users = [shlex.split(x) for x in re.findall("^    ofdmidma (.*)", welcome, re.M)][:3]
+        files = [self.make_file("0", 496 * 5), self.make_file("1", 2001)]
+        for plan, beacon_khz in (("hop", 2412_000), ("single", 2462_000)):
+            self.lab = self.start_lab()
+            station = self.spawn(COMMAND, *base, "--plan", plan, "--output-dir", plan)
+            for user in [
+                self.spawn(COMMAND, *words, "--plan", plan, "--input", number)
+                for number, words in enumerate(users)
+            ]:
+                self.assert_ends_well(user)
+            self.assert_ends_well(station, signal.SIGINT)
+            self.assert_ends_well(self.lab, signal.SIGINT)
+            for number, content in enumerate(files):
+                self.assertTrue((self.folder / plan / f"user{number}.bin").read_bytes() == content)
+            self.assertEqual(self.emissions(BASE), {(beacon_khz, "J1")})
+            self.assertEqual(self.emissions(USER0) | self.emissions(USER1), {(2462_000, "J1")})
+            for sent in self.lab.rows(event="sends"):
+                self.assertGreater(abs(sent["lo"] - sent["freq"]), 2e6, "the LO is in the signal")
+            self.assertRegex(station.said, r"TX on J1: .* gain 10 dB of 0 to 35")
 
     def test_datagrams_cross_the_link(self):
-        outputs = free_ports(2)
-        with free_ports(1)[0] as spare:
-            inlet = spare.getsockname()
-        self.lab.plug("base", is_base=True)
-        self.lab.plug("a")
-        self.start("base-station", "base", "--udp", outputs[0].getsockname()[1])
-        self.start("user", "a", "--user", 1, "--udp", inlet[1])
-        wait_until(lambda: self.lab.air.time() > 0)
-        with outputs[0], outputs[1]:
+        self.base_station(*SINGLE, "--udp", 5000)
+        self.user(1, *SINGLE, "--udp", 6000).wait_to_say("TX on")
+        with socket.socket(type=socket.SOCK_DGRAM) as udp:
+            udp.bind(("127.0.0.1", 5001))
             for datagram in (b"one", bytes(497), b"two"):
-                outputs[0].sendto(datagram, inlet)
-            outputs[1].settimeout(120)
-            self.assertEqual([outputs[1].recv(1000) for _ in range(2)], [b"one", b"two"])
+                udp.sendto(datagram, ("127.0.0.1", 6000))
+            udp.settimeout(120)
+            self.assertEqual([udp.recv(1000) for _ in range(2)], [b"one", b"two"])
 
-    def test_the_radio_is_set_up_for_timed_bursts(self):
-        self.lab.plug("base", is_base=True)
-        done = self.start("base-station", "base", "--frames", 2, "--tx-antenna", "J2")
-        self.assertEqual(done.result(), 0)
-        sink = self.lab.opened["base", "sink"]
-        self.assertEqual(sink.arguments[2], "packet_len")
-        self.assertIn("underflow_policy=next_burst", sink.arguments[1].args.to_string())
-        self.assertEqual(
-            sink.set, {"samp_rate": 4e6, "center_freq": 2462e6, "gain": 10, "antenna": "J2"}
+    def test_the_experiment_takes_every_step_and_sets_late_rounds_aside(self):
+        self.user(0, *SINGLE)
+        self.user(1, *SINGLE)
+        experiment = self.spawn(
+            *(COMMAND, "experiment", "--device", device(BASE), *SINGLE),
+            *("--ebn0", 5, 10, 15, "--frames", 8, "--json"),
         )
-        self.assertIn("No packet arrived", self.said.getvalue())
+        # A loss at the head of a burst keeps all of it off the air.
+        for step, address in ((1, USER1), (2, BASE)):
+            experiment.wait_for(lambda: len(experiment.lines) >= 2 * step)
+            while len(experiment.lines) == 2 * step and experiment.popen.poll() is None:
+                self.inject("lose-tx", address, 20)
+                time.sleep(0.7)
+        self.assert_ends_well(experiment)
+        rows = experiment.rows(receiver="sage-ecm")
+        self.assertEqual([(row["packets"], row["packet_errors"]) for row in rows], [(16, 0)] * 3)
+        self.assertTrue(rows[1]["rounds_set_aside"] and rows[2]["rounds_set_aside"], rows)
+        for row in rows:
+            self.assertAlmostEqual(row["measured_ebn0_db"], row["ebn0_db"], delta=1)
 
-    def test_a_radio_that_will_not_do_is_named(self):
-        self.lab.plug("a")
-        for cause, arguments in {
-            "cannot open the USRP 'none'": ["none"],
-            "changed the sample rate from 3000000 to 3030303": ["a", "--sample-rate", 3e6],
-            "changed the frequency from 915 to 2400": ["a", "--uplink-freq", 915e6],
-            "no antenna 'RX2' there: use J1, J2": ["a", "--rx-antenna", "RX2"],
+    def test_both_antennas_hear_on_a_channel_that_a_plain_tune_misses(self):
+        flags = (*SINGLE, "--uplink-freq", 2412e6)
+        self.user(0, *flags)
+        station = self.base_station(
+            *flags, "--antennas", 2, "--device", TWO_ANTENNAS, "--record", "a"
+        )
+        station.wait_for_packets(3)
+        self.assert_ends_well(station, signal.SIGINT)
+        samples = np.fromfile(self.folder / "a.sigmf-data", np.complex64).reshape(-1, 2)
+        self.assertGreater(abs(np.corrcoef(samples.T)[0, 1]), 0.7)
+
+    def test_5_ghz_channels_are_tuned_truly_and_pass_the_filters(self):
+        # The beacons are as far from any LO as can be, and a plain tune misses the uplink.
+        flags = ("--beacon-freq", 5766e6, "--uplink-freq", 5.8e9)
+        user, station = self.user(0, *flags), self.base_station(*flags, "--tx-gain", 0)
+        station.wait_for_packets(2)
+        self.assert_ends_well(user, signal.SIGINT)
+        self.assert_ends_well(station, signal.SIGINT)
+        self.assertEqual(self.emissions(BASE), {(5766_000, "J1")})
+        self.assertEqual(self.emissions(USER0), {(5800_000, "J1")})
+        # As at 2462 MHz.
+        self.assertAlmostEqual(station.rows(crc_ok=True)[-1]["snr_db"], 20, delta=1)
+
+    def test_a_radio_that_will_not_do_is_named_and_sends_nothing(self):
+        for cause, flags in {
+            "cannot open the USRP 'type=usrp2,addr=127.0.0.9'": ["--device", device("127.0.0.9")],
+            "changed the sample rate from 3000000 to 3030303": ["--sample-rate", 3e6],
+            "cannot tune to 915 MHz": ["--uplink-freq", 915e6],
+            "one LO for both directions": ["--plan", "duplex"],
+            "no antenna 'RX2' there: use J1, J2": ["--rx-antenna", "RX2"],
+            "a hop retunes one channel only": ["--antennas", 2, "--device", TWO_ANTENNAS],
         }.items():
-            self.assertEqual(self.start("user", *arguments, "--user", 0).result(), 2)
-            self.assertIn(cause, self.said.getvalue().splitlines()[-1])
+            station = self.base_station("--frames", 2, *flags)
+            self.assertEqual(station.end(), 2, cause)
+            self.assertIn(cause, station.said.splitlines()[-1])
+        self.assertEqual(self.lab.rows(event="sends"), [])
 
     def test_two_users_with_one_number_are_told(self):
-        self.lab.plug("base", is_base=True)
-        self.lab.plug("near")
-        self.lab.plug("far", gain_db=-6, clock_ppm=2)
-        self.start("base-station", "base")
-        self.start("user", "near", "--user", 0)
-        self.assertEqual(self.send_file("far", 0, bytes(10**5)).result(), 2)
-        self.assertIn("another radio is sending as user 0", self.said.getvalue())
-
-    def test_a_user_with_other_settings_is_told(self):
-        self.lab.plug("base", is_base=True)
-        self.lab.plug("a")
-        self.start("base-station", "base")
-        self.assertEqual(self.start("user", "a", "--user", 0, "--profile", "sim2").result(), 2)
-        self.assertIn("give both the same settings", self.said.getvalue())
-
-    def test_the_mock_refuses_what_gr_uhd_would(self):
-        gain = uhd.uhd_python.usrp_source.set_gain
-        check_call(gain, (1.0, 0))
-        for wrong in ((), ("high",), (1.0, 0.5)):
-            self.assertRaises(AssertionError, check_call, gain, wrong)
+        self.make_file("long", 10**5)
+        station = self.base_station(*SINGLE)
+        self.user(0, *SINGLE, "--tx-gain", 20)
+        station.wait_for_packets(1)
+        second = self.user(0, *SINGLE, "--device", device(USER1), "--input", "long")
+        self.assertEqual(second.end(), 2)
+        self.assertIn("another radio is sending as user 0", second.said)
 
 
 if __name__ == "__main__":

@@ -56,6 +56,18 @@ class qa_virtual_radio(gr_unittest.TestCase):
         self.assertGreater(len(times), 1)
         self.assertGreater(sum(pmt.to_python(times[-1].value)), times[-1].offset / RATE + 1e-4)
 
+    def test_the_carrier_leaks_during_a_burst_and_the_image_adds_to_it(self):
+        middle = round(0.05 * RATE) + 50
+        # The burst is real, so it is its own image.
+        for traits, level in (
+            ({}, 0.5),
+            ({"tx_leakage": 0.1}, 0.6),
+            ({"tx_iq_imbalance": 0.4}, 0.7),
+        ):
+            heard = self.hear(timed(0.05), traits)
+            self.assertAlmostEqual(heard[middle], level, delta=0.001)
+            self.assertLess(heard[middle + 100:].max(), 0.001)
+
     def test_a_late_burst_is_dropped(self):
         self.assertLess(self.hear(timed(0.001)).max(), 0.01)
         self.assertEqual(self.sender.counters()["late_bursts"], 1)
