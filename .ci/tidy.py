@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs clang-tidy on every source that a build compiles.
 
-Nearly all its time goes to other libraries' headers, so each folder's sources are joined.
+Nearly all its time goes to other libraries' headers, so each folder's sources are joined,
+with those of its subfolders in lib/.
 """
 import json
 import os
@@ -25,7 +26,8 @@ def groups(build: Path) -> dict[tuple[Path, tuple[str, ...]], list[Path]]:
         # Clang does not know this flag of GCC's.
         flags = tuple(w for w in words[1:words.index("-o")] if w != "-fcx-limited-range")
         alone = any(mark in source.read_text() for mark in STANDS_ALONE)
-        found.setdefault((source if alone else source.parent, flags), []).append(source)
+        folder = source.parents[1] if source.parents[2] == ROOT / "lib" else source.parent
+        found.setdefault((source if alone else folder, flags), []).append(source)
     return found
 
 

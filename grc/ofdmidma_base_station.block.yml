@@ -35,8 +35,8 @@ parameters:
     label: Receiver
     dtype: string
     default: ''
-    options: ['', sage-ecm, sage-ecm-static, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese, embr, ctyh, hl, turbo-em, ml-em, one-tap]
-    option_labels: [Best, sage-ecm, sage-ecm-static, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese, embr, ctyh, hl, turbo-em, ml-em, one-tap]
+    options: ['', sage-ecm, sage-ecm-static, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese, sage-ecm-paper-extrinsic, sage-ecm-paper-taps, embr, ctyh, hl, turbo-em, ml-em, one-tap]
+    option_labels: [Best, sage-ecm, sage-ecm-static, sage-ecm-paper, sage-min-sum, one-shot, spkf-ese, sage-ecm-paper-extrinsic, sage-ecm-paper-taps, embr, ctyh, hl, turbo-em, ml-em, one-tap]
 -   id: max_iterations
     label: Max Iterations
     dtype: int

@@ -10,6 +10,7 @@ add_library(ofdmidma-core OBJECT
     dsp/sample_history.cc
     dsp/simd.cc
     dsp/small_matrix.cc
+    dsp/spur_canceller.cc
     coding/bit_network.cc
     coding/chain_kernels.cc
     coding/convolutional_code.cc
@@ -30,66 +31,66 @@ add_library(ofdmidma-core OBJECT
     frame/symbol_grid.cc
     frame/training.cc
     frame/user_code.cc
-    sync/channel_fit.cc
-    sync/fold_kernels.cc
+    estimation/channel_fit.cc
+    estimation/channel_state.cc
+    estimation/clock_drift.cc
+    estimation/fading_estimator.cc
+    estimation/fading_pilots.cc
+    estimation/fading_score.cc
+    estimation/noise.cc
+    estimation/phase_estimator.cc
+    estimation/ramp_estimator.cc
+    estimation/ramp_kernels.cc
+    estimation/static_estimator.cc
+    estimation/tap_basis.cc
+    estimation/tap_smoother.cc
+    estimation/preamble/fold_kernels.cc
+    estimation/preamble/pilot_meter.cc
+    estimation/preamble/slot_meter.cc
+    estimation/preamble/training_fit.cc
+    detection/bpsk_demapper.cc
+    detection/carrier_solver.cc
+    detection/frame_demapper.cc
+    detection/ofdma_demapper.cc
+    detection/packet_decoder.cc
+    detection/qam_demapper.cc
+    detection/rough_demapper.cc
     sync/frame_detector.cc
     sync/frame_locator.cc
-    sync/pilot_meter.cc
     sync/preamble_scanner.cc
     sync/scan_kernels.cc
-    sync/slot_meter.cc
     sync/slot_search.cc
-    sync/spur_canceller.cc
-    sync/tap_basis.cc
-    sync/training_fit.cc
     sync/training_search.cc
     sync/window_detector.cc
     receiver/antenna_branch.cc
-    receiver/channel_tracker.cc
-    receiver/clock_drift.cc
-    receiver/demapper.cc
-    receiver/fading_estimator.cc
-    receiver/fading_pilots.cc
-    receiver/known_estimator.cc
-    receiver/noise_profile.cc
-    receiver/packet_decoder.cc
-    receiver/phase_tracker.cc
-    receiver/qam_demapper.cc
-    receiver/residual_meter.cc
-    receiver/rough_demapper.cc
+    receiver/diagnostics.cc
+    receiver/idma_receiver.cc
+    receiver/ofdma_receiver.cc
     receiver/sage_receiver.cc
-    receiver/tap_smoother.cc
-    receiver/tracking_estimator.cc
-    receiver/tracking_receiver.cc
-    receiver/user_estimator.cc
     receiver/user_receiver.cc
-    baselines/cfo_stepper.cc
-    baselines/ese_receiver.cc
-    baselines/one_shot_estimator.cc
-    baselines/published_estimator.cc
-    baselines/published_receiver.cc
-    baselines/sigma_point_filter.cc
-    ofdma/carrier_solver.cc
-    ofdma/embr_estimator.cc
-    ofdma/embr_receiver.cc
-    ofdma/ofdma_demapper.cc
-    ofdma/ofdma_receiver.cc
-    ofdma/ramp_estimator.cc
-    ofdma/ramp_kernels.cc
-    ofdma/tap_estimator.cc
-    mobile/em_receiver.cc
-    mobile/group_detector.cc
-    mobile/ici_operator.cc
-    mobile/path_model.cc
-    registry/registry.cc
     channel/delay_profile.cc
     channel/interpolator.cc
     channel/jakes_fader.cc
     channel/link_model.cc
     channel/uplink_channel.cc
-    sdma/irregular_code.cc
-    sdma/list_detector.cc
-    sdma/sdma_link.cc
+    reference/reference_receiver.cc
+    reference/reference_user.cc
+    reference/signal_model.cc
+    reference/genie/idma_genie.cc
+    reference/genie/ofdma_genie.cc
+    reference/ku/em_receiver.cc
+    reference/ku/group_detector.cc
+    reference/ku/ici_operator.cc
+    reference/ku/path_model.cc
+    reference/poveda/ese_receiver.cc
+    reference/poveda/sigma_point_filter.cc
+    reference/pun/embr_receiver.cc
+    reference/wang/estimators.cc
+    reference/wang/wang_receiver.cc
+    reference/xu/irregular_code.cc
+    reference/xu/list_detector.cc
+    reference/xu/sdma_link.cc
+    registry/registry.cc
     radio/air.cc
     radio/lockstep_radios.cc
     radio/n210.cc
@@ -113,6 +114,7 @@ add_library(ofdmidma-core OBJECT
     link/poll_responder.cc
     link/silence_watch.cc
     sim/arrays.cc
+    sim/deep_fades.cc
     sim/estimate_errors.cc
     sim/frame_source.cc
     sim/idma_exit.cc
@@ -136,36 +138,36 @@ foreach(source IN LISTS sources)
     # Highway includes such a file in itself.
     file(STRINGS ${source} stands_alone REGEX "foreach_target\\.h")
     if(NOT stands_alone)
-        cmake_path(GET source PARENT_PATH folder)
+        string(REGEX MATCH "^[a-z]+" folder ${source})
         set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
     endif()
 endforeach()
 
 # What reads PDUs and tags, apart so that the tests can fuzz it.
-add_library(ofdmidma-messages OBJECT blocks/pdu.cc blocks/radio_clock.cc)
+add_library(ofdmidma-messages OBJECT blocks/support/pdu.cc blocks/support/radio_clock.cc)
 target_link_libraries(ofdmidma-messages PRIVATE ofdmidma-core)
 target_compile_definitions(ofdmidma-messages PRIVATE gnuradio_ofdmidma_EXPORTS)
 
 add_library(gnuradio-ofdmidma SHARED
     $<TARGET_OBJECTS:ofdmidma-messages>
-    blocks/antenna_streams.cc
-    blocks/beacon_detector_impl.cc
-    blocks/beacon_transmitter_impl.cc
-    blocks/bench_rig.cc
-    blocks/flow_control.cc
-    blocks/link_monitor_impl.cc
-    blocks/multiuser_channel_impl.cc
-    blocks/packet_collector.cc
-    blocks/preamble_synchronizer_impl.cc
-    blocks/radio_port.cc
-    blocks/sage_ecm_receiver_impl.cc
-    blocks/sample_pipe.cc
-    blocks/sphere_detector_impl.cc
-    blocks/triggered_transmitter_impl.cc
-    blocks/user_transmitter_impl.cc
-    blocks/virtual_air_impl.cc
-    blocks/virtual_radio_sink_impl.cc
-    blocks/virtual_radio_source_impl.cc)
+    blocks/link/beacon_detector_impl.cc
+    blocks/link/beacon_transmitter_impl.cc
+    blocks/link/link_monitor_impl.cc
+    blocks/link/radio_port.cc
+    blocks/link/sample_pipe.cc
+    blocks/link/triggered_transmitter_impl.cc
+    blocks/phy/multiuser_channel_impl.cc
+    blocks/phy/packet_collector.cc
+    blocks/phy/preamble_synchronizer_impl.cc
+    blocks/phy/sage_ecm_receiver_impl.cc
+    blocks/phy/sphere_detector_impl.cc
+    blocks/phy/user_transmitter_impl.cc
+    blocks/support/antenna_streams.cc
+    blocks/support/bench_rig.cc
+    blocks/support/flow_control.cc
+    blocks/virtual_radio/virtual_air_impl.cc
+    blocks/virtual_radio/virtual_radio_sink_impl.cc
+    blocks/virtual_radio/virtual_radio_source_impl.cc)
 target_link_libraries(gnuradio-ofdmidma PUBLIC gnuradio::gnuradio-runtime PRIVATE ofdmidma-core)
 target_include_directories(gnuradio-ofdmidma PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

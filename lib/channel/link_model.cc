@@ -45,7 +45,7 @@ link_model::link_model(const frame_format& format,
     : d_link(checked(format, link)),
       d_clock_rate(1 + link.clock_ppm * 1e-6),
       d_turns_per_sample(link.cfo / format.fft_size()),
-      d_phase_step(link.phase_noise / two_pi / std::sqrt(format.block_samples())),
+      d_phase_step(link.phase_noise / two_pi / std::sqrt(format.symbol_samples())),
       d_random(seed),
       d_raw(static_cast<int>(link.taps.size())),
       d_input(static_cast<int>(link.delay * d_clock_rate) + 2 * interpolator_reach)

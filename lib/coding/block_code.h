@@ -29,7 +29,7 @@ public:
 
     //! Falls as the passes grow surer of the information bits. It stays 0 if one pass
     //! does all.
-    virtual int doubt() const { return 0; }
+    virtual int unreliability() const { return 0; }
 
     //! Works on the few bits that are still in doubt, if that takes far less time than a
     //! pass and may well be enough. \return Whether it did.

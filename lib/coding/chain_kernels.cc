@@ -170,7 +170,7 @@ void run_chain(const chain_messages& messages,
     });
 }
 
-int sum_doubt(int count, const llr_t* beliefs)
+int sum_unreliability(int count, const llr_t* beliefs)
 {
     // A lane's sum of one run cannot overflow.
     constexpr int run = 64 * llr_lanes;
@@ -186,7 +186,7 @@ int sum_doubt(int count, const llr_t* beliefs)
     return total;
 }
 
-bool find_doubtful(
+bool find_unreliable(
     int count, const llr_t* beliefs, llr_t sure, size_t most, std::vector<int>& found)
 {
     // A bit for each belief spares the branch that the CPU could not predict.
@@ -219,18 +219,18 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ofdmidma {
 
 HWY_EXPORT(run_chain);
-HWY_EXPORT(sum_doubt);
-HWY_EXPORT(find_doubtful);
+HWY_EXPORT(sum_unreliability);
+HWY_EXPORT(find_unreliable);
 
-bool find_doubtful(
+bool find_unreliable(
     int count, const llr_t* beliefs, llr_t sure, size_t most, std::vector<int>& found)
 {
-    return HWY_DYNAMIC_DISPATCH(find_doubtful)(count, beliefs, sure, most, found);
+    return HWY_DYNAMIC_DISPATCH(find_unreliable)(count, beliefs, sure, most, found);
 }
 
-int sum_doubt(int count, const llr_t* beliefs)
+int sum_unreliability(int count, const llr_t* beliefs)
 {
-    return HWY_DYNAMIC_DISPATCH(sum_doubt)(count, beliefs);
+    return HWY_DYNAMIC_DISPATCH(sum_unreliability)(count, beliefs);
 }
 
 void run_chain(const chain_messages& messages,

@@ -31,12 +31,12 @@ void run_chain(const chain_messages& messages,
                const index_table& bit_at,
                decoding_rule rule);
 
-//! See soft_decoder::doubt(). \param count A multiple of chain_windows.
-int sum_doubt(int count, const llr_t* beliefs);
+//! See soft_decoder::unreliability(). \param count A multiple of chain_windows.
+int sum_unreliability(int count, const llr_t* beliefs);
 
 //! Lists the beliefs that are weaker than \p sure.
 //! \return False, with the list cut short, if there are more than \p most.
-bool find_doubtful(
+bool find_unreliable(
     int count, const llr_t* beliefs, llr_t sure, size_t most, std::vector<int>& found);
 
 } // namespace gr::ofdmidma

@@ -8,7 +8,7 @@ namespace {
 //! mend() takes the bits that are less sure than this, if they are at most one in so
 //! many.
 constexpr auto sure = static_cast<llr_t>(5 * llr_per_nat);
-constexpr int bits_for_each_doubtful = 64;
+constexpr int bits_for_each_unreliable = 64;
 //! The steps to either side from which it hears. More mend no more.
 constexpr int mending_reach = 8;
 
@@ -75,18 +75,18 @@ void ra_decoder::pass()
 
 bool ra_decoder::mend()
 {
-    if (!find_doubtful(d_info_bits,
-                       d_belief.data(),
-                       sure,
-                       d_info_bits / bits_for_each_doubtful,
-                       d_doubtful))
+    if (!find_unreliable(d_info_bits,
+                         d_belief.data(),
+                         sure,
+                         d_info_bits / bits_for_each_unreliable,
+                         d_unreliable))
         return false;
     d_bit_at.visit([&](const auto* bit_at) {
-        for (const int bit : d_doubtful)
+        for (const int bit : d_unreliable)
             for (int copy = 0; copy < ra_code::copies; copy++)
                 update_edge(bit_at, static_cast<int>(d_edges[bit][copy]));
     });
-    return !d_doubtful.empty();
+    return !d_unreliable.empty();
 }
 
 //! Renews one message to an information bit, unless it lies near its window's end.
@@ -112,10 +112,11 @@ void ra_decoder::update_edge(const Index* bit_at, int edge)
     sent[edge] = static_cast<llr_t>(message);
 }
 
-int ra_decoder::doubt() const
+int ra_decoder::unreliability() const
 {
     // Whole vectors are enough to tell.
-    return sum_doubt(d_info_bits / chain_windows * chain_windows, d_belief.data());
+    return sum_unreliability(d_info_bits / chain_windows * chain_windows,
+                             d_belief.data());
 }
 
 } // namespace gr::ofdmidma

@@ -27,7 +27,7 @@ public:
     void reset() override;
     llr_t* channel() override { return d_channel.data(); }
     void pass() override;
-    int doubt() const override;
+    int unreliability() const override;
     bool mend() override;
     void decide(uint8_t* bytes) const override
     {
@@ -43,7 +43,7 @@ private:
     int d_info_bits;
     index_table d_bit_at;   //!< The information bit at each position.
     grid<uint32_t> d_edges; //!< The positions of each information bit.
-    std::vector<int> d_doubtful;
+    std::vector<int> d_unreliable;
     grid<llr_t> d_channel;
     grid<llr_t> d_from_chain;        //!< To the information bits.
     aligned_vector<llr_t> d_forward; //!< Each window's last bit, from its past.

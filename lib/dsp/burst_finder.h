@@ -6,7 +6,8 @@
 
 namespace gr::ofdmidma {
 
-//! Finds the blocks of a frame that a burst of interference, such as Wi-Fi, has drowned.
+//! Finds the OFDM symbols of a frame that a burst of interference, such as Wi-Fi, has
+//! drowned.
 class burst_finder
 {
 public:
@@ -17,7 +18,7 @@ public:
 private:
     std::vector<float> d_energies;
     std::vector<float> d_sorted;
-    std::vector<int> d_drowned;
+    std::vector<int> d_erased;
 };
 
 } // namespace gr::ofdmidma

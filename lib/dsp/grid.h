@@ -12,7 +12,8 @@ namespace gr::ofdmidma {
 template <typename T>
 using aligned_vector = std::vector<T, boost::alignment::aligned_allocator<T, 64>>;
 
-//! A row-major table. In a frame, rows are blocks and columns are samples or FFT bins.
+//! A row-major table. In a frame, rows are OFDM symbols and columns are samples or FFT
+//! bins.
 template <typename T>
 class grid
 {

@@ -3,13 +3,31 @@
 #include "dsp/vectorized.h"
 #include <gnuradio/ofdmidma/simd.h>
 #include <fmt/ranges.h>
-#include <hwy/targets.h>
 #include <algorithm>
 #include <atomic>
 #include <cctype>
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/simd.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+namespace gr::ofdmidma::HWY_NAMESPACE {
+int64_t running_target() { return HWY_TARGET; }
+} // namespace gr::ofdmidma::HWY_NAMESPACE
+
+#if HWY_ONCE
 namespace gr::ofdmidma {
 namespace {
+
+HWY_EXPORT(running_target);
+
+//! Asks a kernel, because hwy::SupportedTargets() would choose the best target again.
+int64_t target_in_use() { return HWY_DYNAMIC_DISPATCH(running_target)(); }
+
+//! Faster targets have lower bits.
+bool has_avx2(int64_t target) { return target <= HWY_AVX2; }
 
 //! Highway forgets the targets that it is told to disable, so list them first.
 const std::vector<int64_t>& available_targets()
@@ -33,7 +51,7 @@ std::string name_of(int64_t target)
 
 std::atomic<bool>& avx2_flag()
 {
-    static std::atomic<bool> flag = (hwy::SupportedTargets() & HWY_AVX2) != 0;
+    static std::atomic<bool> flag = has_avx2(target_in_use());
     return flag;
 }
 
@@ -49,7 +67,7 @@ std::vector<std::string> simd_targets()
     return names;
 }
 
-std::string simd_target() { return name_of(hwy::SupportedAndGeneratedTargets().front()); }
+std::string simd_target() { return name_of(target_in_use()); }
 
 void set_simd_target(const std::string& name)
 {
@@ -59,9 +77,9 @@ void set_simd_target(const std::string& name)
             "unknown SIMD target '{}': this CPU has {}",
             name,
             fmt::join(names, ", "));
-    // Faster targets have lower bits.
     hwy::DisableTargets(available_targets()[found - names.begin()] - 1);
-    avx2_flag() = (hwy::SupportedTargets() & HWY_AVX2) != 0;
+    avx2_flag() = has_avx2(target_in_use());
 }
 
 } // namespace gr::ofdmidma
+#endif

@@ -79,7 +79,7 @@ void check_sets(const carrier_sets& sets, const std::vector<int>& free)
 }
 
 //! Returns the carriers that are left for data.
-std::vector<int> place_uplink_pilots(layout& parts)
+std::vector<int> place_pilot_pairs(layout& parts)
 {
     // A lone user keeps the carriers of two.
     const int pairs = std::max(parts.users, 2);
@@ -102,7 +102,7 @@ std::vector<int> place_uplink_pilots(layout& parts)
 }
 
 //! Those of 802.16's OFDM.
-std::vector<int> place_mobile_pilots(layout& parts)
+std::vector<int> spread_pilots(layout& parts)
 {
     std::vector<int> free;
     for (int carrier = -100; carrier <= 100; carrier++) {
@@ -152,8 +152,8 @@ void place_carriers(layout& parts, const std::string& sets)
     parts.used_carriers.clear();
     parts.pilot_carriers.assign(parts.users, {});
     const std::vector<int> free =
-        parts.style == frame_style::uplink   ? place_uplink_pilots(parts)
-        : parts.style == frame_style::mobile ? place_mobile_pilots(parts)
+        parts.pilots == layout::pilot_plan::pairs   ? place_pilot_pairs(parts)
+        : parts.pilots == layout::pilot_plan::spread ? spread_pilots(parts)
                                              : use_all_carriers(parts);
 
     if (given)
@@ -162,7 +162,7 @@ void place_carriers(layout& parts, const std::string& sets)
         parts.data_carriers = parts.disjoint
                                   ? share_out(free, parts.users, sets == "subband")
                                   : carrier_sets(parts.users, free);
-    if (parts.style == frame_style::ofdma)
+    if (parts.pilots == layout::pilot_plan::among_data)
         take_pilots_from_sets(parts);
 }
 

@@ -5,15 +5,17 @@
 
 namespace gr::ofdmidma {
 
-double turns_per_block(const frame_format& format)
+double turns_per_symbol(const frame_format& format)
 {
-    return static_cast<double>(format.block_samples()) / format.fft_size();
+    return static_cast<double>(format.symbol_samples()) / format.fft_size();
 }
 
 void cfo_phases(const frame_format& format, double cfo, std::vector<gr_complex>& phases)
 {
-    fill_rotation(
-        1, cfo * turns_per_block(format), static_cast<int>(phases.size()), phases.data());
+    fill_rotation(1,
+                  cfo * turns_per_symbol(format),
+                  static_cast<int>(phases.size()),
+                  phases.data());
 }
 
 void cfo_ramp(double cfo, float scale, aligned_vector<gr_complex>& ramp)

@@ -7,10 +7,10 @@
 
 namespace gr::ofdmidma {
 
-//! The phase that a CFO of one carrier spacing adds in each block, in turns.
-double turns_per_block(const frame_format& format);
+//! The phase that a CFO of one carrier spacing adds in each OFDM symbol, in turns.
+double turns_per_symbol(const frame_format& format);
 
-//! Fills \p phases with the turn that a CFO gives each block, from the first.
+//! Fills \p phases with the turn that a CFO gives each OFDM symbol, from the first.
 void cfo_phases(const frame_format& format, double cfo, std::vector<gr_complex>& phases);
 
 /*!
@@ -31,7 +31,7 @@ gr_complex cfo_leakage(double cfo, int above, int fft_size);
 std::vector<gr_complex> path_response(const frame_format& format, double delay);
 
 //! Throws std::invalid_argument unless a tap at this Doppler moves along a line in a
-//! block.
+//! OFDM symbol.
 void require_linear_fading(double doppler);
 
 } // namespace gr::ofdmidma

@@ -22,13 +22,14 @@ frame_format::frame_format(layout parts)
     : d_users(parts.users),
       d_fft_size(parts.fft_size),
       d_prefix_samples(parts.prefix_samples),
-      d_preamble_blocks(parts.style == frame_style::uplink ? 2 * parts.users : 1),
+      d_preamble_symbols(parts.training == layout::training_plan::slots ? 2 * parts.users
+                                                                        : 1),
       d_layout(std::make_shared<const layout>(std::move(parts)))
 {
     const int tail =
         code() == channel_code::convolutional ? convolutional_code::tail_bits : 0;
-    d_data_blocks = chips_per_bit() * (packet_bits() + tail) / bits_per_symbol() /
-                    static_cast<int>(data_carriers().size());
+    d_data_symbols = chips_per_bit() * (packet_bits() + tail) / bits_per_symbol() /
+                     static_cast<int>(data_carriers().size());
 }
 
 std::vector<std::string> frame_format::profiles()

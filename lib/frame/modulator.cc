@@ -15,7 +15,7 @@ struct modulator::impl {
           code(format, user),
           scale(amplitude / std::sqrt(static_cast<float>(format.fft_size()))),
           symbols(format, user),
-          ifft(format.frame_blocks(), format.fft_size(), batched_fft::direction::inverse)
+          ifft(format.frame_symbols(), format.fft_size(), batched_fft::direction::inverse)
     {
     }
 
@@ -23,7 +23,8 @@ struct modulator::impl {
     user_code code;
     float scale;
     symbol_grid symbols;
-    std::vector<gr_complex> row_gains = std::vector<gr_complex>(format.frame_blocks(), 1);
+    std::vector<gr_complex> row_gains =
+        std::vector<gr_complex>(format.frame_symbols(), 1);
     std::vector<gr_complex> column_gains =
         std::vector<gr_complex>(format.fft_size(), scale);
     batched_fft ifft;
@@ -44,19 +45,19 @@ std::vector<gr_complex> modulator::burst(const std::vector<uint8_t>& payload,
 {
     auto& [format, code, scale, symbols, row_gains, column_gains, ifft] = *d_impl;
     symbols.set_chips(code.chips_of(pack({ seq, payload }, format.packet_bits() / 8)));
-    apply_gains({ format.frame_blocks(), format.fft_size() },
+    apply_gains({ format.frame_symbols(), format.fft_size() },
                 symbols[0],
                 row_gains.data(),
                 column_gains.data(),
                 ifft.input().data());
-    const grid<gr_complex>& blocks = ifft.execute();
+    const grid<gr_complex>& ofdm_symbols = ifft.execute();
 
     std::vector<gr_complex> samples;
     samples.reserve(format.frame_samples());
-    for (int m = 0; m < blocks.rows(); m++) {
-        const gr_complex* end = blocks[m] + blocks.columns();
+    for (int m = 0; m < ofdm_symbols.rows(); m++) {
+        const gr_complex* end = ofdm_symbols[m] + ofdm_symbols.columns();
         samples.insert(samples.end(), end - format.prefix_samples(), end);
-        samples.insert(samples.end(), blocks[m], end);
+        samples.insert(samples.end(), ofdm_symbols[m], end);
     }
     return samples;
 }

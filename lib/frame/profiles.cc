@@ -30,11 +30,13 @@ std::string suffix_for(int bits, int usual)
     return bits == usual ? "" : std::string("-") + modulation_name(bits);
 }
 
-//! A profile keeps its length, so its packets grow with the bits that a block carries.
+//! A profile keeps its length, so its packets grow with the bits that an OFDM symbol
+//! carries.
 layout vary(layout parts, int bits, const std::string& sets)
 {
-    require(bits == parts.bits_per_symbol || parts.style == frame_style::uplink ||
-                (parts.style == frame_style::ofdma && bits > 1),
+    require(bits == parts.bits_per_symbol ||
+                parts.code == channel_code::repeat_accumulate ||
+                (parts.disjoint && bits > 1),
             "profile {} cannot use {}",
             parts.name,
             modulation_name(bits));
@@ -68,17 +70,21 @@ const std::vector<layout>& layout::predefined()
 {
     using style = frame_style;
     using code = channel_code;
+    using pilots = pilot_plan;
+    constexpr training_plan together = training_plan::together;
+    // clang-format off
     static const std::vector<layout> all{
         { "lab2", 2, 4032, 1 },
         { "sim2", 2, 2400, 2 },
         { "sim3", 3, 2400, 3 },
         { "sim4", 4, 2400, 4 },
-        { "ofdma2", 2, 4032, 1, style::uplink, code::repeat_accumulate, 64, 16, 2, true },
-        { "ofdma4", 4, 480, 1, style::ofdma, code::none, 128, 8, 2, true },
-        { "mobile", 1, 7680, 1, style::mobile, code::none, 256, 64 },
-        { "mobile-coded", 1, 3832, 1, style::mobile, code::convolutional, 256, 64 },
-        { "spkf4", 4, 128, 64, style::spkf, code::none, 1024, 4 },
+        { "ofdma2", 2, 4032, 1, style::uplink, training_plan::slots, pilots::pairs, code::repeat_accumulate, 64, 16, 2, true },
+        { "ofdma4", 4, 480, 1, style::ofdma, together, pilots::among_data, code::none, 128, 8, 2, true },
+        { "mobile", 1, 7680, 1, style::mobile, together, pilots::spread, code::none, 256, 64 },
+        { "mobile-coded", 1, 3832, 1, style::mobile, together, pilots::spread, code::convolutional, 256, 64 },
+        { "spkf4", 4, 128, 64, style::spkf, together, pilots::none, code::none, 1024, 4 },
     };
+    // clang-format on
     return all;
 }
 
@@ -100,7 +106,7 @@ layout layout::custom(int users, int packet_bits, int repetition, int bits_per_s
             packet_bits,
             repetition);
     for (const layout& known : predefined())
-        if (known.style == frame_style::uplink && !known.disjoint &&
+        if (known.training == training_plan::slots && !known.disjoint &&
             known.users == users && known.packet_bits * bits_per_symbol == packet_bits &&
             known.repetition == repetition)
             return vary(known, bits_per_symbol, "");

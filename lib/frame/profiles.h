@@ -8,11 +8,24 @@
 namespace gr::ofdmidma {
 
 struct frame_format::layout {
+    //! Where the users send their training symbols.
+    enum class training_plan { slots, together };
+
+    enum class pilot_plan {
+        pairs,      //!< Two carriers of its own for each user.
+        spread,     //!< Eight over the band, as in 802.16.
+        among_data, //!< Every fourth of each user's carriers.
+        none,
+    };
+
     std::string name;
     int users;
     int packet_bits;
     int repetition = 1;
+    //! Only the simulator asks for this, to choose that paper's channel.
     frame_style style = frame_style::uplink;
+    training_plan training = training_plan::slots;
+    pilot_plan pilots = pilot_plan::pairs;
     channel_code code = channel_code::repeat_accumulate;
     int fft_size = 64;
     int prefix_samples = 16;

@@ -33,34 +33,34 @@ const grid<float>& signs_by_byte()
 
 symbol_grid::symbol_grid(const frame_format& format, int user)
     : d_bits(format.bits_per_symbol()),
-      d_first_data_block(format.preamble_blocks()),
+      d_first_data_symbol(format.preamble_symbols()),
       d_data_cells(
-          static_cast<float>(format.data_blocks() * format.data_carriers(user).size())),
+          static_cast<float>(format.data_symbols() * format.data_carriers(user).size())),
       d_pilot_cells(
-          static_cast<float>(format.data_blocks() * format.pilot_carriers(user).size())),
+          static_cast<float>(format.data_symbols() * format.pilot_carriers(user).size())),
       d_known(training_and_pilots(format, user)),
       d_is_data(format.fft_size()),
       d_chips(d_bits, format.fft_size()),
       d_re(d_known),
-      d_im(is_real() ? 0 : format.frame_blocks(), format.fft_size()),
+      d_im(is_real() ? 0 : format.frame_symbols(), format.fft_size()),
       d_variance(d_im),
       d_zeros(d_im),
       d_full_variance(d_im)
 {
     for (const int carrier : format.data_carriers(user))
         d_is_data[wrap(carrier, format.fft_size())] = 1;
-    for (int m = d_first_data_block; m < d_full_variance.rows(); m++)
+    for (int m = d_first_data_symbol; m < d_full_variance.rows(); m++)
         std::copy(d_is_data.begin(), d_is_data.end(), d_full_variance[m]);
 }
 
 template <int bits, bool soft, typename ChipsAt>
-void symbol_grid::map_block(int block, ChipsAt chips_at)
+void symbol_grid::map_row(int ofdm_symbol, ChipsAt chips_at)
 {
-    const eight* const known = by_eights(d_known[block]);
+    const eight* const known = by_eights(d_known[ofdm_symbol]);
     const eight* const is_data = by_eights(d_is_data.data());
-    eight* const re = by_eights(d_re[block]);
-    eight* const im = bits > 1 ? by_eights(d_im[block]) : nullptr;
-    eight* const variance = bits > 1 ? by_eights(d_variance[block]) : nullptr;
+    eight* const re = by_eights(d_re[ofdm_symbol]);
+    eight* const im = bits > 1 ? by_eights(d_im[ofdm_symbol]) : nullptr;
+    eight* const variance = bits > 1 ? by_eights(d_variance[ofdm_symbol]) : nullptr;
     for (ptrdiff_t k = 0, count = d_known.columns() / 8; k < count; k++) {
         eight inner[2] = {};
         eight parts[2];
@@ -84,23 +84,23 @@ void symbol_grid::map_block(int block, ChipsAt chips_at)
     }
 }
 
-template <typename SetBlock>
-void symbol_grid::set(knowledge kind, SetBlock set_block)
+template <typename SetRow>
+void symbol_grid::set(knowledge kind, SetRow set_row)
 {
     d_data = kind;
-    // A block of the preamble may have been cleared.
-    std::copy(d_known[0], d_known[d_first_data_block], d_re[0]);
-    const auto set_blocks = [&](auto bits) {
-        for (int m = d_first_data_block; m < d_known.rows(); m++)
-            set_block(bits, m);
+    // An OFDM symbol of the preamble may have been cleared.
+    std::copy(d_known[0], d_known[d_first_data_symbol], d_re[0]);
+    const auto set_rows = [&](auto bits) {
+        for (int m = d_first_data_symbol; m < d_known.rows(); m++)
+            set_row(bits, m);
     };
     vectorized([&] {
         if (d_bits == 1)
-            set_blocks(std::integral_constant<int, 1>());
+            set_rows(std::integral_constant<int, 1>());
         else if (d_bits == 2)
-            set_blocks(std::integral_constant<int, 2>());
+            set_rows(std::integral_constant<int, 2>());
         else
-            set_blocks(std::integral_constant<int, 4>());
+            set_rows(std::integral_constant<int, 4>());
     });
 }
 
@@ -108,9 +108,10 @@ void symbol_grid::set_chips(const grid<uint8_t>& chips)
 {
     const eight* const signs = by_eights(signs_by_byte().data());
     const ptrdiff_t plane_bytes = chips.size() / d_bits;
-    set(knowledge::exact, [&](auto bits, int block) {
-        map_block<bits(), false>(
-            block, [=, bytes = chips[block]](int plane, ptrdiff_t k) -> const eight& {
+    set(knowledge::exact, [&](auto bits, int ofdm_symbol) {
+        map_row<bits(), false>(
+            ofdm_symbol,
+            [=, bytes = chips[ofdm_symbol]](int plane, ptrdiff_t k) -> const eight& {
                 return signs[bytes[plane * plane_bytes + k]];
             });
     });
@@ -118,21 +119,21 @@ void symbol_grid::set_chips(const grid<uint8_t>& chips)
 
 void symbol_grid::set_means(const std::function<void(int, float*)>& write)
 {
-    set(knowledge::soft, [&](auto bits, int block) {
+    set(knowledge::soft, [&](auto bits, int ofdm_symbol) {
         for (int plane = 0; plane < bits(); plane++)
-            write(plane * d_known.rows() + block, d_chips[plane]);
-        map_block<bits(), true>(
-            block,
-            [means = by_eights(d_chips.data()), count = d_chips.columns() / 8](
-                ptrdiff_t plane, ptrdiff_t k) -> const eight& {
-                return means[plane * count + k];
-            });
+            write(plane * d_known.rows() + ofdm_symbol, d_chips[plane]);
+        map_row<bits(), true>(ofdm_symbol,
+                              [means = by_eights(d_chips.data()),
+                               count = d_chips.columns() /
+                                       8](ptrdiff_t plane, ptrdiff_t k) -> const eight& {
+                                  return means[plane * count + k];
+                              });
     });
 }
 
-float symbol_grid::doubt() const
+float symbol_grid::mean_variance() const
 {
-    const int first = d_first_data_block;
+    const int first = d_first_data_symbol;
     const int count = (d_known.rows() - first) * d_known.columns();
     float sum = 0;
     if (!is_real()) {
@@ -143,7 +144,7 @@ float symbol_grid::doubt() const
     return std::max(1 - (sum - d_pilot_cells) / d_data_cells, 0.0F);
 }
 
-void symbol_grid::clear_block(int block)
+void symbol_grid::erase(int ofdm_symbol)
 {
     if (d_data == knowledge::none) {
         d_data = knowledge::soft;
@@ -151,9 +152,9 @@ void symbol_grid::clear_block(int block)
         d_im = d_zeros;
         d_variance = d_full_variance;
     }
-    std::fill_n(d_re[block], d_known.columns(), 0);
+    std::fill_n(d_re[ofdm_symbol], d_known.columns(), 0);
     if (!is_real())
-        std::fill_n(d_im[block], d_known.columns(), 0);
+        std::fill_n(d_im[ofdm_symbol], d_known.columns(), 0);
 }
 
 } // namespace gr::ofdmidma

@@ -13,7 +13,7 @@ constexpr float qam_step = 0.31622777F;
 constexpr float qpsk_step = 0.70710678F;
 
 /*!
- * \brief One user's symbols, or their means, by block and FFT bin.
+ * \brief One user's symbols, or their means, by OFDM symbol and FFT bin.
  *
  * They follow by Gray mapping from chips, which lie in a grid of their own with a plane
  * for each bit of a symbol, one after the other. A chip 0 is +1 and a chip 1 is -1.
@@ -32,30 +32,32 @@ public:
     //! Likewise from the chips' means, which write(row, means) gives for each row.
     void set_means(const std::function<void(int, float*)>& write);
     //! The mean variance of the data symbols, after set_means().
-    float doubt() const;
+    float mean_variance() const;
 
-    void clear_block(int block);
+    void erase(int ofdm_symbol);
 
-    symbol_rows operator[](int block) const
+    symbol_rows operator[](int ofdm_symbol) const
     {
         const bool blank = d_data == knowledge::none;
-        return { (blank ? d_known : d_re)[block],
-                 is_real() ? nullptr : (blank ? d_zeros : d_im)[block] };
+        return { (blank ? d_known : d_re)[ofdm_symbol],
+                 is_real() ? nullptr : (blank ? d_zeros : d_im)[ofdm_symbol] };
     }
-    gr_complex at(int block, int bin) const
+    gr_complex at(int ofdm_symbol, int bin) const
     {
-        const symbol_rows row = (*this)[block];
+        const symbol_rows row = (*this)[ofdm_symbol];
         return { row.re[bin], is_real() ? 0 : row.im[bin] };
     }
     //! Null for BPSK, where it is 1 less the mean's square.
-    const float* variance(int block) const
+    const float* variance(int ofdm_symbol) const
     {
         return is_real() ? nullptr
                          : (d_data == knowledge::none    ? d_full_variance
                             : d_data == knowledge::exact ? d_zeros
-                                                         : d_variance)[block];
+                                                         : d_variance)[ofdm_symbol];
     }
 
+    //! By FFT bin, 1 where there is data and else 0.
+    const float* data_mask() const { return d_is_data.data(); }
     bool is_data(int bin) const { return d_is_data[bin] != 0; }
     const grid<float>& known() const { return d_known; }
 
@@ -64,19 +66,19 @@ private:
     enum class knowledge { none, soft, exact };
 
     bool is_real() const { return d_bits == 1; }
-    template <typename SetBlock>
-    void set(knowledge kind, SetBlock set_block);
+    template <typename SetRow>
+    void set(knowledge kind, SetRow set_row);
     template <int bits, bool soft, typename ChipsAt>
-    void map_block(int block, ChipsAt chips_at);
+    void map_row(int ofdm_symbol, ChipsAt chips_at);
 
     int d_bits;
-    int d_first_data_block;
+    int d_first_data_symbol;
     float d_data_cells;
     float d_pilot_cells;
     grid<float> d_known;
     aligned_vector<float> d_is_data; //!< By bin.
     knowledge d_data = knowledge::none;
-    grid<float> d_chips; //!< Of one block.
+    grid<float> d_chips; //!< Of one OFDM symbol.
     grid<float> d_re;
     grid<float> d_im;
     grid<float> d_variance;

@@ -53,14 +53,14 @@ std::vector<gr_complex> training_window(const frame_format& format, int user)
 
 grid<float> training_and_pilots(const frame_format& format, int user)
 {
-    grid<float> symbols(format.frame_blocks(), format.fft_size());
+    grid<float> symbols(format.frame_symbols(), format.fft_size());
     splitmix random(pilot_seed + user);
-    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++)
+    for (int m = format.preamble_symbols(); m < format.frame_symbols(); m++)
         for (const int carrier : format.pilot_carriers(user))
             symbols[m][wrap(carrier, format.fft_size())] =
                 has_slots(format) ? 1 : next_sign(random);
     const aligned_vector<float> training = training_symbol(format, user);
-    const block_range slot = training_blocks(format, user);
+    const symbol_range slot = training_range(format, user);
     for (int m = slot.first; m < slot.first + slot.count; m++)
         std::copy(training.begin(), training.end(), symbols[m]);
     return symbols;

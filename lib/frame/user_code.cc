@@ -43,8 +43,8 @@ user_code::user_code(const frame_format& format, int user)
     : d_code(code_of(format, user)),
       d_whitening(format.packet_bits() / 8),
       d_chip_cells(format.repetition(), d_code->code_bits()),
-      d_chips(format.bits_per_symbol() * format.frame_blocks(), format.fft_size() / 8),
-      d_first_data_block(format.preamble_blocks()),
+      d_chips(format.bits_per_symbol() * format.frame_symbols(), format.fft_size() / 8),
+      d_first_data_symbol(format.preamble_symbols()),
       d_planes(format.bits_per_symbol())
 {
     std::generate(
@@ -53,19 +53,19 @@ user_code::user_code(const frame_format& format, int user)
     const std::vector<int> bins = bins_of(format.data_carriers(user), format.fft_size());
     const permutation chips = chip_order(format, user, d_chip_cells.size());
     const size_t size = format.fft_size();
-    std::vector<uint32_t> sources(size * d_planes * format.data_blocks(),
+    std::vector<uint32_t> sources(size * d_planes * format.data_symbols(),
                                   bit_network::any);
     const size_t copy_bits = 64 * words_for(d_code->code_bits());
-    for (int m = 0; m < format.data_blocks(); m++) {
+    for (int m = 0; m < format.data_symbols(); m++) {
         for (int plane = 0; plane < d_planes; plane++) {
             const size_t first_cell =
-                size * (plane * format.frame_blocks() + format.preamble_blocks() + m);
+                size * (plane * format.frame_symbols() + format.preamble_symbols() + m);
             for (size_t i = 0; i < bins.size(); i++) {
                 const uint32_t chip = chips[(m * bins.size() + i) * d_planes + plane];
                 const uint32_t copy = chip % format.repetition();
                 const uint32_t bit = chip / format.repetition();
                 d_chip_cells[copy][bit] = first_cell + bins[i];
-                sources[size * (plane * format.data_blocks() + m) +
+                sources[size * (plane * format.data_symbols() + m) +
                         place_in_bytes(bins[i])] = copy * copy_bits + bit;
             }
         }
@@ -90,12 +90,12 @@ const grid<uint8_t>& user_code::chips_of(const std::vector<uint8_t>& packet_byte
         d_bits[i] = ~d_bits[i - copy_words];
     d_network.apply(d_bits);
 
-    const int blocks = d_chips.rows() / d_planes;
-    const ptrdiff_t bytes = d_chips[blocks] - d_chips[d_first_data_block];
+    const int ofdm_symbols = d_chips.rows() / d_planes;
+    const ptrdiff_t bytes = d_chips[ofdm_symbols] - d_chips[d_first_data_symbol];
     for (int plane = 0; plane < d_planes; plane++)
         std::copy_n(reinterpret_cast<const uint8_t*>(d_bits.data()) + plane * bytes,
                     bytes,
-                    d_chips[plane * blocks + d_first_data_block]);
+                    d_chips[plane * ofdm_symbols + d_first_data_symbol]);
     return d_chips;
 }
 

@@ -36,9 +36,9 @@ private:
     std::vector<uint8_t> d_whitening;
     grid<uint32_t> d_chip_cells;
     grid<uint8_t> d_chips;
-    int d_first_data_block;
+    int d_first_data_symbol;
     int d_planes;
-    //! From copies of the codeword, each in whole words, to the data blocks of each
+    //! From copies of the codeword, each in whole words, to the data symbols of each
     //! plane.
     bit_network d_network;
     std::vector<uint8_t> d_whitened;

@@ -56,8 +56,9 @@ QA_TEST(phase_noise_has_its_step)
     link.phase_noise = 0.1;
     const std::vector<gr_complex> out = through(link, tone(0, 400'080));
     double sum = 0;
-    for (int block = 0; block < 5000; block++)
-        sum += std::pow(std::arg(out[80 * (block + 1)] * std::conj(out[80 * block])), 2);
+    for (int ofdm_symbol = 0; ofdm_symbol < 5000; ofdm_symbol++)
+        sum += std::pow(
+            std::arg(out[80 * (ofdm_symbol + 1)] * std::conj(out[80 * ofdm_symbol])), 2);
     CPPUNIT_ASSERT_DOUBLES_EQUAL(0.1, std::sqrt(sum / 5000), 0.004);
 }
 

@@ -157,7 +157,7 @@ QA_TEST(decoder_works_near_the_threshold_and_not_below_capacity)
     }
 }
 
-QA_TEST(doubt_vanishes_only_if_the_decoder_converges)
+QA_TEST(unreliability_vanishes_only_if_the_decoder_converges)
 {
     // The longer one has more bits than 16-bit indices reach.
     for (const int bits : { 4032, 70'000 }) {
@@ -166,11 +166,11 @@ QA_TEST(doubt_vanishes_only_if_the_decoder_converges)
         splitmix random(5);
         const std::vector<uint8_t> bytes = random_bytes(bits / 8, random);
         decoded(decoder, encoded(code, bytes), 2, 1, 6);
-        const int first = decoder.doubt();
+        const int first = decoder.unreliability();
         CPPUNIT_ASSERT(decoded(decoder, encoded(code, bytes), 2, 15, 6) == bytes);
-        CPPUNIT_ASSERT_LESS(first / 100, decoder.doubt());
+        CPPUNIT_ASSERT_LESS(first / 100, decoder.unreliability());
         decoded(decoder, encoded(code, bytes), -1, 15, 6);
-        CPPUNIT_ASSERT_GREATER(first, decoder.doubt());
+        CPPUNIT_ASSERT_GREATER(first, decoder.unreliability());
     }
 }
 

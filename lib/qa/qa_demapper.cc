@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/gaussian_noise.h"
+#include "detection/demapper.h"
 #include "dsp/math.h"
 #include "frame/symbol_grid.h"
 #include "qa/qa.h"
-#include "receiver/demapper.h"
 #include <gnuradio/ofdmidma/simd.h>
 
 namespace gr::ofdmidma {
@@ -125,7 +125,7 @@ QA_TEST(rough_llrs_are_near_it)
     }
 }
 
-QA_TEST(rough_llrs_follow_block_phases_subtracted_means_and_antennas)
+QA_TEST(rough_llrs_follow_phases_subtracted_means_and_antennas)
 {
     constexpr row_span span{ 3, 80 };
     constexpr int cells = span.rows * span.columns;

@@ -24,10 +24,10 @@ QA_TEST(profiles_have_the_published_sizes)
                                                           { "sim2", 300, 24320, 292 },
                                                           { "sim3", 450, 36480, 292 },
                                                           { "sim4", 600, 48640, 292 } };
-    for (const auto& [name, blocks, samples, payload] : table) {
+    for (const auto& [name, ofdm_symbols, samples, payload] : table) {
         const frame_format format(name);
         CPPUNIT_ASSERT_EQUAL(std::string(name), format.name());
-        CPPUNIT_ASSERT_EQUAL(blocks, format.data_blocks());
+        CPPUNIT_ASSERT_EQUAL(ofdm_symbols, format.data_symbols());
         CPPUNIT_ASSERT_EQUAL(samples, format.frame_samples());
         CPPUNIT_ASSERT_EQUAL(payload, format.max_payload());
     }
@@ -71,7 +71,7 @@ QA_TEST(any_format_fills_each_data_cell_once)
         const frame_format format = random_format(random);
         CPPUNIT_ASSERT(frame_format(format.name()) == format);
         std::multiset<uint32_t> expected;
-        for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++)
+        for (int m = format.preamble_symbols(); m < format.frame_symbols(); m++)
             for (const int carrier : format.data_carriers())
                 expected.insert(64 * m + wrap(carrier, 64));
         const grid<uint32_t> cells = user_code(format, format.users() - 1).chip_cells();
@@ -89,15 +89,15 @@ QA_TEST(any_burst_has_prefixes_its_own_slot_and_unit_carriers)
         const std::vector<gr_complex> burst =
             modulator(format, user).burst(random_bytes(8, random), 1);
         CPPUNIT_ASSERT_EQUAL(static_cast<size_t>(format.frame_samples()), burst.size());
-        for (int m = 0; m < format.frame_blocks(); m++) {
-            const gr_complex* const block = &burst[80 * m];
-            CPPUNIT_ASSERT(std::equal(block, block + 16, block + 64));
+        for (int m = 0; m < format.frame_symbols(); m++) {
+            const gr_complex* const ofdm_symbol = &burst[80 * m];
+            CPPUNIT_ASSERT(std::equal(ofdm_symbol, ofdm_symbol + 16, ofdm_symbol + 64));
             double energy = 0;
             for (int n = 16; n < 80; n++)
-                energy += power(block[n]);
+                energy += power(ofdm_symbol[n]);
             const size_t training = m / 2 == user ? format.used_carriers().size() : 0;
             CPPUNIT_ASSERT_DOUBLES_EQUAL(
-                m < format.preamble_blocks() ? training : 50, energy, 1e-3);
+                m < format.preamble_symbols() ? training : 50, energy, 1e-3);
         }
     }
 }
@@ -119,7 +119,7 @@ QA_TEST(a_symbol_grid_keeps_nothing_of_the_frame_before)
     for (const char* const profile : { "lab2", "lab2-qpsk", "lab2-16qam" }) {
         const frame_format format(profile);
         const auto assert_same = [&](const symbol_grid& a, const symbol_grid& b) {
-            for (int m = 0; m < format.frame_blocks(); m++) {
+            for (int m = 0; m < format.frame_symbols(); m++) {
                 for (int bin = 0; bin < format.fft_size(); bin++) {
                     CPPUNIT_ASSERT_EQUAL(a.at(m, bin), b.at(m, bin));
                     CPPUNIT_ASSERT(a.variance(m) == nullptr ||
@@ -133,12 +133,12 @@ QA_TEST(a_symbol_grid_keeps_nothing_of_the_frame_before)
         symbol_grid used(format, 0);
         used.set_means(
             [&](int, float* means) { std::fill_n(means, format.fft_size(), 0.5F); });
-        used.clear_block(0);
+        used.erase(0);
         used.reset();
         symbol_grid fresh(format, 0);
         assert_same(fresh, used);
         for (symbol_grid* const symbols : { &fresh, &used })
-            symbols->clear_block(1);
+            symbols->erase(1);
         assert_same(fresh, used);
 
         used.set_chips(chips);

@@ -2,7 +2,7 @@
 // Seeded mutation fuzzing. OFDMIDMA_FUZZ multiplies the rounds; it is best run under the
 // sanitizers.
 
-#include "blocks/pdu.h"
+#include "blocks/support/pdu.h"
 #include "link/poll_responder.h"
 #include "qa/qa.h"
 #include "qa/scene.h"

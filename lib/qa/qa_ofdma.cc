@@ -2,8 +2,8 @@
 #include "channel/gaussian_noise.h"
 #include "dsp/math.h"
 #include "dsp/small_matrix.h"
-#include "ofdma/embr_estimator.h"
-#include "ofdma/ramp_kernels.h"
+#include "estimation/ramp_kernels.h"
+#include "frame/cfo.h"
 #include "qa/qa.h"
 #include "qa/scene.h"
 #include "receiver/user_receiver.h"
@@ -30,22 +30,23 @@ QA_TEST(only_users_on_combs_of_their_own_are_folded)
         CPPUNIT_ASSERT_EQUAL(size, folded(frame_format(profile)).fft_size());
 }
 
-//! User 1's spectrum, less an arbitrary packet from each other user.
-grid<gr_complex> separated(const scene& air, const recipe& parts)
+//! User 1's spectrum, less arbitrary symbols from each other user.
+grid<gr_complex> separated(const scene& air, const frame_format& cells)
 {
     std::vector<user_receiver> users;
     users.reserve(air.format.users());
     user_receiver::peers others;
     for (int user = 0; user < air.format.users(); user++) {
-        const comb own(air.format, parts.cells(air.format), user);
-        user_estimate estimate{
-            true, 0, 0.45 - 0.27 * user, 20, std::vector<gr_complex>(own.size)
-        };
-        for (int column = 0; column < own.size; column++)
-            estimate.channel[column] = phasor(0.013 * own.bin_of(column));
-        user_receiver& receiver = users.emplace_back(air.format, user, parts, 1);
-        receiver.start(estimate, { 1 }, {});
-        receiver.decoder().guess();
+        user_receiver& receiver = users.emplace_back(air.format, cells, user, 1);
+        receiver.start(
+            { true, 0, 0.45 - 0.27 * user, 20, path_response(air.format, -1.7) }, { 1 });
+        const comb own(air.format, cells, user);
+        grid<llr_t>& llrs = receiver.decoder().observed();
+        for (int row = 0; row < llrs.rows(); row++)
+            for (int column = 0; column < own.size; column++)
+                llrs[row][column] =
+                    static_cast<llr_t>((row + own.bin_of(column)) * 337 % 900 - 450);
+        receiver.decoder().decode(1, 1);
         receiver.reconstruct();
         if (user != 1)
             others.push_back(&receiver);
@@ -56,15 +57,11 @@ grid<gr_complex> separated(const scene& air, const recipe& parts)
 
 QA_TEST(folding_leaves_a_users_carriers_as_they_are)
 {
-    recipe folding{ [](const frame_format& format, int user) {
-        return make_estimator<embr_estimator>(folded(format), user);
-    } };
-    folding.folds = true;
     for (const char* profile : { "ofdma4", "ofdma4@-64:62:2/-63:63:2" }) {
         scene air(profile);
         air.add_frame(0);
-        const grid<gr_complex> whole = separated(air, { make_estimator<embr_estimator> });
-        const grid<gr_complex> narrow = separated(air, folding);
+        const grid<gr_complex> whole = separated(air, air.format);
+        const grid<gr_complex> narrow = separated(air, folded(air.format));
         const comb own(air.format, folded(air.format), 1);
         for (int m = 0; m < narrow.rows(); m++)
             for (int column = 0; column < own.size; column++)

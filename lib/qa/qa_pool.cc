@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/ordered_pool.h"
+#include "blocks/phy/ordered_pool.h"
 #include "qa/qa.h"
 #include <atomic>
 #include <future>

@@ -2,8 +2,8 @@
 #include "dsp/math.h"
 #include "frame/symbol_grid.h"
 #include "qa/qa.h"
-#include "sdma/irregular_code.h"
-#include "sdma/list_detector.h"
+#include "reference/xu/irregular_code.h"
+#include "reference/xu/list_detector.h"
 #include "sim/information.h"
 #include <set>
 

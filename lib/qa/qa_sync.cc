@@ -3,7 +3,7 @@
 #include "dsp/math.h"
 #include "qa/qa.h"
 #include "qa/scene.h"
-#include "sync/channel_fit.h"
+#include "estimation/channel_fit.h"
 #include "sync/frame_detector.h"
 
 namespace gr::ofdmidma {

@@ -7,6 +7,7 @@
 
 namespace gr::ofdmidma {
 
+//! A receiver that works on real samples, and so is told nothing but what they show.
 class frame_receiver
 {
 public:

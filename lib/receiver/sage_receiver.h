@@ -7,17 +7,17 @@
 
 namespace gr::ofdmidma {
 
-//! The SAGE loop of section III.B: takes the users in turn until all pass their CRC.
+/*!
+ * \brief What the SAGE loops share: the frame, the users in it, and who subtracts whom.
+ *
+ * A subclass's iterate() takes the users in turn (Wang and Liew, III.B).
+ */
 class sage_receiver : public frame_receiver
 {
 public:
-    sage_receiver(const frame_format& format,
-                  const receiver_options& options,
-                  const recipe& parts);
+    std::vector<user_result> decode(const gr_complex* samples, const detected_frame& frame) final;
 
-    std::vector<user_result> decode(const gr_complex* samples,
-                                    const detected_frame& frame) override;
-    void limit_iterations(int most) override
+    void limit_iterations(int most) final
     {
         d_options.max_iterations = std::min(most, d_most_iterations);
     }
@@ -28,61 +28,65 @@ protected:
         user_estimate first_estimate;
         //! It may not be there, and is reported only if it decodes.
         bool suspected = false;
-        int visits = 0;
+        bool fades = false;
+        int iterations = 0;
         int undecoded_at_start = 0;
-        bool acquired = false;
+        //! The others use its estimates. Until then it is part of their noise.
         bool is_peer = false;
         bool separated = false; //!< No other waveform has changed since separate().
-        std::vector<visit_record> records = {};
+        std::vector<iteration_record> records = {};
+
+        bool acquired() const { return receiver->channel().updates > 0; }
     };
 
-    //! What each user starts from. \param scale What samples() were multiplied by.
-    virtual std::vector<user_estimate> first_estimates(const detected_frame& frame,
-                                                       float scale);
-    virtual void iterate();
-    //! Estimates once more, from the symbols as they stand.
-    virtual void refine(participant& user);
+    //! \param cells The format, or that folded().
+    sage_receiver(const frame_format& format,
+                  const frame_format& cells,
+                  const receiver_options& options);
+
+    virtual void iterate() = 0;
+    //! Separates a user and estimates once more, from the symbols as they stand.
+    virtual void refine(participant& user) = 0;
+    //! The noise that is left at an antenna, as this user last saw it.
+    virtual float noise_seen(const user_receiver& user, int antenna) const = 0;
 
     void admit(int user, user_estimate estimate, bool suspected);
-    //! Forgets all that was learned of a user, and its waveform.
+    //! Forgets a user's estimates and waveform, and its symbols unless it is decoded.
     void restart(participant& user);
-    //! Likewise, but keeps a packet that is decoded.
-    void restart_estimates(participant& user);
-    void acquire(participant& user);
-    void visit(participant& user);
     void separate(participant& user);
     //! Lets the others subtract this user as it stands.
     static void share_waveform(participant& user);
-    //! Ends a visit: gives the others this user's waveform, if any still needs it.
-    void leave(participant& user);
-    //! Takes this user's measure of the noise for the frame's. leave() does so too.
+    //! Ends a user's update: gives the others its waveform, if any still needs it.
+    void finish_update(participant& user);
+    //! Takes this user's measure of the noise for the frame's. finish_update() does so too.
     void note_noise(const participant& user);
-    int undecoded() const;
-    std::vector<user_receiver*> receivers_in_use() const;
-    const user_receiver::peers& peers_of(const participant& user);
 
-    //! The frame less everyone's waveform, in the FFT windows alone and at the input's
-    //! level.
+    int undecoded() const;
+    user_receiver::peers peers_of(const participant& user) const;
+
+    //! The frame less everyone's waveform, in the FFT windows alone and at the input's level.
     void write_residual(int absent_user, gr_complex* frame);
 
     //! The frame, at unit power, for one antenna after the other.
     const gr_complex* samples() const { return d_samples.data(); }
 
     frame_format d_format;
+    frame_format d_cells;
     receiver_options d_options;
     std::vector<participant> d_participants; //!< Strongest first.
 
 private:
-    void forget_waveform(participant& user);
     void take_samples(const gr_complex* samples);
+    user_result result_of(const participant& user, const detected_frame& frame) const;
     user_diagnostics diagnose(participant& user);
+    void record(participant& user);
 
     int d_most_iterations;
     std::vector<user_receiver> d_receivers;
     aligned_vector<gr_complex> d_samples;
-    user_receiver::peers d_peers;
     burst_finder d_bursts;
-    std::vector<int> d_drowned;
+    std::vector<int> d_erased; //!< The OFDM symbols that a burst has covered.
+
     // By antenna.
     std::vector<float> d_rms;
     std::vector<float> d_scales;

@@ -1,89 +1,87 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "registry/registry.h"
-#include "baselines/ese_receiver.h"
-#include "baselines/published_receiver.h"
 #include "dsp/require.h"
 #include "frame/antennas.h"
 #include "frame/training.h"
-#include "mobile/em_receiver.h"
-#include "ofdma/embr_estimator.h"
-#include "ofdma/embr_receiver.h"
-#include "ofdma/ofdma_receiver.h"
-#include "receiver/known_estimator.h"
-#include "receiver/tracking_receiver.h"
+#include "receiver/idma_receiver.h"
+#include "receiver/ofdma_receiver.h"
+#include "reference/genie/idma_genie.h"
+#include "reference/genie/ofdma_genie.h"
+#include "reference/ku/em_receiver.h"
+#include "reference/poveda/ese_receiver.h"
+#include "reference/pun/embr_receiver.h"
+#include "reference/wang/wang_receiver.h"
 #include <fmt/ranges.h>
 
 namespace gr::ofdmidma {
 namespace {
 
-using made = std::unique_ptr<frame_receiver>;
-
-template <typename Estimator>
-made make_sage(const frame_format& format, const receiver_options& options)
-{
-    return std::make_unique<sage_receiver>(
-        format, options, recipe{ make_estimator<Estimator> });
-}
-
-template <typename Receiver, auto... variant>
-made make(const frame_format& format, const receiver_options& options)
+template <typename Interface, typename Receiver, auto... variant>
+std::unique_ptr<Interface> make(const frame_format& format, const receiver_options& options)
 {
     return std::make_unique<Receiver>(format, options, variant...);
 }
 
-bool is_idma(const frame_format& format)
-{
-    return has_slots(format) || format.style() == frame_style::spkf;
-}
-bool is_ofdma(const frame_format& format) { return format.style() == frame_style::ofdma; }
+using condition = bool (*)(const frame_format&);
 
-bool is_mobile(const frame_format& format)
+template <typename Receiver, auto... variant>
+receiver_kind real(const char* name, condition fits, bool combines = false)
 {
-    return format.style() == frame_style::mobile;
+    return { name, fits, make<frame_receiver, Receiver, variant...>, nullptr, combines };
 }
+
+template <typename Receiver, auto... variant>
+receiver_kind genie(const char* name, condition fits, bool combines = false, bool no_cfo = false)
+{
+    return { name, fits, nullptr, make<genie_receiver, Receiver, variant...>, combines, no_cfo };
+}
+
+bool is_idma(const frame_format& format) { return has_slots(format) || format.repetition() > 1; }
+bool is_ofdma(const frame_format& format) { return !has_slots(format) && format.disjoint(); }
+bool is_mobile(const frame_format& format) { return !is_idma(format) && !is_ofdma(format); }
+
 bool is_mobile_coded(const frame_format& format)
 {
     return format.code() == channel_code::convolutional;
 }
 
-constexpr recipe::maker told = make_estimator<known_estimator>;
-constexpr recipe::maker by_block = make_estimator<embr_estimator>;
-using embr = embr_receiver::method;
-using ofdma_knows = ofdma_receiver::knowledge;
-using em = em_receiver::method;
-using em_knows = em_receiver::knowledge;
-using role = receiver_kind::role;
-constexpr bool combines = true;
-
 //! The first that fits a format is its default.
 const std::vector<receiver_kind>& kinds()
 {
+    using wang = wang_receiver::method;
+    using embr = embr_receiver::method;
+    using em = em_receiver::method;
+    constexpr bool combines = true;
+    constexpr bool without_cfo = true;
     // clang-format off
     static const std::vector<receiver_kind> all{
-        { "sage-ecm", role::real, has_slots, make<tracking_receiver, true>, combines },
-        { "sage-ecm-static", role::real, has_slots, make<tracking_receiver, false>, combines },
-        { "sage-ecm-paper", role::real, has_slots, make<published_receiver, decoding_rule::sum_product> },
-        { "sage-min-sum", role::real, has_slots, make<published_receiver, decoding_rule::min_sum> },
-        { "one-shot", role::real, has_slots, make_sage<one_shot_estimator> },
-        { "spkf-ese", role::real, is_idma, make<ese_receiver, ese_receiver::source::filter> },
-        { "full-csi", role::bound, is_idma, make_sage<known_estimator>, combines },
-        { "ese-full-csi", role::bound, is_idma, make<ese_receiver, ese_receiver::source::truth> },
+        real<idma_receiver, true>("sage-ecm", has_slots, combines),
+        real<idma_receiver, false>("sage-ecm-static", has_slots, combines),
+        real<wang_receiver, wang::sum_product>("sage-ecm-paper", has_slots),
+        real<wang_receiver, wang::min_sum>("sage-min-sum", has_slots),
+        real<wang_receiver, wang::one_shot>("one-shot", has_slots),
+        real<ese_receiver>("spkf-ese", is_idma),
+        real<wang_receiver, wang::extrinsic_phases>("sage-ecm-paper-extrinsic", has_slots),
+        real<wang_receiver, wang::few_taps>("sage-ecm-paper-taps", has_slots),
+        genie<idma_genie>("full-csi", is_idma, combines),
+        genie<wang_receiver, wang::sum_product>("paper-full-csi", has_slots),
+        genie<ese_receiver>("ese-full-csi", is_idma),
 
-        { "sage-ecm", role::real, is_ofdma, make<ofdma_receiver, ofdma_knows::nothing> },
-        { "embr", role::real, is_ofdma, make<embr_receiver, embr::embr, by_block> },
-        { "ctyh", role::real, is_ofdma, make<embr_receiver, embr::ctyh, by_block> },
-        { "hl", role::real, is_ofdma, make<embr_receiver, embr::hl, by_block> },
-        { "ideal", role::bound_without_cfo, is_ofdma, make<ofdma_receiver, ofdma_knows::channel> },
-        { "full-csi", role::bound, is_ofdma, make<ofdma_receiver, ofdma_knows::channel> },
-        { "embr-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::embr, told> },
-        { "ctyh-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::ctyh, told> },
-        { "hl-full-csi", role::bound, is_ofdma, make<embr_receiver, embr::hl, told> },
+        real<ofdma_receiver>("sage-ecm", is_ofdma),
+        real<embr_receiver, embr::embr>("embr", is_ofdma),
+        real<embr_receiver, embr::ctyh>("ctyh", is_ofdma),
+        real<embr_receiver, embr::hl>("hl", is_ofdma),
+        genie<ofdma_genie>("ideal", is_ofdma, !combines, without_cfo),
+        genie<ofdma_genie>("full-csi", is_ofdma),
+        genie<embr_receiver, embr::embr>("embr-full-csi", is_ofdma),
+        genie<embr_receiver, embr::ctyh>("ctyh-full-csi", is_ofdma),
+        genie<embr_receiver, embr::hl>("hl-full-csi", is_ofdma),
 
-        { "turbo-em", role::real, is_mobile_coded, make<em_receiver, em::turbo> },
-        { "ml-em", role::real, is_mobile, make<em_receiver, em::ml> },
-        { "one-tap", role::real, is_mobile, make<em_receiver, em::one_tap> },
-        { "full-csi", role::bound, is_mobile, make<em_receiver, em::turbo, em_knows::channel> },
-        { "full-csi-data", role::bound, is_mobile, make<em_receiver, em::turbo, em_knows::channel_and_data> },
+        real<em_receiver, em::turbo>("turbo-em", is_mobile_coded),
+        real<em_receiver, em::ml>("ml-em", is_mobile),
+        real<em_receiver, em::one_tap>("one-tap", is_mobile),
+        genie<em_receiver, em::turbo>("full-csi", is_mobile),
+        genie<em_receiver, em::known_data>("full-csi-data", is_mobile),
     };
     // clang-format on
     return all;
@@ -103,18 +101,23 @@ std::vector<std::string> names_where(Condition holds)
 
 std::vector<std::string> receivers()
 {
-    return names_where([](const receiver_kind& kind) { return !kind.is_bound(); });
+    return names_where([](const receiver_kind& kind) { return !kind.is_genie_aided(); });
 }
 
 std::vector<std::string> receivers(const frame_format& format)
 {
     return names_where(
-        [&](const receiver_kind& kind) { return !kind.is_bound() && kind.fits(format); });
+        [&](const receiver_kind& kind) { return !kind.is_genie_aided() && kind.fits(format); });
+}
+
+std::vector<std::string> simulated_receivers(const frame_format& format)
+{
+    return names_where([&](const receiver_kind& kind) { return kind.fits(format); });
 }
 
 const receiver_kind& find_receiver(const frame_format& format,
                                    const receiver_options& options,
-                                   bool allow_bounds)
+                                   bool allow_genies)
 {
     require_within("max_iterations", options.max_iterations, 1, 10'000);
     require_within("ecm_iterations", options.ecm_iterations, 0, 1000);
@@ -124,7 +127,7 @@ const receiver_kind& find_receiver(const frame_format& format,
     constexpr int all_tests = 4;
     const auto tests_passed = [&](const receiver_kind& kind) {
         return !kind.fits(format)                        ? 1
-               : kind.is_bound() && !allow_bounds        ? 2
+               : kind.is_genie_aided() && !allow_genies        ? 2
                : antennas > 1 && !kind.combines_antennas ? 3
                                                          : all_tests;
     };
@@ -149,7 +152,7 @@ const receiver_kind& find_receiver(const frame_format& format,
         fmt::format("{}: use {}", faults[most], fmt::join(names_where(usable), ", ")));
 }
 
-made make_receiver(const frame_format& format, const receiver_options& options)
+std::unique_ptr<frame_receiver> make_receiver(const frame_format& format, const receiver_options& options)
 {
     return find_receiver(format, options, false).make(format, options);
 }

@@ -7,20 +7,20 @@
 namespace gr::ofdmidma {
 namespace {
 
-//! In the middle block, phase included.
+//! In the middle OFDM symbol, phase included.
 double moving_channel_error(const frame_format& format,
                             int user,
-                            const user_truth& truth,
-                            const visit_record& estimate,
+                            const channel_state& truth,
+                            const iteration_record& estimate,
                             int shift)
 {
     const int size = format.fft_size();
-    const int m = format.preamble_blocks() + format.data_blocks() / 2;
+    const int m = format.preamble_symbols() + format.data_symbols() / 2;
     double error = 0;
     for (const int carrier : format.data_carriers(user)) {
         const int bin = wrap(carrier, size);
-        error += power(estimate.block_phases[m] * estimate.channel[bin] -
-                       truth.block_phases[m] * truth.response(m)[bin] *
+        error += power(estimate.phases[m] * estimate.channel[bin] -
+                       truth.phases[m] * truth.response(m)[bin] *
                            phasor((carrier + truth.cfo) * shift / size));
     }
     return error / static_cast<double>(format.data_carriers(user).size());
@@ -31,14 +31,14 @@ double moving_channel_error(const frame_format& format,
 void add_estimate_errors(const frame_format& format,
                          const simulated_frame& frame,
                          int user,
-                         const visit_record& estimate,
+                         const iteration_record& estimate,
                          int shift,
                          tally& sums)
 {
-    const user_truth& truth = frame.truth[user][0];
+    const channel_state& truth = frame.truth[user][0].channel;
     const int size = format.fft_size();
     const gr_complex* const response =
-        truth.response(format.preamble_blocks() + format.data_blocks() / 2);
+        truth.response(format.preamble_symbols() + format.data_symbols() / 2);
 
     sums["estimates"]++;
     sums["cfo_mse"] += std::pow(estimate.cfo - truth.cfo, 2);
@@ -47,7 +47,8 @@ void add_estimate_errors(const frame_format& format,
         return;
     }
 
-    // A phase can be moved from the channel to all the blocks, so that one is taken out.
+    // A phase can be moved from the channel to all the OFDM symbols, so that one is taken
+    // out.
     gr_complex overlap = 0;
     double true_energy = 0;
     for (const int carrier : format.data_carriers(user)) {
@@ -67,24 +68,26 @@ void add_estimate_errors(const frame_format& format,
                                    phasor(static_cast<double>(carrier) * shift / size));
     }
     double phase_error = 0;
-    for (int m = format.preamble_blocks(); m < format.frame_blocks(); m++)
-        phase_error += std::pow(std::arg(estimate.block_phases[m] * common *
-                                         std::conj(truth.block_phases[m])),
-                                2);
+    for (int m = format.preamble_symbols(); m < format.frame_symbols(); m++)
+        phase_error += std::pow(
+            std::arg(estimate.phases[m] * common * std::conj(truth.phases[m])), 2);
 
     sums["channel_mse"] += channel_error / carriers;
-    sums["phase_mse"] += phase_error / format.data_blocks();
+    sums["phase_mse"] += phase_error / format.data_symbols();
 
-    // With no phase from block to block, only the turn inside the preamble tells the CFO.
-    const bool one_block = format.style() == frame_style::spkf;
-    const double blocks =
-        one_block ? 1 : format.data_blocks() + training_blocks(format, user).count;
+    // With no phase from OFDM symbol to OFDM symbol, only the turn inside the preamble
+    // tells the CFO.
+    const bool one_symbol = !has_pilots(format);
+    const double ofdm_symbols =
+        one_symbol ? 1 : format.data_symbols() + training_range(format, user).count;
     const double carriers_sent =
         carriers + static_cast<double>(format.pilot_carriers(user).size());
-    const double snr = blocks * carriers_sent * true_energy / carriers / truth.noise;
+    const double snr =
+        ofdm_symbols * carriers_sent * true_energy / carriers / truth.noise;
     const auto taps = static_cast<double>(frame.links[user].taps.size());
-    sums["cfo_crb"] += 6 / (snr * std::pow(two_pi * blocks * turns_per_block(format), 2));
-    sums["channel_crb"] += (taps - 0.5) * truth.noise / (blocks * carriers_sent);
+    sums["cfo_crb"] +=
+        6 / (snr * std::pow(two_pi * ofdm_symbols * turns_per_symbol(format), 2));
+    sums["channel_crb"] += (taps - 0.5) * truth.noise / (ofdm_symbols * carriers_sent);
     sums["phase_crb"] += 1 / snr;
 }
 

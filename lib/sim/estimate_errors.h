@@ -20,7 +20,7 @@ using tally = std::map<std::string, double>;
 void add_estimate_errors(const frame_format& format,
                          const simulated_frame& frame,
                          int user,
-                         const visit_record& estimate,
+                         const iteration_record& estimate,
                          int shift,
                          tally& sums);
 

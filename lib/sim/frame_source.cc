@@ -3,6 +3,8 @@
 #include "channel/uplink_channel.h"
 #include "dsp/math.h"
 #include "frame/cfo.h"
+#include "frame/training.h"
+#include "sim/deep_fades.h"
 #include "sim/random_links.h"
 #include <numeric>
 
@@ -13,16 +15,16 @@ namespace {
 constexpr int noise_margin = 400;
 
 //! Equation (4) of Poveda, Ferré and Grivel, in which a CFO's phase starts anew in each
-//! block.
-void turn_each_block(const frame_format& format,
-                     double cfo,
-                     std::vector<gr_complex>& burst)
+//! OFDM symbol.
+void turn_each_symbol(const frame_format& format,
+                      double cfo,
+                      std::vector<gr_complex>& burst)
 {
-    std::vector<gr_complex> ramp(format.block_samples());
+    std::vector<gr_complex> ramp(format.symbol_samples());
     const double middle = format.prefix_samples() + (format.fft_size() - 1) / 2.0;
     fill_rotation(phasor(-cfo * middle / format.fft_size()),
                   cfo / format.fft_size(),
-                  format.block_samples(),
+                  format.symbol_samples(),
                   ramp.data());
     for (size_t n = 0; n < burst.size(); n++)
         burst[n] *= ramp[n % ramp.size()];
@@ -30,17 +32,15 @@ void turn_each_block(const frame_format& format,
 
 } // namespace
 
-detected_frame with_truth(const scenario& setting, const simulated_frame& frame)
+std::vector<gr_complex> cut_out(const scenario& setting, const simulated_frame& frame)
 {
-    detected_frame told;
-    for (const std::vector<user_truth>& truth : frame.truth)
-        told.users.push_back({ true, 0, truth[0].cfo, 0, {}, false, truth.data() });
+    std::vector<gr_complex> samples;
     for (size_t first = frame.start; first < frame.samples.size();
          first += frame.samples.size() / setting.antennas)
-        told.samples.insert(told.samples.end(),
-                            &frame.samples[first],
-                            &frame.samples[first] + setting.format.frame_samples());
-    return told;
+        samples.insert(samples.end(),
+                       &frame.samples[first],
+                       &frame.samples[first] + setting.format.frame_samples());
+    return samples;
 }
 
 frame_source::frame_source(const scenario& setting) : d_setting(setting)
@@ -56,14 +56,17 @@ simulated_frame frame_source::frame(uint64_t seed, uint64_t index, bool with_tru
     splitmix random = frame_random(seed, index);
     simulated_frame made;
     made.links = draw_links(d_setting, random);
+    if (d_setting.deep_fades)
+        made.weight = deepen_fades(
+            d_setting, tap_powers(d_setting), made.links, splitmix(~splitmix(random)()));
     std::vector<user_link> applied = made.links;
     std::vector<std::vector<gr_complex>> bursts;
     for (int user = 0; user < format.users(); user++) {
         const packet& content = made.sent.emplace_back(packet{
             static_cast<uint16_t>(index), random_bytes(format.max_payload(), random) });
         bursts.push_back(d_modulators[user].burst(content.payload, content.seq));
-        if (format.style() == frame_style::spkf)
-            turn_each_block(format, std::exchange(applied[user].cfo, 0), bursts.back());
+        if (!has_pilots(format))
+            turn_each_symbol(format, std::exchange(applied[user].cfo, 0), bursts.back());
     }
 
     // The noise before comes last, so that the frame is the same whether it must be found
@@ -87,10 +90,10 @@ simulated_frame frame_source::frame(uint64_t seed, uint64_t index, bool with_tru
             made.samples.insert(made.samples.end(), part.begin(), part.end());
 
         for (int user = 0; with_truth && user < format.users(); user++) {
-            user_truth& truth = made.truth[user].emplace_back(
-                truth_of(applied[user], channel.links()[user], carriers[user].data()));
-            truth.cfo = made.links[user].cfo;
-            if (format.style() == frame_style::mobile)
+            user_truth& truth = made.truth[user].emplace_back(user_truth{
+                truth_of(applied[user], channel.links()[user], carriers[user].data()) });
+            truth.channel.cfo = made.links[user].cfo;
+            if (format.users() == 1)
                 truth.symbols.emplace(format, user)
                     .set_chips(chips_of(user, made.sent[user]));
         }
@@ -104,28 +107,29 @@ const grid<uint8_t>& frame_source::chips_of(int user, const packet& content)
         .first->second.chips_of(pack(content, d_setting.format.packet_bits() / 8));
 }
 
-user_truth frame_source::truth_of(const user_link& link,
-                                  const link_model& model,
-                                  const gr_complex* carrier) const
+channel_state frame_source::truth_of(const user_link& link,
+                                     const link_model& model,
+                                     const gr_complex* carrier) const
 {
     const frame_format& format = d_setting.format;
     const int size = format.fft_size();
-    user_truth truth;
+    channel_state truth;
+    truth.preamble_symbols = format.preamble_symbols();
     truth.noise =
         static_cast<float>(from_db(format.ebn0_over_esn0_db() - d_setting.ebn0_db));
 
     aligned_vector<gr_complex> ramp(size);
     cfo_ramp(-link.cfo, 1, ramp);
-    for (int m = 0; m < format.frame_blocks(); m++, carrier += format.block_samples())
-        truth.block_phases.push_back(unit(std::inner_product(
+    for (int m = 0; m < format.frame_symbols(); m++, carrier += format.symbol_samples())
+        truth.phases.push_back(unit(std::inner_product(
             ramp.begin(), ramp.end(), carrier + format.prefix_samples(), gr_complex())));
 
     truth.responses = { link.clock_ppm == 0 && link.doppler == 0 ? 1
-                                                                 : format.frame_blocks(),
+                                                                 : format.frame_symbols(),
                         size };
-    truth.slopes = { link.doppler == 0 ? 0 : format.frame_blocks(), size };
+    truth.slopes = { link.doppler == 0 ? 0 : format.frame_symbols(), size };
     for (int m = 0; m < truth.responses.rows(); m++) {
-        const double middle = (m + 1) * format.block_samples() - (size + 1) / 2.0;
+        const double middle = (m + 1) * format.symbol_samples() - (size + 1) / 2.0;
         const double delay = link.delay - (middle - link.delay) * link.clock_ppm * 1e-6;
         for (size_t t = 0; t < link.taps.size(); t++) {
             if (link.taps[t] == gr_complex())

@@ -4,7 +4,7 @@
 #include "channel/link_model.h"
 #include "frame/packet.h"
 #include "frame/user_code.h"
-#include "receiver/known_estimator.h"
+#include "reference/genie_receiver.h"
 #include "sim/scenario.h"
 #include <gnuradio/ofdmidma/modulator.h>
 #include <gnuradio/ofdmidma/user_link.h>
@@ -18,8 +18,9 @@ struct simulated_frame {
     int start = 0;                   //!< Where the frame begins in them.
     std::vector<user_link> links;
     std::vector<packet> sent;
-    std::vector<std::vector<user_truth>>
-        truth; //!< By user and antenna, if it was asked for.
+    frame_truth truth; //!< If it was asked for.
+    //! How much more often the channel has such a frame than the source does.
+    double weight = 1;
 };
 
 inline splitmix frame_random(uint64_t seed, uint64_t index)
@@ -27,8 +28,8 @@ inline splitmix frame_random(uint64_t seed, uint64_t index)
     return splitmix(splitmix(splitmix(seed)() + index)());
 }
 
-//! The frame as a bound gets it: cut out, and with the truth.
-detected_frame with_truth(const scenario& setting, const simulated_frame& frame);
+//! The frame's samples without the noise around them.
+std::vector<gr_complex> cut_out(const scenario& setting, const simulated_frame& frame);
 
 //! Makes a scenario's frames. Each depends on the seed and its index alone.
 class frame_source
@@ -40,7 +41,7 @@ public:
 
 private:
     const grid<uint8_t>& chips_of(int user, const packet& content);
-    user_truth truth_of(const user_link& link,
+    channel_state truth_of(const user_link& link,
                         const link_model& model,
                         const gr_complex* carrier) const;
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/idma_exit.h"
 #include "frame/antennas.h"
-#include "receiver/sage_receiver.h"
+#include "reference/genie/idma_genie.h"
 #include "sim/frame_source.h"
 
 namespace gr::ofdmidma {
@@ -37,14 +37,13 @@ struct sent_chips {
     }
 };
 
-class exit_meter : public sage_receiver
+class exit_meter : public idma_genie
 {
 public:
     exit_meter(const frame_format& format,
                const receiver_options& options,
                std::vector<sent_chips> sent)
-        : sage_receiver(format, options, { make_estimator<known_estimator> }),
-          d_sent(std::move(sent))
+        : idma_genie(format, options), d_sent(std::move(sent))
     {
     }
 
@@ -55,60 +54,64 @@ private:
     double mean(Measure measure)
     {
         double sum = 0;
-        for (participant& user : d_participants)
-            sum += measure(user, user.receiver->decoder(), d_sent[user.receiver->user()]);
-        return sum / static_cast<double>(d_participants.size());
+        for (reference_user* user : d_users)
+            sum += measure(*user, d_sent[user->user]);
+        return sum / static_cast<double>(d_users.size());
     }
 
-    void iterate() override
+    void iterate(bool /*estimates*/) override
     {
         gaussian_noise normal(0);
         for (const double given : chart.given) {
-            chart.outer.push_back(mean(
-                [&](participant& user, packet_decoder& decoder, const sent_chips& sent) {
-                    restart(user);
-                    sent.write(given, decoder.observed(), normal);
-                    decoder.decode(outer_passes, outer_passes);
-                    return sent.information(decoder);
-                }));
-            believe(given, normal);
-            chart.inner.push_back(demap_all());
+            chart.outer.push_back(mean([&](reference_user& user, const sent_chips& sent) {
+                user.decoder.reset();
+                sent.write(given, user.decoder.observed(), normal);
+                user.decoder.decode(outer_passes, outer_passes);
+                return sent.information(user.decoder);
+            }));
+            chart.inner.push_back(demap_given(given, normal));
         }
 
         // All users move at once here, as the curves suppose.
-        believe(0, normal);
-        for (int k = 0; k < d_options.max_iterations && undecoded() > 0; k++) {
+        restart();
+        for (int k = 0; k < d_max_iterations && !all_decoded(); k++) {
             chart.trajectory.push_back(demap_all());
-            chart.trajectory.push_back(mean(
-                [](participant& user, packet_decoder& decoder, const sent_chips& sent) {
-                    if (!decoder.result())
-                        decoder.decode(outer_passes, outer_passes);
-                    user.receiver->reconstruct();
-                    return sent.information(decoder);
-                }));
+            chart.trajectory.push_back(mean([](reference_user& user, const sent_chips& sent) {
+                if (!user.decoded())
+                    user.decoder.decode(outer_passes, outer_passes);
+                return sent.information(user.decoder);
+            }));
         }
     }
 
-    void believe(double information, gaussian_noise& normal)
+    void restart()
     {
-        for (participant& user : d_participants) {
-            restart(user);
-            grid<llr_t> beliefs = user.receiver->decoder().extrinsic();
-            d_sent[user.receiver->user()].write(information, beliefs, normal);
-            user.receiver->decoder().believe(beliefs);
-            share_waveform(user);
+        for (reference_user* user : d_users)
+            user->decoder.reset();
+    }
+
+    double demap_given(double information, gaussian_noise& normal)
+    {
+        restart();
+        for (reference_user* user : d_users) {
+            grid<llr_t> llrs = user->decoder.extrinsic();
+            d_sent[user->user].write(information, llrs, normal);
+            user->pretend(std::move(llrs));
         }
+        const double found = demap_all();
+        for (reference_user* user : d_users)
+            user->pretend(std::nullopt);
+        return found;
     }
 
     double demap_all()
     {
-        return mean(
-            [&](participant& user, packet_decoder& decoder, const sent_chips& sent) {
-                user.separated = false;
-                refine(user);
-                user.receiver->demap(peers_of(user));
-                return sent.information(decoder.observed());
-            });
+        for (const reference_user* user : d_users)
+            reconstruct(*user);
+        return mean([&](reference_user& user, const sent_chips& sent) {
+            demap(user);
+            return sent.information(user.decoder.observed());
+        });
     }
 
     std::vector<sent_chips> d_sent;
@@ -137,8 +140,7 @@ exit_chart idma_exit_chart(const scenario& setting, uint64_t seed)
     receiver_options options;
     options.antennas = setting.antennas;
     exit_meter meter(format, options, std::move(sent));
-    const detected_frame told = with_truth(setting, frame);
-    meter.decode(told.samples.data(), told);
+    meter.decode(cut_out(setting, frame).data(), frame.truth);
     return meter.chart;
 }
 

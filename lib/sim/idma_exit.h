@@ -7,7 +7,7 @@
 namespace gr::ofdmidma {
 
 /*!
- * \brief The EXIT chart of the bound `full-csi` on one frame, as a mean over the users.
+ * \brief The EXIT chart of `full-csi` on one frame, as a mean over the users.
  *
  * The inner decoder is the cancellation with the demapper. The outer is the repetition
  * with the repeat-accumulate code.

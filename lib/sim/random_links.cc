@@ -18,7 +18,7 @@ namespace {
 //! The first two are those that Wang and Liew measured.
 constexpr std::array<double, 4> lab_cfos{ 0.06, 0.11, -0.08, -0.16 };
 
-//! Keeps a fast clock's blocks from running into the FFT window of the one before.
+//! Keeps a fast clock's OFDM symbols from running into the FFT window of the one before.
 constexpr double room_for_drift = 2;
 
 struct channel_model {
@@ -51,32 +51,38 @@ std::vector<double> scattered(const std::string& name, splitmix& random)
     return powers;
 }
 
-channel_model model_of(const scenario& setting, splitmix random = splitmix(0))
+//! The channel of the paper that a format is from.
+channel_model published_model(const scenario& setting, splitmix& random)
 {
-    const bool is_mobile = setting.format.style() == frame_style::mobile;
-    if (is_mobile && setting.channel != "awgn")
+    switch (setting.format.style()) {
+    case frame_style::spkf:
+        return { decaying(setting.taps.value_or(3), 0) };
+    case frame_style::ofdma: // 60 km/h at 2 GHz.
+        return { decaying(setting.taps.value_or(5), 1), 3, false, 0.01 };
+    case frame_style::mobile:
         return { scattered(setting.channel == "paper" ? "vehicular-a" : setting.channel,
                            random),
                  0,
                  true,
                  0.1 };
-    if (setting.channel == "two-path" || setting.channel == "vehicular-a") {
-        const std::vector<gr_complex> taps =
-            delay_profile(setting.channel,
-                          setting.format.style() == frame_style::ofdma ? 1.429e6 : 4e6);
-        channel_model model{ std::vector<double>(taps.size()) };
-        std::transform(taps.begin(), taps.end(), model.powers.begin(), power);
-        return model;
+    default:
+        return { decaying(setting.taps.value_or(4), 1.0 / setting.taps.value_or(4)), 9 };
     }
-    if (setting.channel != "paper")
+}
+
+channel_model model_of(const scenario& setting, splitmix random = splitmix(0))
+{
+    const frame_style paper = setting.format.style();
+    if (setting.channel == "paper" ||
+        (paper == frame_style::mobile && setting.channel != "awgn"))
+        return published_model(setting, random);
+    if (setting.channel == "flat" || setting.channel == "awgn")
         return {};
-    if (setting.format.style() == frame_style::spkf)
-        return { decaying(setting.taps.value_or(3), 0) };
-    // 60 km/h at 2 GHz.
-    if (setting.format.style() == frame_style::ofdma)
-        return { decaying(setting.taps.value_or(5), 1), 3, false, 0.01 };
-    const int taps = setting.taps.value_or(4);
-    return { decaying(taps, 1.0 / taps), 9 };
+    const std::vector<gr_complex> taps =
+        delay_profile(setting.channel, paper == frame_style::ofdma ? 1.429e6 : 4e6);
+    channel_model model{ std::vector<double>(taps.size()) };
+    std::transform(taps.begin(), taps.end(), model.powers.begin(), power);
+    return model;
 }
 
 //! Taps that are to fade get their mean size, and the others are drawn.
@@ -148,6 +154,19 @@ void check_scenario(const scenario& setting)
     require_linear_fading(setting.doppler.value_or(0));
     require(setting.doppler.value_or(0) == 0 || setting.channel != "awgn",
             "the channel awgn does not fade, so it has no Doppler");
+    require(!setting.deep_fades || (setting.channel != "awgn" &&
+                                    setting.doppler.value_or(model.doppler) == 0 &&
+                                    setting.format.style() != frame_style::mobile),
+            "deep fades can be favoured only on a Rayleigh channel that stands still");
+}
+
+std::vector<double> tap_powers(const scenario& setting)
+{
+    std::vector<double> powers = model_of(setting).powers;
+    const double total = std::accumulate(powers.begin(), powers.end(), 0.0);
+    for (double& power : powers)
+        power /= total;
+    return powers;
 }
 
 std::vector<user_link> draw_links(const scenario& setting, splitmix& random)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sdma/sdma_design.h"
+#include "reference/xu/sdma_design.h"
 #include "sim/information.h"
 #include "sim/simulator.h"
 
@@ -28,7 +28,7 @@ public:
 private:
     //! Returns each user's wrong bits.
     std::vector<int>
-    try_block(sdma_link& link, splitmix random, std::vector<double>* trajectory);
+    try_symbol(sdma_link& link, splitmix random, std::vector<double>* trajectory);
     void prepare();
 
     std::string d_name;

@@ -8,11 +8,31 @@ namespace {
 
 scenario as_needed_by(const receiver_kind& kind, scenario setting)
 {
-    if (kind.part == receiver_kind::role::bound_without_cfo) {
+    if (kind.needs_no_cfo) {
         setting.cfo = 0;
         setting.cfo_spread = setting.user1_cfo = std::nullopt;
     }
     return setting;
+}
+
+//! Returns whether any packet was lost.
+bool add_errors(const std::string& prefix,
+                double weight,
+                const std::vector<int>& wrong_by_packet,
+                tally& sums)
+{
+    double lost = 0;
+    double wrong_bits = 0;
+    for (const int errors : wrong_by_packet) {
+        lost += errors > 0 ? weight : 0;
+        wrong_bits += weight * errors;
+    }
+    sums[prefix + "packet_errors"] += lost;
+    sums[prefix + "bit_errors"] += wrong_bits;
+    // Errors come in frames, so the intervals need their spread from frame to frame.
+    sums[prefix + "packet_errors_squared"] += lost * lost;
+    sums[prefix + "bit_errors_squared"] += wrong_bits * wrong_bits;
+    return lost > 0;
 }
 
 } // namespace
@@ -20,13 +40,15 @@ scenario as_needed_by(const receiver_kind& kind, scenario setting)
 simulator::simulator(const scenario& setting, const receiver_options& options)
     : d_setting(setting),
       d_kind(find_receiver(setting.format, options, true)),
-      d_measures_estimates(options.diagnostics && !d_kind.is_bound()),
+      d_measures_estimates(options.diagnostics && !d_kind.is_genie_aided()),
       d_source(as_needed_by(d_kind, setting))
 {
     require(setting.antennas == options.antennas,
             "the scenario and the receiver differ in their antennas");
-    if (d_kind.is_bound())
-        d_bound = d_kind.make(setting.format, options);
+    require(!setting.deep_fades || !options.diagnostics,
+            "the estimates' errors cannot be measured while deep fades are favoured");
+    if (d_kind.is_genie_aided())
+        d_genie = d_kind.make_genie(setting.format, options);
     else
         d_receiver.emplace(setting.format, options);
     // A format that cannot be found is refused now, and not in the middle of a sweep.
@@ -40,7 +62,7 @@ simulator::outcome simulator::run(uint64_t seed, uint64_t first, uint64_t count)
 {
     outcome done;
     for (uint64_t index = first; index < first + count; index++)
-        if (count_errors(d_source.frame(seed, index, d_bound || d_measures_estimates),
+        if (count_errors(d_source.frame(seed, index, d_genie || d_measures_estimates),
                          done.sums))
             done.failed_frames.push_back(index);
     return done;
@@ -59,8 +81,8 @@ std::vector<array_receiver::heard> simulator::receive(const simulated_frame& fra
                    ? d_receiver->search(frame.samples.data(), count)
                    : d_receiver->receive_at(frame.samples.data(), count, frame.start);
     std::vector<array_receiver::heard> all;
-    const detected_frame told = with_truth(d_setting, frame);
-    for (user_result& result : d_bound->decode(told.samples.data(), told))
+    for (user_result& result :
+         d_genie->decode(cut_out(d_setting, frame).data(), frame.truth))
         all.push_back({ std::move(result), frame.start });
     return all;
 }
@@ -76,7 +98,7 @@ bool simulator::count_errors(const simulated_frame& frame, tally& sums)
             continue;
         const auto found = std::find_if(all.begin(), all.end(), [&](const auto& heard) {
             return heard.result.user == user &&
-                   std::abs(heard.copy_start - frame.start) < format.block_samples() / 2;
+                   std::abs(heard.copy_start - frame.start) < format.symbol_samples() / 2;
         });
         // A user that is missed might as well have been guessed.
         const int errors =
@@ -91,30 +113,22 @@ bool simulator::count_errors(const simulated_frame& frame, tally& sums)
             add_estimate_errors(format,
                                 frame,
                                 user,
-                                found->result.diagnostics->visits.back(),
+                                found->result.diagnostics->iterations.back(),
                                 static_cast<int>(found->copy_start - frame.start),
                                 sums);
     }
+    if (d_setting.deep_fades)
+        add_errors("weighted_", frame.weight, wrong_bits, sums);
     return count_frame(wrong_bits, format.packet_bits(), sums);
 }
 
 bool count_frame(const std::vector<int>& wrong_by_packet, int packet_bits, tally& sums)
 {
-    double lost = 0;
-    double wrong_bits = 0;
-    for (const int errors : wrong_by_packet) {
-        lost += errors > 0 ? 1 : 0;
-        wrong_bits += errors;
-        sums["packets"]++;
-        sums["bits"] += packet_bits;
-    }
+    const auto packets = static_cast<double>(wrong_by_packet.size());
     sums["frames"]++;
-    sums["packet_errors"] += lost;
-    sums["bit_errors"] += wrong_bits;
-    // Errors come in frames, so the intervals need their spread from frame to frame.
-    sums["packet_errors_squared"] += lost * lost;
-    sums["bit_errors_squared"] += wrong_bits * wrong_bits;
-    return lost > 0;
+    sums["packets"] += packets;
+    sums["bits"] += packets * packet_bits;
+    return add_errors("", 1, wrong_by_packet, sums);
 }
 
 } // namespace gr::ofdmidma

@@ -36,7 +36,7 @@ private:
     const receiver_kind& d_kind;
     bool d_measures_estimates;
     frame_source d_source;
-    std::unique_ptr<frame_receiver> d_bound;
+    std::unique_ptr<genie_receiver> d_genie;
     std::optional<array_receiver> d_receiver;
 };
 

@@ -14,7 +14,7 @@ namespace {
 std::unique_ptr<frame_search> search_for(const frame_format& format,
                                          const receiver_options& options)
 {
-    require(format.style() != frame_style::spkf,
+    require(has_pilots(format),
             "frames of profile {} cannot be found in a stream: it is for simulations "
             "with the start given",
             format.name());

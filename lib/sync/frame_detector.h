@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sync/frame_search.h"
-#include "sync/spur_canceller.h"
+#include "dsp/spur_canceller.h"
 #include <gnuradio/ofdmidma/receiver_options.h>
 #include <deque>
 

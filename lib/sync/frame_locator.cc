@@ -15,10 +15,10 @@ constexpr float line_alone = 22;
 constexpr float line_for_frame = 12;
 constexpr float total_for_frame = 36;
 
-//! The first blocks settle a frame in which slot and pilots both give every user this
-//! much.
-constexpr int first_blocks = 42;
-constexpr float beyond_doubt = 35;
+//! The first OFDM symbols settle a frame in which slot and pilots both give every user
+//! this much.
+constexpr int first_symbols = 42;
+constexpr float reliable = 35;
 
 //! Below this share of the strongest line, a line may be that user's leakage or image.
 constexpr float ghost_share = 0.02F;
@@ -50,38 +50,39 @@ void move_window(user_estimate& user, int samples, int size)
 frame_locator::frame_locator(const frame_format& format, const receiver_options& options)
     : d_format(format),
       d_max_cfo(options.max_cfo),
-      d_shared_pilots(format.data_blocks() >= 8 * format.preamble_blocks()),
+      d_shared_pilots(format.data_symbols() >= 8 * format.preamble_symbols()),
       d_pilots(format,
-               format.data_blocks() - (d_shared_pilots ? format.preamble_blocks() : 0),
+               format.data_symbols() - (d_shared_pilots ? format.preamble_symbols() : 0),
                options),
       d_slots(format),
       d_samples(options.antennas, samples_before() + samples_after()),
       d_rms(options.antennas)
 {
-    if (d_pilots.blocks() > 2 * first_blocks)
-        d_first_pilots.emplace(format, first_blocks, options);
+    if (d_pilots.ofdm_symbols() > 2 * first_symbols)
+        d_first_pilots.emplace(format, first_symbols, options);
 }
 
 int frame_locator::samples_before() const
 {
-    return d_format.preamble_blocks() * d_format.block_samples();
+    return d_format.preamble_symbols() * d_format.symbol_samples();
 }
 
 int frame_locator::samples_after() const
 {
-    return (1 + d_format.preamble_blocks() + d_pilots.blocks()) *
-           d_format.block_samples();
+    return (1 + d_format.preamble_symbols() + d_pilots.ofdm_symbols()) *
+           d_format.symbol_samples();
 }
 
 //! The evidence that a user's pilots need to confirm a frame.
 float frame_locator::least_line() const
 {
-    return std::min(line_for_frame, static_cast<float>(d_pilots.blocks()));
+    return std::min(line_for_frame, static_cast<float>(d_pilots.ofdm_symbols()));
 }
 
-const gr_complex* frame_locator::window(int start, int block) const
+const gr_complex* frame_locator::window(int start, int ofdm_symbol) const
 {
-    return &d_samples[0][samples_before() + start + block * d_format.block_samples() +
+    return &d_samples[0][samples_before() + start +
+                         ofdm_symbol * d_format.symbol_samples() +
                          d_format.prefix_samples()];
 }
 
@@ -90,7 +91,7 @@ frame_locator::locate(const std::vector<const gr_complex*>& peaks, bool strong)
 {
     if (strong && d_first_pilots)
         if (std::optional<location> found = locate_with(*d_first_pilots, peaks);
-            found && found->least_evidence >= beyond_doubt)
+            found && found->least_evidence >= reliable)
             return found;
     return locate_with(d_pilots, peaks);
 }
@@ -100,8 +101,8 @@ frame_locator::locate_with(pilot_meter& pilots,
                            const std::vector<const gr_complex*>& peaks)
 {
     const int count =
-        samples_before() +
-        (1 + d_format.preamble_blocks() + pilots.blocks()) * d_format.block_samples();
+        samples_before() + (1 + d_format.preamble_symbols() + pilots.ofdm_symbols()) *
+                               d_format.symbol_samples();
     for (int a = 0; a < d_samples.rows(); a++)
         d_rms[a] = normalize(peaks[a] - samples_before(), count, d_samples[a]);
 
@@ -110,11 +111,11 @@ frame_locator::locate_with(pilot_meter& pilots,
     int best_start = 0;
     float best_score = 0;
     // The peak may be any slot, or straddle two, or a slot and its neighbour.
-    for (int shift = 1; shift > -d_format.preamble_blocks(); shift--) {
+    for (int shift = 1; shift > -d_format.preamble_symbols(); shift--) {
         const int start =
-            shift * d_format.block_samples() - d_format.prefix_samples() / 2;
+            shift * d_format.symbol_samples() - d_format.prefix_samples() / 2;
         if (lines.empty() || !d_shared_pilots)
-            lines = pilots.measure(window(start, d_format.preamble_blocks()),
+            lines = pilots.measure(window(start, d_format.preamble_symbols()),
                                    d_samples.columns());
         // Most peaks are noise, and end here.
         if (std::none_of(lines.begin(), lines.end(), [&](const pilot_line& line) {
@@ -128,7 +129,7 @@ frame_locator::locate_with(pilot_meter& pilots,
         bool anchored = false;
         for (int user = 0; user < d_format.users(); user++) {
             const presence& found = users.emplace_back(
-                weigh(window(start, slot_blocks * user), lines[user], strongest_line));
+                weigh(window(start, slot_symbols * user), lines[user], strongest_line));
             score += found.evidence + found.confirmed;
             anchored = anchored || found.anchors;
         }
@@ -170,7 +171,7 @@ frame_locator::weigh(const gr_complex* slot, const pilot_line& line, float stron
         const double rough =
             d_slots.rough_cfo(slot, d_samples.rows(), d_samples.columns());
         for (const int turns : { 0, -1, 1, -2, 2 }) {
-            const double cfo = rough + turns / turns_per_block(d_format);
+            const double cfo = rough + turns / turns_per_symbol(d_format);
             const float evidence =
                 std::abs(cfo) <= d_max_cfo ? this->match(slot, cfo).evidence : 0;
             if (evidence >= std::max(slot_alone, user.evidence + 3)) {
@@ -187,14 +188,14 @@ std::vector<user_estimate> frame_locator::measure(const gr_complex* frame)
 {
     for (int a = 0; a < d_samples.rows(); a++, frame += d_format.frame_samples())
         d_rms[a] = normalize(frame,
-                             samples_after() - d_format.block_samples(),
+                             samples_after() - d_format.symbol_samples(),
                              d_samples[a] + samples_before());
     const std::vector<pilot_line> lines =
-        d_pilots.measure(window(0, d_format.preamble_blocks()), d_samples.columns());
+        d_pilots.measure(window(0, d_format.preamble_symbols()), d_samples.columns());
     std::vector<user_estimate> users;
     for (int user = 0; user < d_format.users(); user++) {
         const presence found =
-            weigh(window(0, slot_blocks * user), lines[user], strongest(lines));
+            weigh(window(0, slot_symbols * user), lines[user], strongest(lines));
         users.push_back(sound(0, user, found.cfo).estimate);
         users.back().present = found.present;
     }
@@ -220,7 +221,7 @@ slot_meter::sounding frame_locator::sound(int start, int user, double cfo)
     slot_meter::sounding best{};
     std::vector<gr_complex> channels;
     double snr = 0;
-    const gr_complex* slot = window(start, slot_blocks * user);
+    const gr_complex* slot = window(start, slot_symbols * user);
     for (int a = 0; a < d_samples.rows(); a++, slot += d_samples.columns()) {
         slot_meter::sounding one = d_slots.sound(slot, cfo);
         for (const gr_complex response : one.estimate.channel)

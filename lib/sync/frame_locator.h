@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sync/pilot_meter.h"
-#include "sync/slot_meter.h"
+#include "estimation/preamble/pilot_meter.h"
+#include "estimation/preamble/slot_meter.h"
 #include <cmath>
 #include <optional>
 
@@ -31,7 +31,7 @@ public:
     int samples_before() const;
     int samples_after() const;
 
-    //! \param strong Whether the peak is so high that the first blocks may do.
+    //! \param strong Whether the peak is so high that the first OFDM symbols may do.
     std::optional<location> locate(const std::vector<const gr_complex*>& peaks,
                                    bool strong);
 
@@ -50,7 +50,7 @@ private:
     std::optional<location> locate_with(pilot_meter& pilots,
                                         const std::vector<const gr_complex*>& peaks);
     float least_line() const;
-    const gr_complex* window(int start, int block) const;
+    const gr_complex* window(int start, int ofdm_symbol) const;
     presence weigh(const gr_complex* slot, const pilot_line& line, float strongest_line);
     slot_match match(const gr_complex* slot, double cfo);
     slot_meter::sounding sound(int start, int user, double cfo);
@@ -58,7 +58,8 @@ private:
 
     frame_format d_format;
     double d_max_cfo;
-    //! Whether the frame is long enough that one run of blocks is data for every start.
+    //! Whether the frame is long enough that one run of OFDM symbols is data for every
+    //! start.
     bool d_shared_pilots;
     pilot_meter d_pilots;
     std::optional<pilot_meter> d_first_pilots;

@@ -8,7 +8,7 @@
 namespace gr::ofdmidma {
 namespace {
 
-constexpr int blocks_per_scan = 16;
+constexpr int symbols_per_scan = 16;
 
 //! Filters half a carrier spacing apart lose under 1.5 dB between them.
 int filter_count(double max_cfo)
@@ -16,31 +16,33 @@ int filter_count(double max_cfo)
     return std::max(static_cast<int>(std::lround(4 * max_cfo)), 1);
 }
 
-//! One training block with its prefix, at a CFO, with unit energy.
+//! One training symbol with its prefix, at a CFO, with unit energy.
 void write_template(const frame_format& format, double cfo, gr_complex* out)
 {
     const int size = format.fft_size();
-    const std::vector<gr_complex> block = training_window(format);
+    const std::vector<gr_complex> ofdm_symbol = training_window(format);
 
     float energy = 0;
-    for (int n = 0; n < format.block_samples(); n++) {
-        out[n] = block[wrap(n - format.prefix_samples(), size)] * phasor(cfo * n / size);
+    for (int n = 0; n < format.symbol_samples(); n++) {
+        out[n] =
+            ofdm_symbol[wrap(n - format.prefix_samples(), size)] * phasor(cfo * n / size);
         energy += power(out[n]);
     }
-    for (int n = 0; n < format.block_samples(); n++)
+    for (int n = 0; n < format.symbol_samples(); n++)
         out[n] /= std::sqrt(energy);
 }
 
 } // namespace
 
 preamble_scanner::preamble_scanner(const frame_format& format, double max_cfo)
-    : d_block_samples(format.block_samples()),
-      d_spectrum(1, blocks_per_scan * format.fft_size(), batched_fft::direction::forward),
+    : d_symbol_samples(format.symbol_samples()),
+      d_spectrum(
+          1, symbols_per_scan * format.fft_size(), batched_fft::direction::forward),
       d_correlation(
           filter_count(max_cfo), input_samples(), batched_fft::direction::inverse),
       d_filters(filter_count(max_cfo), input_samples()),
-      d_block_match(input_samples()),
-      d_slot_match(input_samples() - slot_blocks * d_block_samples),
+      d_symbol_match(input_samples()),
+      d_slot_match(input_samples() - slot_symbols * d_symbol_samples),
 
       d_cell_energy(input_samples() / cell_samples),
       d_scores(d_slot_match.size() / cell_samples),
@@ -64,15 +66,15 @@ const std::vector<float>& preamble_scanner::scan(const gr_complex* samples)
     const gr_complex* spectrum = d_spectrum.execute().data();
     filter_spectrum(spectrum, d_filters, d_correlation.input());
     match_slots(d_correlation.execute(),
-                d_block_samples,
-                d_block_match.data(),
+                d_symbol_samples,
+                d_symbol_match.data(),
                 d_slot_match.data(),
                 d_scores);
     sum_cell_powers(input, d_cell_energy);
 
     // Without a floor, the FFT's rounding would score in silence next to a burst.
     const float floor = 1e-7F * static_cast<float>(size);
-    const int cells_under_filter = slot_blocks * d_block_samples / cell_samples + 1;
+    const int cells_under_filter = slot_symbols * d_symbol_samples / cell_samples + 1;
     std::fill(d_energy.begin(), d_energy.end(), floor);
     for (int offset = 0; offset < cells_under_filter; offset++)
         for (size_t cell = 0; cell < d_scores.size(); cell++)

@@ -7,7 +7,8 @@
 namespace gr::ofdmidma {
 
 /*!
- * \brief The first stage of detection: a matched filter for two training blocks in a row.
+ * \brief The first stage of detection: a matched filter for two training symbols in a
+ * row.
  *
  * It scores every position of a stretch of the stream and keeps the best in each cell.
  * The score is relative to the energy under the filter, so it ignores the signal's
@@ -34,11 +35,11 @@ public:
     int peak_in(int cell) const;
 
 private:
-    int d_block_samples;
+    int d_symbol_samples;
     batched_fft d_spectrum;
     batched_fft d_correlation;
     grid<gr_complex> d_filters;
-    aligned_vector<float> d_block_match;
+    aligned_vector<float> d_symbol_match;
     aligned_vector<float> d_slot_match;
     std::vector<float> d_cell_energy;
     std::vector<float> d_scores;

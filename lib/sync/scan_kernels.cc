@@ -24,7 +24,7 @@ void filter_spectrum(const gr_complex* spectrum,
 }
 
 void match_slots(const grid<gr_complex>& correlations,
-                 int block_samples,
+                 int symbol_samples,
                  float* scratch,
                  float* matches,
                  std::vector<float>& by_cell)
@@ -32,12 +32,12 @@ void match_slots(const grid<gr_complex>& correlations,
     const int count = static_cast<int>(by_cell.size()) * widest_vector;
     for (int h = 0; h < correlations.rows(); h++) {
         const gr_complex* const correlation = correlations[h];
-        for (int n = 0; n < count + block_samples; n += lanes) {
+        for (int n = 0; n < count + symbol_samples; n += lanes) {
             const complexes z = load(correlation + n);
             store(dot(z, z), scratch + n);
         }
         for (int n = 0; n < count; n += lanes) {
-            const floats match = load(scratch + n) + load(scratch + n + block_samples);
+            const floats match = load(scratch + n) + load(scratch + n + symbol_samples);
             store(h == 0 ? match : hn::Max(match, load(matches + n)), matches + n);
         }
     }
@@ -83,13 +83,13 @@ void filter_spectrum(const gr_complex* spectrum,
 }
 
 void match_slots(const grid<gr_complex>& correlations,
-                 int block_samples,
+                 int symbol_samples,
                  float* scratch,
                  float* matches,
                  std::vector<float>& by_cell)
 {
     HWY_DYNAMIC_DISPATCH(match_slots)
-    (correlations, block_samples, scratch, matches, by_cell);
+    (correlations, symbol_samples, scratch, matches, by_cell);
 }
 
 void sum_cell_powers(const gr_complex* samples, std::vector<float>& by_cell)

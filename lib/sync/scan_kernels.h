@@ -13,12 +13,12 @@ void filter_spectrum(const gr_complex* spectrum,
                      grid<gr_complex>& out);
 
 /*!
- * \brief Adds each correlation's power to that of one block later, and keeps the best
- * filter's. \param by_cell Gets the highest in each cell, and its size says how many
+ * \brief Adds each correlation's power to that of one OFDM symbol later, and keeps the
+ * best filter's. \param by_cell Gets the highest in each cell, and its size says how many
  * cells there are.
  */
 void match_slots(const grid<gr_complex>& correlations,
-                 int block_samples,
+                 int symbol_samples,
                  float* scratch,
                  float* matches,
                  std::vector<float>& by_cell);

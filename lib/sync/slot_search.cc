@@ -18,7 +18,7 @@ constexpr float score_of_noise = 3;
 constexpr float certain_in_noise = 30;
 constexpr float certain_in_data = 60;
 //! Inside a frame with this much evidence, a preamble as strong shows by its two equal
-//! blocks alone. That is far cheaper to look for.
+//! OFDM symbols alone. That is far cheaper to look for.
 constexpr float strong_evidence = 150;
 constexpr float repetition_of_a_slot = 0.33F;
 
@@ -28,8 +28,8 @@ slot_search::slot_search(const frame_format& format, const receiver_options& opt
     : d_format(format),
       d_locator(format, options),
       d_peak_reach(
-          std::min(format.preamble_blocks() + slot_blocks, format.data_blocks() - 1) *
-          format.block_samples())
+          std::min(format.preamble_symbols() + slot_symbols, format.data_symbols() - 1) *
+          format.symbol_samples())
 {
     for (int a = 0; a < options.antennas; a++)
         d_scanners.emplace_back(format, options.max_cfo);
@@ -39,7 +39,7 @@ void slot_search::restart(int64_t first)
 {
     d_position = d_busy_until = d_strong_until = first;
     d_peak.reset();
-    d_doubtful.reset();
+    d_unreliable.reset();
     d_accepted.clear();
 }
 
@@ -60,9 +60,9 @@ bool slot_search::advance(const histories& antennas, int64_t stream_end)
     // No frame that starts before this can still turn up.
     const int64_t settled = d_peak ? d_peak->position : d_position;
     const bool scanned_all = !d_peak && d_position >= stream_end;
-    if (d_doubtful && (settled >= end_of(*d_doubtful) || scanned_all)) {
-        accept(std::move(*d_doubtful));
-        d_doubtful.reset();
+    if (d_unreliable && (settled >= end_of(*d_unreliable) || scanned_all)) {
+        accept(std::move(*d_unreliable));
+        d_unreliable.reset();
         return true;
     }
     if (!d_peak || d_position <= d_peak->position + d_peak_reach)
@@ -73,13 +73,13 @@ bool slot_search::advance(const histories& antennas, int64_t stream_end)
         return false;
     const bool strong = d_peak->score >= strong_score;
     d_peak.reset();
-    d_position = position + d_format.block_samples();
+    d_position = position + d_format.symbol_samples();
     std::vector<const gr_complex*> peaks;
     for (const sample_history& history : antennas)
         peaks.push_back(history.at(position));
     if (auto location = d_locator.locate(peaks, strong)) {
         const int64_t start = position + location->start;
-        const int preamble = d_format.preamble_blocks() * d_format.block_samples();
+        const int preamble = d_format.preamble_symbols() * d_format.symbol_samples();
         d_position = std::max(d_position, start + preamble + d_format.prefix_samples());
         weigh({ start, location->lead, location->evidence, std::move(location->users) });
     }
@@ -122,27 +122,27 @@ bool slot_search::scan(const histories& antennas, int64_t stream_end)
 
 bool slot_search::is_all_data(const histories& antennas, int count) const
 {
-    const int block = d_format.block_samples();
+    const int ofdm_symbol = d_format.symbol_samples();
     return std::all_of(
         antennas.begin(), antennas.end(), [&](const sample_history& history) {
-            return repetition(history.at(d_position), count + block, block) <
+            return repetition(history.at(d_position), count + ofdm_symbol, ofdm_symbol) <
                    repetition_of_a_slot;
         });
 }
 
 void slot_search::weigh(find found)
 {
-    if (d_doubtful && found.start >= end_of(*d_doubtful)) {
-        accept(std::move(*d_doubtful));
-        d_doubtful.reset();
+    if (d_unreliable && found.start >= end_of(*d_unreliable)) {
+        accept(std::move(*d_unreliable));
+        d_unreliable.reset();
     }
     const float evidence = found.evidence;
     const bool busy = found.start < d_busy_until;
     if (evidence >= (busy ? certain_in_data : certain_in_noise)) {
-        d_doubtful.reset();
+        d_unreliable.reset();
         accept(std::move(found));
-    } else if (!busy && (!d_doubtful || evidence > d_doubtful->evidence)) {
-        d_doubtful = std::move(found);
+    } else if (!busy && (!d_unreliable || evidence > d_unreliable->evidence)) {
+        d_unreliable = std::move(found);
     }
 }
 
@@ -153,18 +153,19 @@ void slot_search::accept(find found)
     d_accepted.push_back(std::move(found));
 }
 
-//! A block early, because frames that follow each other directly overlap by their delays.
+//! An OFDM symbol early, because frames that follow each other directly overlap by their
+//! delays.
 int64_t slot_search::end_of(const find& found) const
 {
-    return found.start + d_format.frame_samples() - d_format.block_samples();
+    return found.start + d_format.frame_samples() - d_format.symbol_samples();
 }
 
 int64_t slot_search::oldest_needed() const
 {
     int64_t oldest =
         (d_peak ? d_peak->position : d_position) - d_locator.samples_before();
-    if (d_doubtful)
-        oldest = std::min(oldest, d_doubtful->start);
+    if (d_unreliable)
+        oldest = std::min(oldest, d_unreliable->start);
     if (!d_accepted.empty())
         oldest = std::min(oldest, d_accepted.front().start);
     return oldest;

@@ -3,17 +3,17 @@
 #include "dsp/level.h"
 #include "dsp/math.h"
 #include "dsp/vectorized.h"
+#include "estimation/tap_basis.h"
 #include "frame/training.h"
 #include "sync/scan_kernels.h"
-#include "sync/tap_basis.h"
 
 namespace gr::ofdmidma {
 namespace {
 
-//! A little over the two blocks that it takes to find a frame where one is due.
+//! A little over the two OFDM symbols that it takes to find a frame where one is due.
 int span_for(const frame_format& format)
 {
-    return 2 * format.block_samples() + 6 * format.prefix_samples();
+    return 2 * format.symbol_samples() + 6 * format.prefix_samples();
 }
 
 // In nats. After a certain frame, the search goes on at its end.
@@ -47,16 +47,16 @@ training_search::training_search(const frame_format& format)
       d_correlation(2 * format.users(), span(), batched_fft::direction::inverse),
       d_filters(2 * format.users(), span()),
       d_threshold(threshold_for(format)),
-      d_scores(span() - format.block_samples()),
+      d_scores(span() - format.symbol_samples()),
       d_work(2, span()),
       d_position(-format.prefix_samples())
 {
     const int size = format.fft_size();
     for (int row = 0; row < d_filters.rows(); row++) {
-        const std::vector<gr_complex> block = training_window(format, row / 2);
+        const std::vector<gr_complex> ofdm_symbol = training_window(format, row / 2);
         for (int n = 0; n < size; n++)
             d_spectrum.input()[0][n] =
-                block[n] * phasor((row % 2 == 0 ? -0.25 : 0.25) * n / size);
+                ofdm_symbol[n] * phasor((row % 2 == 0 ? -0.25 : 0.25) * n / size);
 
         // Scaled so that a path's energy counts once, over however many lags it spreads.
         const tap_basis taps(format, training_carriers(format, row / 2));
@@ -76,7 +76,7 @@ std::optional<frame_search::find> training_search::next(const histories& antenna
 {
     const sample_history& history = antennas[0];
     // Past a rise, this many positions must be in view for the highest to be among them.
-    const int lookahead = d_format.block_samples();
+    const int lookahead = d_format.symbol_samples();
     const int starts = static_cast<int>(d_scores.size()) - lookahead;
     while (d_position < stream_end && d_position + span() <= history.end()) {
         score(history.at(d_position));
@@ -162,7 +162,7 @@ void training_search::score(const gr_complex* samples)
 int training_search::middle_of_peak(int first) const
 {
     const auto from = d_scores.begin() + first;
-    const auto to = from + d_format.block_samples();
+    const auto to = from + d_format.symbol_samples();
     const auto peak = std::max_element(from, to);
     const auto lower = [least = 0.97F * *peak](float value) { return value < least; };
     const auto start = std::find_if(std::make_reverse_iterator(peak),

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "estimation/preamble/training_fit.h"
 #include "sync/frame_search.h"
-#include "sync/training_fit.h"
 
 namespace gr::ofdmidma {
 
 /*!
- * \brief Finds frames that open with one training block for all users.
+ * \brief Finds frames that open with one training symbol for all users.
  *
  * It scores each position by the share of a window's energy that the users' training
  * symbols explain, through channels as long as the prefix. training_fit then has the last

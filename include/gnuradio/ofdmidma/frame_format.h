@@ -10,10 +10,9 @@ namespace gr::ofdmidma {
 
 enum class channel_code { repeat_accumulate, none, convolutional };
 
-//! Which paper's frame a format follows.
+//! Which paper a format is from. It decides the simulator's channel `paper`.
 enum class frame_style {
-    uplink, //!< A slot of two training blocks for each user. The others have one block
-            //!< for all.
+    uplink,
     spkf,
     ofdma,
     mobile,
@@ -63,11 +62,19 @@ public:
 
     int fft_size() const { return d_fft_size; }
     int prefix_samples() const { return d_prefix_samples; }
-    int block_samples() const { return d_fft_size + d_prefix_samples; }
-    int preamble_blocks() const { return d_preamble_blocks; }
-    int data_blocks() const { return d_data_blocks; }
-    int frame_blocks() const { return preamble_blocks() + data_blocks(); }
-    int frame_samples() const { return frame_blocks() * block_samples(); }
+    //! The samples of one OFDM symbol, with its prefix.
+    int symbol_samples() const { return d_fft_size + d_prefix_samples; }
+    // These three count OFDM symbols.
+    int preamble_symbols() const { return d_preamble_symbols; }
+    int data_symbols() const { return d_data_symbols; }
+    int frame_symbols() const { return preamble_symbols() + data_symbols(); }
+    int frame_samples() const { return frame_symbols() * symbol_samples(); }
+
+    // The same in the paper's words, in which an OFDM symbol is a block.
+    int block_samples() const { return symbol_samples(); }
+    int preamble_blocks() const { return preamble_symbols(); }
+    int data_blocks() const { return data_symbols(); }
+    int frame_blocks() const { return frame_symbols(); }
 
     //! All users' data and pilot carriers together. Each list starts at its lowest.
     const std::vector<int>& used_carriers() const;
@@ -90,8 +97,8 @@ private:
     int d_users;
     int d_fft_size;
     int d_prefix_samples;
-    int d_preamble_blocks;
-    int d_data_blocks;
+    int d_preamble_symbols;
+    int d_data_symbols;
     std::shared_ptr<const layout> d_layout;
 };
 

@@ -14,7 +14,7 @@ OFDMIDMA_API std::vector<std::string> receivers(const frame_format& format);
 struct receiver_options {
     //! Empty for the format's default.
     std::string receiver;
-    //! The most visits to each user. Decoding stops sooner on a good CRC, or when it
+    //! The most iterations for each user. Decoding stops sooner on a good CRC, or when it
     //! stalls.
     int max_iterations = 40;
     //! Adds each user's channel and constellations to its packets, for displays.
@@ -24,7 +24,7 @@ struct receiver_options {
     //! For a radio's stream, which cannot wait. When the receiver falls behind, it first
     //! cuts iterations, and then the synchronizer drops frames.
     bool live = false;
-    //! The steps in each visit of the receivers that have an inner loop. 0 means as
+    //! The steps in each iteration of the receivers that have an inner loop. 0 means as
     //! published.
     int ecm_iterations = 0;
 

@@ -15,7 +15,7 @@ struct user_link {
     double cfo = 0;
     //! How fast the user's sample clock runs, in parts per million.
     double clock_ppm = 0;
-    //! Step of the carrier's random phase walk, in radians rms a block.
+    //! Step of the carrier's random phase walk, in radians rms an OFDM symbol.
     double phase_noise = 0;
     //! Multipath, one tap a sample.
     std::vector<gr_complex> taps{ 1.0F };

@@ -7,16 +7,16 @@ namespace {
 
 py::list estimates(user_result& result)
 {
-    py::list visits;
+    py::list records;
     if (result.diagnostics)
-        for (visit_record& visit : result.diagnostics->visits)
-            visits.append(
-                py::dict("cfo"_a = visit.cfo,
-                         "block_phases"_a = to_array(std::move(visit.block_phases)),
-                         "channel"_a = to_array(std::move(visit.channel)),
-                         "noise"_a = visit.noise,
-                         "doubt"_a = visit.doubt));
-    return visits;
+        for (iteration_record& record : result.diagnostics->iterations)
+            records.append(
+                py::dict("cfo"_a = record.cfo,
+                         "block_phases"_a = to_array(std::move(record.phases)),
+                         "channel"_a = to_array(std::move(record.channel)),
+                         "noise"_a = record.noise,
+                         "doubt"_a = record.variance));
+    return records;
 }
 
 py::list receive(const frame_format& format,
@@ -82,6 +82,7 @@ void bind_simulator(py::module& module)
         .def_readwrite("user1_cfo", &scenario::user1_cfo)
         .def_readwrite("user", &scenario::user)
         .def_readwrite("antennas", &scenario::antennas)
+        .def_readwrite("deep_fades", &scenario::deep_fades)
         .def_readwrite("detect", &scenario::detect);
 
     py::class_<simulator>(module, "simulator")

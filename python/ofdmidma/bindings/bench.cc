@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "blocks/bench_rig.h"
+#include "blocks/support/bench_rig.h"
 
 namespace gr::ofdmidma {
 

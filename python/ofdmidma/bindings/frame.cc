@@ -26,6 +26,10 @@ void bind_format(py::module& module)
         .def_property_readonly("max_payload", &frame_format::max_payload)
         .def_property_readonly("fft_size", &frame_format::fft_size)
         .def_property_readonly("prefix_samples", &frame_format::prefix_samples)
+        .def_property_readonly("symbol_samples", &frame_format::symbol_samples)
+        .def_property_readonly("preamble_symbols", &frame_format::preamble_symbols)
+        .def_property_readonly("data_symbols", &frame_format::data_symbols)
+        .def_property_readonly("frame_symbols", &frame_format::frame_symbols)
         .def_property_readonly("block_samples", &frame_format::block_samples)
         .def_property_readonly("preamble_blocks", &frame_format::preamble_blocks)
         .def_property_readonly("data_blocks", &frame_format::data_blocks)
@@ -92,7 +96,7 @@ void bind_user_link(py::module& module)
         "user_link",
         "What happens to one user's signal on its way. The delay is in "
         "samples, the CFO and the Doppler in carrier spacings, and the phase noise in "
-        "radians rms a block.")
+        "radians rms an OFDM symbol.")
         .def(py::init<double,
                       double,
                       double,

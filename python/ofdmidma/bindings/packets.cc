@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "blocks/packet_collector.h"
-#include "blocks/pdu.h"
+#include "blocks/phy/packet_collector.h"
+#include "blocks/support/pdu.h"
 #include "link/packet_summary.h"
 #include <fmt/compile.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "blocks/sample_pipe.h"
+#include "blocks/link/sample_pipe.h"
 #include "radio/n210.h"
 #include "radio/tuning.h"
 #include <pybind11/functional.h>

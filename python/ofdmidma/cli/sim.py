@@ -31,7 +31,7 @@ _SWEPT: list[tuple[str, str, Any, str, str]] = [
     ("taps", "--taps", options.within(1, 1000), "L", "Rayleigh taps in the channel paper"),
     ("near_far_db", "--near-far", float, "DB", "user 1 is this much stronger, and is not counted"),
     ("clock_ppm", "--clock-ppm", float, "PPM", "each sample clock is this fast or slow"),
-    ("phase_noise", "--phase-noise", float, "RAD", "the rms step of each phase in a block"),
+    ("phase_noise", "--phase-noise", float, "RAD", "the rms step of each phase in an OFDM symbol"),
     ("doppler", "--doppler", float, "X", "Jakes fading up to X carrier spacings"),
     ("user1_cfo", "--user1-cfo", float, "X", "user 1's CFO, whatever the others have"),
     ("user", "--user", options.within(0, 7), "U", "count this user's errors alone"),
@@ -56,19 +56,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=["paper"],
         help="paper (default), flat, awgn, two-path or vehicular-a",
     )
-    options.add_receiver(swept, nargs="+", extra=", or a bound such as full-csi")
+    options.add_receiver(swept, nargs="+", extra=", or a genie-aided one such as full-csi")
     for name, flag, kind, metavar, text in _SWEPT:
         swept.add_argument(flag, dest=name, type=kind, nargs="+", metavar=metavar, help=text)
     parser.add_argument(
         "--sync",
         choices=["ideal", "detect"],
         default="ideal",
-        help="give the receiver each frame's start (default), or make it find the frame",
+        help="tell the receiver each frame's start and that all users are in it (default), "
+        "or make it find both",
     )
     options.add_max_cfo(parser)
     options.add_channel_update(parser)
     parser.add_argument(
         "--mse", action="store_true", help="also measure the estimates, beside their bounds"
+    )
+    parser.add_argument(
+        "--deep-fades",
+        action="store_true",
+        help="draw deep fades more often and weight the rates for it, to reach low ones soon",
     )
     options.add_seed(parser)
     _add_stops(parser.add_argument_group("when a point ends"))
@@ -139,7 +145,7 @@ def _points(arguments: argparse.Namespace) -> list[Point]:
         raise ValueError(f"a sweep may have at most {MOST_POINTS:,} points")
     common = {
         name: getattr(arguments, name)
-        for name in ("sync", "max_cfo", "channel_update", "mse", "seed")
+        for name in ("sync", "max_cfo", "channel_update", "mse", "seed", "deep_fades")
     }
     return [Point(**dict(zip(axes, values)), **common).checked() for values in combinations]
 
@@ -155,7 +161,7 @@ def run(arguments: argparse.Namespace) -> None:
     store = Store(Path(f"{name}.json") if name else None)
     jobs = [store.job(point, stop) for point in points]
     varied = [key for key in asdict(points[0]) if len({getattr(p, key) for p in points}) > 1]
-    table = _Table([key for key in asdict(points[0]) if key in [*varied, "receiver", "ebn0_db"]])
+    table = _Table([key for key in asdict(points[0]) if key in [*varied, "receiver", "ebn0_db"]], points)
 
     with open_workers(arguments.threads, arguments.scheduler) as workers:
         with Progress(len(jobs), "points") as progress:
@@ -171,13 +177,13 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 class _Table:
-    def __init__(self, settings: list[str]) -> None:
-        self._settings = settings
+    def __init__(self, settings: list[str], points: list[Point]) -> None:
+        self._widths = {key: max(7, *(len(str(getattr(p, key))) for p in points)) for key in settings}
         self._titles: list[str] = []
 
     def line(self, job: Job) -> str:
         row = asdict(job.point) | job.row()
-        cells = {key: f"{row[key]!s:>{14 if key == 'receiver' else 7}}" for key in self._settings}
+        cells = {key: f"{row[key]!s:>{width}}" for key, width in self._widths.items()}
         cells |= {"packets": f"{row['packets']:9}", "lost": f"{row['packet_errors']:6}"}
         cells["PER"] = f"{row['per']:.2e}"
         cells["95% interval"] = f"{row['per_low']:.1e}..{row['per_high']:.1e}"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Optional
 
 from .point import Point, Sums
-from .statistics import interval, summary
+from .statistics import error_rate, interval, summary
 
 MOST_FAILURES_KEPT = 10
 
@@ -46,7 +46,8 @@ class Job:
             shares.append(errors / self.stop.errors)
         if self.stop.width and errors:
             low, high = interval(self.sums, "packet_errors", "packets")
-            shares.append((self.stop.width * errors / self.sums["packets"] / (high - low)) ** 2)
+            rate = error_rate(self.sums, "packet_errors", "packets")
+            shares.append((self.stop.width * rate / (high - low)) ** 2)
         return min(max(shares), 1)
 
     def done(self) -> bool:

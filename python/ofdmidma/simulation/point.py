@@ -11,6 +11,17 @@ Sums = dict[str, float]
 
 # This one is simulated on its carriers alone, and has no frame format.
 SDMA = "sdma8x4"
+# All that a receiver is told of its point. The rest of it describes the channel.
+_RECEIVER_SETTINGS = (
+    "receiver",
+    "antennas",
+    "max_cfo",
+    "max_iterations",
+    "ecm_iterations",
+    "group_size",
+    "neighbour_groups",
+    "channel_update",
+)
 _SDMA_SETTINGS = {"profile", "receiver", "ebn0_db", "candidates", "max_iterations", "seed"}
 
 
@@ -45,6 +56,7 @@ class Point:
     channel_update: bool = True
     mse: bool = False
     seed: int = 0
+    deep_fades: bool = False
 
     def scenario(self) -> scenario:
         setting = scenario()
@@ -66,12 +78,7 @@ class Point:
             raise ValueError(f"profile {self.profile} has no setting {', '.join(sorted(foreign))}")
         if self.profile == SDMA:
             return sdma_simulator(self.receiver, self.candidates, self.max_iterations, self.ebn0_db)
-        # The receiver is not told the Doppler.
-        options = {
-            name: value
-            for name, value in asdict(self).items()
-            if hasattr(receiver_options, name) and name != "doppler"
-        }
+        options = {name: getattr(self, name) for name in _RECEIVER_SETTINGS}
         return simulator(self.scenario(), receiver_options(diagnostics=self.mse, **options))
 
     def checked(self) -> "Point":

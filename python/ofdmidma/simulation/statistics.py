@@ -9,12 +9,24 @@ Z_95 = 1.959964
 COUNTS = ("frames", "packets", "packet_errors", "missed", "bits", "bit_errors")
 
 
+def _weighted(sums: Sums, errors: str) -> str:
+    """The sum that a rate is made of. Where deep fades are favoured, each frame has a weight."""
+    return f"weighted_{errors}" if f"weighted_{errors}" in sums else errors
+
+
+def error_rate(sums: Sums, errors: str, trials: str) -> float:
+    return min(sums[_weighted(sums, errors)] / sums[trials], 1.0)
+
+
 def interval(sums: Sums, errors: str, trials: str) -> tuple[float, float]:
     """Wilson's 95% interval, for as many independent trials as the frames' spread is worth."""
-    frames, rate = sums["frames"], sums[errors] / sums[trials]
-    spread = sums[f"{errors}_squared"] / frames - (sums[errors] / frames) ** 2
+    name = _weighted(sums, errors)
+    frames, rate = sums["frames"], error_rate(sums, errors, trials)
+    spread = sums[f"{name}_squared"] / frames - (sums[name] / frames) ** 2
     variance = spread / max(frames - 1, 1) / (sums[trials] / frames) ** 2
-    worth = min(rate * (1 - rate) / variance, sums[trials]) if variance > 0 else frames
+    # A weighted frame can be worth many plain ones.
+    most = sums[trials] if name == errors else math.inf
+    worth = min(rate * (1 - rate) / variance, most) if variance > 0 and rate < 1 else frames
     pull = Z_95**2 / worth
     reach = math.sqrt(pull * rate * (1 - rate) + pull**2 / 4)
     low, high = ((rate + pull / 2 + sign * reach) / (1 + pull) for sign in (-1, 1))
@@ -27,7 +39,7 @@ def summary(sums: Sums) -> dict[str, Any]:
         ("per", "packet_errors", "packets"),
         ("ber", "bit_errors", "bits"),
     ):
-        row[rate] = sums[errors] / sums[trials]
+        row[rate] = error_rate(sums, errors, trials)
         row[f"{rate}_low"], row[f"{rate}_high"] = interval(sums, errors, trials)
     for name in ("cfo_mse", "cfo_crb", "channel_mse", "channel_crb", "phase_mse", "phase_crb"):
         if name in sums:
@@ -44,3 +56,19 @@ def crossing(rows: list[dict[str, Any]], rate: str, target: float) -> Optional[f
         if above > target >= below > 0:
             return float(left + (right - left) * math.log(above / target) / math.log(above / below))
     return None
+
+
+def crossing_error(rows: list[dict[str, Any]], rate: str, target: float) -> float:
+    """Half the 95% interval of a crossing() that exists, in dB, from the points on both sides."""
+    curve = sorted(rows, key=lambda row: float(row["ebn0_db"]))
+    above, below = next(
+        (a, b) for a, b in zip(curve, curve[1:]) if a[rate] > target >= b[rate] > 0
+    )
+    fall = math.log(above[rate] / below[rate])
+    along = math.log(above[rate] / target) / fall
+    # The points share their frames, so their errors are taken to add up.
+    spread = sum(
+        share * math.log(row[f"{rate}_high"] / row[f"{rate}_low"]) / 2
+        for share, row in ((1 - along, above), (along, below))
+    )
+    return float((below["ebn0_db"] - above["ebn0_db"]) * spread / fall)

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where the frames are simulated: on this machine's cores, or on a Dask cluster."""
+import ctypes
 import os
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -22,12 +23,21 @@ def open_workers(threads: int, scheduler: Optional[str]) -> Iterator[Workers]:
         with _cluster(scheduler) as workers:
             yield workers
         return
+    _keep_freed_memory()
     count = threads or len(os.sched_getaffinity(0))
     executor = ThreadPoolExecutor(count)
     try:
         yield Workers(executor, lambda: count + 1)
     finally:
         executor.shutdown(cancel_futures=True)
+
+
+def _keep_freed_memory() -> None:
+    """Else glibc gives each frame's buffers back to the kernel, which clears them for the next."""
+    trim_threshold, top_pad, mmap_threshold = -1, -2, -3
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        for setting in (trim_threshold, top_pad, mmap_threshold):
+            mallopt(setting, 32 << 20)
 
 
 def version() -> str:
