@@ -8,7 +8,8 @@
 
 namespace gr::ofdmidma {
 
-//! A channel that stands still keeps its response for a segment of this many OFDM symbols.
+//! A channel that stands still keeps its response for a segment of this many OFDM
+//! symbols.
 constexpr int segment_symbols = 16;
 
 /*!
@@ -55,8 +56,9 @@ struct channel_state {
     //! The parameters of fading_estimator.
     struct {
         std::vector<float> powers;     //!< By tap.
-        grid<gr_complex> taps{ 0, 0 }; //!< By OFDM symbol and tap.
-        float rate = 0;                //!< See tap_smoother.
+        grid<gr_complex> taps{ 0, 0 }; //!< By step and tap.
+        int stride = 1;                //!< The OFDM symbols in a step.
+        float rate = 0; //!< A tap's rms change in one OFDM symbol, over its size.
         float pilot_noise = 0;
     } fading;
 
@@ -96,8 +98,8 @@ channel_state coarse_channel(const frame_format& format,
 //! The mean energy on one of the user's data carriers.
 float signal_power(const frame_format& format, int user, const channel_state& channel);
 
-//! Calls action(first, span) for each run of OFDM symbols from \p first on, over which the
-//! response is held: each one alone if it \p moves, and else each segment.
+//! Calls action(first, span) for each run of OFDM symbols from \p first on, over which
+//! the response is held: each one alone if it \p moves, and else each segment.
 template <typename Action>
 void for_each_run(const frame_format& format, int first, bool moves, Action action)
 {

@@ -31,12 +31,14 @@ struct pair_means {
     floats product;
 };
 
-//! Of two symbols x and y of +1 or -1, with a log-likelihood of own x + its y - overlap x y.
-HWY_INLINE pair_means
-posterior_means(floats own_prior, floats its_prior, floats own, floats its, floats overlap)
+//! Of two symbols x and y of +1 or -1, with a log-likelihood of own x + its y - overlap x
+//! y.
+HWY_INLINE pair_means posterior_means(
+    floats own_prior, floats its_prior, floats own, floats its, floats overlap)
 {
     const floats metrics[2][2] = { { own + its - overlap, own - its + overlap },
-                                   { its - own + overlap, hn::Neg(own + its + overlap) } };
+                                   { its - own + overlap,
+                                     hn::Neg(own + its + overlap) } };
     const floats best = hn::Max(hn::Max(metrics[0][0], metrics[0][1]),
                                 hn::Max(metrics[1][0], metrics[1][1]));
     // No prior is quite certain.
@@ -79,71 +81,60 @@ HWY_INLINE float sum_over_row(int size, Term term)
 }
 
 float score_means(const observation& seen,
-                  int m,
-                  gr_complex phase,
+                  symbol_range run,
+                  const gr_complex* phases,
                   const gr_complex* response,
                   float precision,
                   gr_complex* gradient)
 {
-    const symbol_rows means = seen.symbols[m];
-    return precision * sum_over_row(seen.spectrum.columns(), [&](int k) HWY_ATTR {
-               const complexes mean = load_means(means, k);
-               const complexes matched =
-                   times_conjugate(load(seen.spectrum[m] + k), times(mean, splat(phase)));
-               const floats energy = dot(mean, mean);
-               store(times(add(matched, times(load(response + k), hn::Neg(energy))), splat(precision)),
-                     gradient + k);
-               return energy;
-           });
+    return sum_over_row(seen.spectrum.columns(), [&](int k) HWY_ATTR {
+        complexes matched = splat(gr_complex());
+        floats energy = splat(0.0F);
+        for (int m = run.first; m < run.first + run.count; m++) {
+            const complexes mean = load_means(seen.symbols[m], k);
+            matched = add(matched,
+                          times_conjugate(load(seen.spectrum[m] + k),
+                                          times(mean, splat(phases[m]))));
+            energy += dot(mean, mean);
+        }
+        store(times(add(matched, times(load(response + k), hn::Neg(energy))),
+                    splat(precision)),
+              gradient + k);
+        return energy * splat(precision);
+    });
 }
 
-float score_decisions(const frame_format& format,
-                      const observation& seen,
-                      int m,
-                      const channel_state& channel,
-                      gr_complex* gradient)
+//! Sums over a run, on some carriers.
+struct run_sums {
+    complexes matched; //!< With the interferer's share taken out.
+    floats energy;
+    floats certainty; //!< The energy of the means alone.
+};
+
+//! \param twice Two over the noise. \param partner The interferer to decide jointly with,
+//! or null.
+HWY_INLINE run_sums decide_data(const observation& seen,
+                                int bits,
+                                symbol_range run,
+                                int k,
+                                const channel_state& channel,
+                                floats twice,
+                                const user_view* partner,
+                                float coupling)
 {
-    const int size = format.fft_size();
-    const int bits = format.bits_per_symbol();
-    const gr_complex turn_back = std::conj(channel.phases[m]);
-    const gr_complex* const response = channel.response(m);
-    const symbol_rows means = seen.symbols[m];
-    const floats in_data = splat(m < format.preamble_symbols() ? 0.0F : 1.0F);
-
-    // Pilots that outweighed the data would make the taps' separate steps overshoot.
-    const std::vector<float>& powers = channel.fading.powers;
-    float pilot_noise = channel.fading.pilot_noise +
-                        tracking_error * std::accumulate(powers.begin(), powers.end(), 0.0F);
-    for (const user_view& other : seen.interferers)
-        pilot_noise += tracking_error * other.variance;
-
-    const user_view* const partner =
-        bits == 1 && !seen.interferers.empty() ? seen.interferers.data() : nullptr;
-    const float coupling =
-        partner != nullptr ? cfo_coupling(partner->channel->cfo - channel.cfo, size) : 0;
-
-    return sum_over_row(size, [&](int k) HWY_ATTR {
-        const complexes own = load(response + k);
+    const int middle = run.first + run.count / 2;
+    const complexes own = load(channel.response(middle) + k);
+    const complexes other =
+        partner != nullptr ? load(partner->channel->response(middle) + k) : own;
+    run_sums sums{ splat(gr_complex()), splat(0.0F), splat(0.0F) };
+    for (int m = std::max(run.first, channel.preamble_symbols); m < run.first + run.count;
+         m++) {
+        const gr_complex turn_back = std::conj(channel.phases[m]);
         complexes value = times(load(seen.spectrum[m] + k), splat(turn_back));
-        const floats known = load(seen.symbols.known()[m] + k);
-        const floats on_pilots = known * known * splat(1 / pilot_noise);
-        const complexes from_pilots =
-            times(add(times(value, known), times(own, splat(-1.0F))), on_pilots);
-
-        floats noise = splat(channel.fading.pilot_noise) + splat(tracking_error) * dot(own, own);
-        for (const user_view& other : seen.interferers) {
-            const float apart = &other == partner ? 1 - coupling * coupling : 1;
-            const complexes its = load(other.channel->response(m) + k);
-            noise += splat(tracking_error + apart * other.variance) * dot(its, its);
-        }
-        const floats precision = in_data * load(seen.symbols.data_mask() + k) / noise;
-        const floats twice = precision + precision;
-
-        complexes mean = load_means(means, k);
-        complexes expected = own;
+        complexes mean = load_means(seen.symbols[m], k);
         if (partner != nullptr) {
-            const complexes its = times(load(partner->channel->response(m) + k),
-                                        splat(coupling * partner->channel->phases[m] * turn_back));
+            const complexes its =
+                times(other, splat(coupling * partner->channel->phases[m] * turn_back));
             const floats its_mean = load((*partner->symbols)[m].re + k);
             value = add(value, times(its, its_mean));
             const pair_means both = posterior_means(mean.re,
@@ -152,7 +143,7 @@ float score_decisions(const frame_format& format,
                                                     twice * dot(value, its),
                                                     twice * dot(its, own));
             mean.re = both.own;
-            expected = add(own, times(its, both.product));
+            sums.matched = add(sums.matched, times(its, hn::Neg(both.product)));
         } else if (bits == 1) {
             mean.re = posterior_mean(mean.re, twice * dot(value, own));
         } else if (bits == 2) {
@@ -160,13 +151,62 @@ float score_decisions(const frame_format& format,
             const complexes matched = times(times_conjugate(value, own), twice * step);
             mean = { step * posterior_mean(mean.re / step, matched.re),
                      step * posterior_mean(mean.im / step, matched.im) };
-        } else {
-            expected = times(own, dot(mean, mean));
         }
-        const complexes error = add(times_conjugate(value, mean), times(expected, splat(-1.0F)));
-        store(add(from_pilots, times(error, precision)), gradient + k);
-        const floats sure = dot(mean, mean);
-        return on_pilots + precision * (bits == 4 ? sure : splat(0.25F) + splat(0.75F) * sure);
+        sums.matched = add(sums.matched, times_conjugate(value, mean));
+        sums.energy += bits == 4 ? dot(mean, mean) : splat(1.0F);
+        sums.certainty += dot(mean, mean);
+    }
+    return sums;
+}
+
+float score_decisions(const frame_format& format,
+                      const observation& seen,
+                      symbol_range run,
+                      const channel_state& channel,
+                      gr_complex* gradient)
+{
+    const int bits = format.bits_per_symbol();
+    const int middle = run.first + run.count / 2;
+    // Pilots that outweighed the data would make the taps' separate steps overshoot.
+    const std::vector<float>& powers = channel.fading.powers;
+    float pilot_noise =
+        channel.fading.pilot_noise +
+        tracking_error * std::accumulate(powers.begin(), powers.end(), 0.0F);
+    for (const user_view& other : seen.interferers)
+        pilot_noise += tracking_error * other.variance;
+    const user_view* const partner =
+        bits == 1 && !seen.interferers.empty() ? seen.interferers.data() : nullptr;
+    const float coupling =
+        partner != nullptr
+            ? cfo_coupling(partner->channel->cfo - channel.cfo, format.fft_size())
+            : 0;
+
+    return sum_over_row(format.fft_size(), [&](int k) HWY_ATTR {
+        const complexes own = load(channel.response(middle) + k);
+        floats noise =
+            splat(channel.fading.pilot_noise) + splat(tracking_error) * dot(own, own);
+        for (const user_view& other : seen.interferers) {
+            const float apart = &other == partner ? 1 - coupling * coupling : 1;
+            const complexes its = load(other.channel->response(middle) + k);
+            noise += splat(tracking_error + apart * other.variance) * dot(its, its);
+        }
+        const floats precision = load(seen.symbols.data_mask() + k) / noise;
+        const run_sums data = decide_data(
+            seen, bits, run, k, channel, precision + precision, partner, coupling);
+
+        complexes matched = times(data.matched, precision);
+        floats on_pilots = splat(0.0F);
+        for (int m = run.first; m < run.first + run.count; m++) {
+            const floats known = load(seen.symbols.known()[m] + k);
+            const gr_complex weight = std::conj(channel.phases[m]) * (1 / pilot_noise);
+            matched = add(matched,
+                          times(times(load(seen.spectrum[m] + k), splat(weight)), known));
+            on_pilots += known * known * splat(1 / pilot_noise);
+        }
+        store(add(matched, times(own, hn::Neg(on_pilots + precision * data.energy))),
+              gradient + k);
+        return on_pilots +
+               precision * (splat(0.25F) * data.energy + splat(0.75F) * data.certainty);
     });
 }
 
@@ -180,22 +220,23 @@ HWY_EXPORT(score_means);
 HWY_EXPORT(score_decisions);
 
 float score_means(const observation& seen,
-                  int m,
-                  gr_complex phase,
+                  symbol_range run,
+                  const gr_complex* phases,
                   const gr_complex* response,
                   float precision,
                   gr_complex* gradient)
 {
-    return HWY_DYNAMIC_DISPATCH(score_means)(seen, m, phase, response, precision, gradient);
+    return HWY_DYNAMIC_DISPATCH(score_means)(
+        seen, run, phases, response, precision, gradient);
 }
 
 float score_decisions(const frame_format& format,
                       const observation& seen,
-                      int m,
+                      symbol_range run,
                       const channel_state& channel,
                       gr_complex* gradient)
 {
-    return HWY_DYNAMIC_DISPATCH(score_decisions)(format, seen, m, channel, gradient);
+    return HWY_DYNAMIC_DISPATCH(score_decisions)(format, seen, run, channel, gradient);
 }
 
 } // namespace gr::ofdmidma

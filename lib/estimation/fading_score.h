@@ -2,16 +2,18 @@
 #pragma once
 
 #include "estimation/user_estimator.h"
+#include "frame/training.h"
 
 namespace gr::ofdmidma {
 
-// The E-step of fading_estimator. Both functions write the gradient of the log-likelihood of
-// OFDM symbol m by the response on each carrier, and return the information that it has on a tap.
+// The E-step of fading_estimator, for a run of OFDM symbols over which it holds the
+// response. Both functions write the gradient of the run's log-likelihood by the response
+// on each carrier, and return the information that the run has on a tap.
 
 //! Takes the decoder's means for the symbols, in white noise of one over \p precision.
 float score_means(const observation& seen,
-                  int m,
-                  gr_complex phase,
+                  symbol_range run,
+                  const gr_complex* phases,
                   const gr_complex* response,
                   float precision,
                   gr_complex* gradient);
@@ -19,7 +21,7 @@ float score_means(const observation& seen,
 //! Decides each symbol softly, with the decoder's mean as its prior.
 float score_decisions(const frame_format& format,
                       const observation& seen,
-                      int m,
+                      symbol_range run,
                       const channel_state& channel,
                       gr_complex* gradient);
 

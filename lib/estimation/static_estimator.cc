@@ -157,16 +157,19 @@ void static_estimator::correlate_symbols(const observation& seen,
 void static_estimator::square_symbols(const observation& seen,
                                       const channel_state& channel)
 {
-    gr_complex* const squares = d_by_symbol.data();
-    std::fill_n(squares, d_format.frame_symbols(), 0);
-    for (int m = d_format.preamble_symbols(); m < d_format.frame_symbols(); m++) {
-        const gr_complex* const expected = channel.response(m);
-        for (int bin = 0; bin < d_format.fft_size(); bin++) {
-            const gr_complex matched = seen.spectrum[m][bin] * std::conj(expected[bin]) *
-                                       (1 / channel.residual[bin]);
-            squares[m] += matched * matched;
-        }
-    }
+    const int size = d_format.fft_size();
+    std::fill(d_by_symbol.begin(), d_by_symbol.end(), 0);
+    for_each_run(
+        d_format, d_format.preamble_symbols(), false, [&](int first, row_span span) {
+            for (int bin = 0; bin < size; bin++)
+                d_scratch[bin] =
+                    std::conj(channel.response(first)[bin]) * (1 / channel.residual[bin]);
+            for (int m = first; m < first + span.rows; m++)
+                d_by_symbol[m] = (Eigen::ArrayXcf::Map(seen.spectrum[m], size) *
+                                  Eigen::ArrayXcf::Map(d_scratch.data(), size))
+                                     .square()
+                                     .sum();
+        });
 }
 
 void static_estimator::correlate_segments(const observation& seen,

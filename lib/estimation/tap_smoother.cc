@@ -22,7 +22,8 @@ void tap_smoother::start(const reals& powers, const reals& rates)
     }
 }
 
-// The slope moves first, to keep * slope - spring * value, and the value then moves by it.
+// The slope moves first, to keep * slope - spring * value, and the value then moves by
+// it.
 const tap_smoother::complexes& tap_smoother::predict(int m)
 {
     vectorized([&] {
@@ -32,7 +33,8 @@ const tap_smoother::complexes& tap_smoother::predict(int m)
             auto& spread = d_now.spread;
             d_now.slope.set(t, keep * d_now.slope[t] - spring * d_now.value[t]);
             d_now.value.set(t, d_now.value[t] + d_now.slope[t]);
-            const float with_old_value = keep * spread.shared[t] - spring * spread.value[t];
+            const float with_old_value =
+                keep * spread.shared[t] - spring * spread.value[t];
             spread.slope[t] = keep * keep * spread.slope[t] -
                               2 * keep * spring * spread.shared[t] +
                               spring * spring * spread.value[t] + d_push[t];
@@ -64,12 +66,12 @@ void tap_smoother::correct(int m, complexes measured, float information)
 }
 
 // Bryson and Frazier's form, which inverts nothing.
-void tap_smoother::smooth()
+void tap_smoother::smooth(int steps)
 {
     vectorized([&] {
         complexes on_values{};
         complexes on_slopes{};
-        for (auto here = d_steps.rbegin(); here != d_steps.rend(); ++here) {
+        for (auto here = d_steps.rend() - steps; here != d_steps.rend(); ++here) {
             auto& [value, slope, spread] = here->taps;
 #pragma GCC ivdep
             for (int t = 0; t < lanes; t++) {
@@ -78,8 +80,12 @@ void tap_smoother::smooth()
                     on_values[t] + here->surprise[t] -
                     here->weight[t] *
                         (spread.value[t] * on_values[t] + spread.shared[t] * on_slope);
-                value.set(t, value[t] + spread.value[t] * on_value + spread.shared[t] * on_slope);
-                slope.set(t, slope[t] + spread.shared[t] * on_value + spread.slope[t] * on_slope);
+                value.set(t,
+                          value[t] + spread.value[t] * on_value +
+                              spread.shared[t] * on_slope);
+                slope.set(t,
+                          slope[t] + spread.shared[t] * on_value +
+                              spread.slope[t] * on_slope);
                 on_values.set(t, on_value - d_spring[t] * (on_value + on_slope));
                 on_slopes.set(t, d_keep[t] * (on_value + on_slope));
             }

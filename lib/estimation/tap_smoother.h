@@ -10,10 +10,11 @@ namespace gr::ofdmidma {
 /*!
  * \brief Kalman filters and smoothers for independent fading taps, side by side.
  *
- * Model: each tap is a damped oscillator that noise drives, whose spectrum is near Jakes's.
- * Its rate is its rms change in one OFDM symbol over its rms size, and may be up to 0.55.
+ * Model: each tap is a damped oscillator that noise drives, whose spectrum is near
+ * Jakes's. Its rate is its rms change in one step over its rms size, and may be up to
+ * 0.55.
  *
- * As with any Kalman filter: start(), then predict() and correct() for each OFDM symbol in
+ * As with any Kalman filter: start(), then predict() and correct() for each step in
  * order, and then smooth().
  */
 class tap_smoother
@@ -36,19 +37,19 @@ public:
         }
     };
 
-    explicit tap_smoother(int symbols) : d_steps(symbols) {}
+    explicit tap_smoother(int most_steps) : d_steps(most_steps) {}
 
     void start(const reals& powers, const reals& rates);
 
-    //! Moves on to OFDM symbol \p m, and gives the taps that it expects there.
+    //! Moves on to step \p m, and gives the taps that it expects there.
     const complexes& predict(int m);
     const reals& variances() const { return d_now.spread.value; }
 
     //! \param information One over the variance of each measured tap.
     void correct(int m, complexes measured, float information);
 
-    //! Brings what came later into every OFDM symbol's estimate.
-    void smooth();
+    //! Brings what came later into every step's estimate.
+    void smooth(int steps);
 
     const complexes& values(int m) const { return d_steps[m].taps.value; }
     const complexes& slopes(int m) const { return d_steps[m].taps.slope; }

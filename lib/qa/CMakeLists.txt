@@ -1,6 +1,7 @@
 pkg_check_modules(CPPUNIT REQUIRED IMPORTED_TARGET cppunit)
 
-set(suites dsp coding frame sync demapper receiver ofdma sdma channel radio lab link pool fuzz)
+set(suites simd dsp coding frame estimation sync demapper receiver ofdma reference sdma registry
+    channel radio lab link pool fuzz)
 list(TRANSFORM suites REPLACE ".+" "qa_\\0.cc" OUTPUT_VARIABLE sources)
 add_executable(qa_ofdmidma main.cc scene.cc ${sources} $<TARGET_OBJECTS:ofdmidma-messages>)
 target_link_libraries(qa_ofdmidma PRIVATE ofdmidma-core PkgConfig::CPPUNIT)

@@ -115,6 +115,115 @@ QA_TEST(exact_llrs_are_the_sum_over_all_pairs_of_symbols)
             });
 }
 
+//! One row of BPSK cells from several users at several antennas, with random gains and
+//! priors.
+class bpsk_users
+{
+public:
+    static constexpr int cells = 48;
+
+    bpsk_users(int users, int antennas)
+        : d_users(users),
+          d_gains(antennas * users, cells),
+          d_received(antennas, cells),
+          d_priors(users, cells),
+          d_means(users, cells)
+    {
+        gaussian_noise noise(5);
+        for (grid<gr_complex>* values : { &d_gains, &d_received })
+            std::generate_n(
+                values->data(), values->size(), [&] { return 0.7F * noise.complex(); });
+        for (int i = 0; i < d_priors.size(); i++) {
+            d_priors.data()[i] = static_cast<llr_t>(300 * noise.real());
+            d_means.data()[i] =
+                std::tanh(static_cast<float>(d_priors.data()[i]) / llr_per_nat / 2);
+        }
+    }
+
+    //! In nats, in noise of unit variance.
+    float demapped(int cell, bool jointly) const
+    {
+        const gr_complex no_turn = 1;
+        const std::vector<float> precision(cells, 1);
+        interferer others[4][max_interferers];
+        demapper_input inputs[4];
+        for (int a = 0; a < d_received.rows(); a++) {
+            for (int v = 1; v < d_users; v++)
+                others[a][v - 1] = { { &no_turn, d_gains[a * d_users + v] },
+                                     1,
+                                     { d_means[v] },
+                                     nullptr,
+                                     d_priors[v] };
+            inputs[a] = { { 1, cells },     d_received[a],
+                          precision.data(), { &no_turn, d_gains[a * d_users] },
+                          others[a],        d_users - 1,
+                          jointly };
+            inputs[a].next_antenna = a + 1 < d_received.rows() ? &inputs[a + 1] : nullptr;
+        }
+        std::vector<llr_t> llrs(cells);
+        demap_bpsk(inputs[0], llrs.data());
+        return static_cast<float>(llrs[cell]) / llr_per_nat;
+    }
+
+    double summed(int cell) const
+    {
+        double sums[2] = {};
+        for (int signs = 0; signs < 1 << d_users; signs++) {
+            const auto sign = [&](int v) { return (signs >> v & 1) == 0 ? 1.0F : -1.0F; };
+            double metric = 0;
+            for (int a = 0; a < d_received.rows(); a++) {
+                gr_complex error =
+                    d_received[a][cell] - sign(0) * d_gains[a * d_users][cell];
+                for (int v = 1; v < d_users; v++)
+                    error -=
+                        (sign(v) - d_means[v][cell]) * d_gains[a * d_users + v][cell];
+                metric -= power(error);
+            }
+            for (int v = 1; v < d_users; v++)
+                metric +=
+                    sign(v) * static_cast<float>(d_priors[v][cell]) / llr_per_nat / 2;
+            sums[signs & 1] += std::exp(metric);
+        }
+        return std::log(sums[0] / sums[1]);
+    }
+
+    //! The elementary signal estimator, at one antenna.
+    double in_gaussian_noise(int cell) const
+    {
+        const gr_complex turn_back = std::conj(unit(d_gains[0][cell]));
+        double variance = 0.5;
+        for (int v = 1; v < d_users; v++)
+            variance += (1 - std::pow(d_means[v][cell], 2)) *
+                        std::pow((d_gains[v][cell] * turn_back).real(), 2);
+        return 2 * std::abs(d_gains[0][cell]) * (d_received[0][cell] * turn_back).real() /
+               variance;
+    }
+
+private:
+    int d_users;
+    grid<gr_complex> d_gains; //!< By antenna, and then by user.
+    grid<gr_complex> d_received;
+    grid<llr_t> d_priors;
+    grid<float> d_means;
+};
+
+QA_TEST(bpsk_llrs_are_the_sum_over_all_signs_or_those_of_the_ese)
+{
+    for (int users = 1; users <= 4; users++) {
+        for (const int antennas : { 1, 2, 4 }) {
+            const bpsk_users scene(users, antennas);
+            for (int cell = 0; cell < bpsk_users::cells; cell++) {
+                if (antennas == 1)
+                    CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                        scene.in_gaussian_noise(cell), scene.demapped(cell, false), 0.02);
+                if (antennas > 1 || users <= 2)
+                    CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                        scene.summed(cell), scene.demapped(cell, true), 0.1);
+            }
+        }
+    }
+}
+
 QA_TEST(rough_llrs_are_near_it)
 {
     for (const int bits : { 2, 4 }) {

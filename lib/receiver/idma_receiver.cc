@@ -34,9 +34,9 @@ idma_receiver::idma_receiver(const frame_format& format,
 void idma_receiver::iterate()
 {
     take_turns();
-    if (std::any_of(d_participants.begin(), d_participants.end(), [&](const participant& user) {
-            return seems_to_fade(user);
-        })) {
+    if (std::any_of(d_participants.begin(),
+                    d_participants.end(),
+                    [&](const participant& user) { return seems_to_fade(user); })) {
         restart_as_fading();
         take_turns();
     }
@@ -49,7 +49,9 @@ void idma_receiver::take_turns()
 {
     survey();
     progress_watch progress;
-    for (int k = 0; k < d_options.max_iterations && !progress.stalled() && undecoded() > 0; k++) {
+    for (int k = 0;
+         k < d_options.max_iterations && !progress.stalled() && undecoded() > 0;
+         k++) {
         float variance = 0;
         for (participant& user : d_participants) {
             if (!user.receiver->decoded())
@@ -58,15 +60,18 @@ void idma_receiver::take_turns()
         }
         progress.note(variance);
         // Once fading shows, more iterations on a still channel are wasted.
-        if (k + 1 == early_iterations &&
-            std::any_of(d_participants.begin(), d_participants.end(), [&](const participant& user) {
-                return !user.fades && !user.suspected && pilots_fade(user);
-            }))
+        if (k == 0 && std::any_of(d_participants.begin(),
+                                  d_participants.end(),
+                                  [&](const participant& user) {
+                                      return !user.fades && !user.suspected &&
+                                             pilots_fade(user);
+                                  }))
             return;
     }
 }
 
-//! Larger constellations decode only jointly, which needs every user's channel from the start.
+//! Larger constellations decode only jointly, which needs every user's channel from the
+//! start.
 void idma_receiver::survey()
 {
     if (d_format.bits_per_symbol() == 1 || d_format.disjoint())
@@ -87,7 +92,8 @@ void idma_receiver::survey()
 void idma_receiver::update(participant& user)
 {
     user_receiver& receiver = *user.receiver;
-    if (user.iterations++ > 0 && !receiver.channel().locked && undecoded() < user.undecoded_at_start)
+    if (user.iterations++ > 0 && !receiver.channel().locked &&
+        undecoded() < user.undecoded_at_start)
         restart(user);
     separate(user);
     estimate(user);
@@ -99,8 +105,9 @@ void idma_receiver::update(participant& user)
     const bool early = user.iterations <= early_iterations;
     receiver.measure_noise(others);
     receiver.demap(others,
-                   receiver.decoder().decodes() < early_iterations ? interference::likeliest
-                                                                   : interference::summed);
+                   receiver.decoder().decodes() < early_iterations
+                       ? interference::likeliest
+                       : interference::summed);
     receiver.decoder().decode(early ? early_passes : later_passes, most_passes);
     if (receiver.decoded()) {
         estimate(user);
@@ -131,13 +138,16 @@ bool idma_receiver::pilots_fade(const participant& user) const
 {
     user_receiver& heard = *user.receiver;
     return d_follows_fading && !heard.decoded() &&
-           fading_evidence(d_format, heard.user(), heard.lead().spectrum()) > evidence_for_fading;
+           fading_evidence(d_format, heard.user(), heard.lead().spectrum()) >
+               evidence_for_fading;
 }
 
-//! Slow fading need not show on the pilots. It shows in a user that fails though it is strong.
+//! Slow fading need not show on the pilots. It shows in a user that fails though it is
+//! strong.
 bool idma_receiver::seems_to_fade(const participant& user) const
 {
-    const double least_snr_db = ebn0_that_decodes_db + 2 * (d_format.bits_per_symbol() - 1) -
+    const double least_snr_db = ebn0_that_decodes_db +
+                                2 * (d_format.bits_per_symbol() - 1) -
                                 d_format.ebn0_over_esn0_db();
     return d_follows_fading && !user.receiver->decoded() &&
            (user.first_estimate.snr_db >= least_snr_db || pilots_fade(user));
@@ -176,8 +186,9 @@ bool idma_receiver::admit_hidden_users()
         const user_receiver& heard = *user.receiver;
         const int best = heard.best_antenna();
         absent.erase(std::find(absent.begin(), absent.end(), heard.user()));
-        may_hide = may_hide || (heard.decoded() &&
-                                heard.signal_power_at(best) > snr_that_hides * heard.noise_at(best));
+        may_hide = may_hide ||
+                   (heard.decoded() &&
+                    heard.signal_power_at(best) > snr_that_hides * heard.noise_at(best));
     }
     if (absent.empty() || !may_hide)
         return false;

@@ -9,7 +9,7 @@ ofdma_genie::ofdma_genie(const frame_format& format, const receiver_options& opt
     : reference_receiver(format, options), d_views(format.users())
 {
     // A neighbour with less coupling than this is taken for noise.
-    const float least_coupling = format.bits_per_symbol() == 2 ? 0.25F : 0.96F;
+    constexpr float least_coupling = 0.96F;
     for (int user = 0; user < format.users(); user++)
         d_demappers.emplace_back(format, format, user, least_coupling);
 }
@@ -18,7 +18,9 @@ void ofdma_genie::iterate(bool /*estimates*/)
 {
     constexpr int most_iterations = 10;
     start_linearly();
-    for (int k = 0, changed = 1; k < std::min(most_iterations, d_max_iterations) && changed > 0; k++) {
+    for (int k = 0, changed = 1;
+         k < std::min(most_iterations, d_max_iterations) && changed > 0;
+         k++) {
         changed = 0;
         for (reference_user* user : d_users) {
             if (user->decoded())
@@ -39,18 +41,24 @@ void ofdma_genie::start_linearly()
     const Eigen::Index each = count / d_format.users();
     Eigen::VectorXf sizes(count);
     for (Eigen::Index i = 0; i < count; i++)
-        sizes[i] = std::abs(d_views[i / each].channel->middle_response()[leakage.bins[i]]) + 1e-3F;
+        sizes[i] =
+            std::abs(d_views[i / each].channel->middle_response()[leakage.bins[i]]) +
+            1e-3F;
 
     const Eigen::MatrixXcf paths = leakage.matrix * sizes.asDiagonal();
     const float noise = d_users[0]->channel().noise;
-    const Eigen::MatrixXcf filter = solve_in_noise(paths.adjoint() * paths, paths.adjoint(), noise);
-    const Eigen::VectorXf kept = filter.cwiseProduct(paths.transpose()).rowwise().sum().real();
-    const grid<gr_complex> restored = leakage.to_spectrum(
-        sizes.cwiseQuotient(kept).asDiagonal() * (filter * by_columns(model().transform(0).spectrum)));
+    const Eigen::MatrixXcf filter =
+        solve_in_noise(paths.adjoint() * paths, paths.adjoint(), noise);
+    const Eigen::VectorXf kept =
+        filter.cwiseProduct(paths.transpose()).rowwise().sum().real();
+    const grid<gr_complex> restored =
+        leakage.to_spectrum(sizes.cwiseQuotient(kept).asDiagonal() *
+                            (filter * by_columns(model().transform(0).spectrum)));
 
     std::vector<float> precision(d_format.fft_size());
     for (Eigen::Index i = 0; i < count; i++)
-        precision[leakage.bins[i]] = kept[i] / std::max(sizes[i] * sizes[i] * (1 - kept[i]), noise * kept[i]);
+        precision[leakage.bins[i]] =
+            kept[i] / std::max(sizes[i] * sizes[i] * (1 - kept[i]), noise * kept[i]);
     for (reference_user* user : d_users) {
         demap_frame(d_format,
                     { { &restored, precision.data(), user->view(), {} } },
@@ -66,7 +74,8 @@ void ofdma_genie::update(reference_user& user)
     std::vector<user_view> neighbours = d_views;
     neighbours.erase(neighbours.begin() + user.user);
     ofdma_demapper& demapper = d_demappers[user.user];
-    const ofdma_demapper::cell_noise noise = demapper.measure(channel.noise, channel.cfo, neighbours);
+    const ofdma_demapper::cell_noise noise =
+        demapper.measure(channel.noise, channel.cfo, neighbours);
 
     const grid<gr_complex> own = model().separate(user.user, channel.cfo).spectrum;
     ofdma_demapper::spectra seen{ own, channel.cfo, nullptr };
@@ -79,7 +88,8 @@ void ofdma_genie::update(reference_user& user)
     decode_and_share(user);
 }
 
-//! Without a code there are no extrinsic means, so the others subtract the posterior ones.
+//! Without a code there are no extrinsic means, so the others subtract the posterior
+//! ones.
 void ofdma_genie::decode_and_share(reference_user& user)
 {
     user.decoder.decode(1, 1);

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import csv
 import json
+import math
 import signal
 import subprocess
 
 from distributed import Client, LocalCluster
 from gnuradio import gr_unittest
-from gnuradio.ofdmidma.simulation.statistics import crossing, interval
+from gnuradio.ofdmidma.simulation.statistics import crossing, crossing_error, interval
 from support import COMMAND, DATA, CommandTest, wait_until
 
 SHORT = ("--profile", "u2-j256-r1", "--channel", "flat")
@@ -38,6 +39,44 @@ class qa_sim(CommandTest):
         self.assertNotEqual(self.sim(*sweep, "--seed", 1)[0]["bit_errors"], rows[0]["bit_errors"])
         self.assertTrue(all(40 <= row["packet_errors"] < 60 for row in rows))
 
+    def test_no_receiver_depends_on_threads_or_on_measuring_its_estimates(self):
+        for profile, ebn0, frames in (("u3-j256-r2", 6, 30), ("ofdma4", 18, 12), ("mobile", 20, 3)):
+            point = ("--profile", profile, "--ebn0", ebn0, "--frames", frames)
+            refusal = subprocess.run(
+                [COMMAND, "sim", "--profile", profile, "--receiver", "?"], capture_output=True, text=True
+            )
+            names = refusal.stderr.split("use ")[1].strip().split(", ")
+            self.assertGreater(len(names), 3)
+            counts = [
+                [row["bit_errors"] for row in self.sim(*point, "--receiver", *names, *more)]
+                for more in (("--threads", 1), ("--threads", 3, "--mse"))
+            ]
+            self.assertEqual(*counts)
+            self.assertTrue(all(counts[0]), profile)
+
+    def test_the_published_receiver_has_no_floor_on_one_tap(self):
+        point = ("--channel", "flat", "--ebn0", 30, "--frames", 600)
+        (row,) = self.sim(*point, "--receiver", "sage-ecm-paper")
+        self.assertLess(row["per"], 0.005)
+
+    def test_deep_fades_give_the_rates_of_plain_sampling(self):
+        short = ("--profile", "u2-j256-r1", "--ebn0", 14, "--receiver", "sage-ecm-static")
+        (plain,) = self.sim(*short, "--frames", 20_000)
+        (deep,) = self.sim(*short, "--frames", 3000, "--deep-fades")
+        for rate in ("per", "ber"):
+            reach = [row[f"{rate}_high"] - row[f"{rate}_low"] for row in (plain, deep)]
+            self.assertLess(abs(plain[rate] - deep[rate]), math.hypot(*reach) / 2)
+            self.assertLess(reach[1], reach[0])
+        self.assertGreater(deep["packet_errors"], 3 * plain["packet_errors"])
+
+    def test_deep_fades_reach_the_outage_of_one_rayleigh_tap(self):
+        # Packets are lost below a fixed Eb/N0, and 10 dB more make that ten times as rare.
+        rows = self.sim(*SHORT, "--ebn0", 40, 60, "--frames", 2000, "--deep-fades", "--receiver", "full-csi")
+        for row in rows:
+            self.assertAlmostEqual(row["per"] * 10 ** (row["ebn0_db"] / 10), 1.25, delta=0.25)
+        self.assert_refused("stands still", "sim", "--deep-fades", "--doppler", 0.01)
+        self.assert_refused("cannot be measured", "sim", "--deep-fades", "--mse")
+
     def test_a_point_can_stop_on_its_intervals_width(self):
         (row,) = self.sim(*SHORT, "--width", 0.4)
         self.assertTrue(0.3 < (row["per_high"] - row["per_low"]) / row["per"] <= 0.4)
@@ -54,6 +93,8 @@ class qa_sim(CommandTest):
         rows = [{"ebn0_db": 0, "ber": 1e-2}, {"ebn0_db": 4, "ber": 1e-4}, {"ebn0_db": 8, "ber": 0}]
         self.assertAlmostEqual(crossing(rows, "ber", 1e-3), 2)
         self.assertIsNone(crossing(rows, "ber", 1e-5))
+        rows = [row | {"ber_low": row["ber"] / 10, "ber_high": row["ber"] * 10} for row in rows]
+        self.assertAlmostEqual(crossing_error(rows, "ber", 1e-3), 2)
 
     def test_the_estimates_come_near_their_bounds(self):
         for sync in ("ideal", "detect"):
