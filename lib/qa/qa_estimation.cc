@@ -182,7 +182,7 @@ QA_TEST(noise_is_found_beside_unknown_symbols_and_on_a_spur)
 {
     known_signal signal(frame_format(), 0.5F);
     for (int m = 0; m < signal.spectrum.rows(); m++)
-        signal.spectrum[m][10] += 4.0F * phasor(0.37 * m);
+        signal.spectrum[m][10] += 2.0F * phasor(0.37 * m);
     const symbol_grid unknown(signal.format, 0);
     for (const float variance : { 0.0F, 1.0F }) {
         const symbol_grid& symbols = variance == 0 ? signal.symbols : unknown;
@@ -192,7 +192,7 @@ QA_TEST(noise_is_found_beside_unknown_symbols_and_on_a_spur)
         const carrier_noise found = estimate_noise(
             signal.format, { 0, &channel, &symbols, variance, nullptr }, {});
         CPPUNIT_ASSERT_DOUBLES_EQUAL(0.5, 1 / found.precision[40], 0.2);
-        CPPUNIT_ASSERT_DOUBLES_EQUAL(16.5, 1 / found.precision[10], 2);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(4.5, 1 / found.precision[10], 0.8);
         CPPUNIT_ASSERT_EQUAL(0.0F, found.precision[0]);
     }
 }
