@@ -104,7 +104,7 @@ documentation: |-
 
     Receiver: Best is the profile's default, which is sage-ecm for OFDM-IDMA. The others are there to compare it with.
 
-    Max Iterations: the most visits to each user. Decoding stops sooner on a good CRC, or when it makes no progress.
+    Max Iterations: the most for each user. Decoding stops sooner on a good CRC, or when it makes no progress.
 
     Diagnostics: adds each user's channel and constellations to its packets, which the Link View needs.
 

@@ -31,10 +31,6 @@ public:
     //! does all.
     virtual int unreliability() const { return 0; }
 
-    //! Works on the few bits that are still in doubt, if that takes far less time than a
-    //! pass and may well be enough. \return Whether it did.
-    virtual bool mend() { return false; }
-
     //! Writes the information bits as the last pass left them, most significant first.
     virtual void decide(uint8_t* bytes) const = 0;
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/chain_kernels.h"
-#include <boost/endian/conversion.hpp>
 #include <algorithm>
 #include <numeric>
 
@@ -186,32 +185,6 @@ int sum_unreliability(int count, const llr_t* beliefs)
     return total;
 }
 
-bool find_unreliable(
-    int count, const llr_t* beliefs, llr_t sure, size_t most, std::vector<int>& found)
-{
-    // A bit for each belief spares the branch that the CPU could not predict.
-    constexpr int width = 64;
-    found.clear();
-    int first = 0;
-    for (; HWY_TARGET != HWY_SCALAR && first + width <= count && found.size() <= most;
-         first += width) {
-        uint8_t bits[2 * sizeof(uint64_t)];
-        for (int i = 0; i < width; i += llr_lanes)
-            hn::StoreMaskBits(llr_tag(),
-                              hn::Abs(load_llrs(beliefs + first + i)) <
-                                  hn::Set(llr_tag(), sure),
-                              bits + i / 8);
-        for (uint64_t left = boost::endian::load_little_u64(bits); left != 0;
-             left &= left - 1)
-            found.push_back(first +
-                            static_cast<int>(hwy::Num0BitsBelowLS1Bit_Nonzero64(left)));
-    }
-    for (; first < count && found.size() <= most; first++)
-        if (std::abs(beliefs[first]) < sure)
-            found.push_back(first);
-    return found.size() <= most;
-}
-
 } // namespace gr::ofdmidma::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -220,13 +193,6 @@ namespace gr::ofdmidma {
 
 HWY_EXPORT(run_chain);
 HWY_EXPORT(sum_unreliability);
-HWY_EXPORT(find_unreliable);
-
-bool find_unreliable(
-    int count, const llr_t* beliefs, llr_t sure, size_t most, std::vector<int>& found)
-{
-    return HWY_DYNAMIC_DISPATCH(find_unreliable)(count, beliefs, sure, most, found);
-}
 
 int sum_unreliability(int count, const llr_t* beliefs)
 {

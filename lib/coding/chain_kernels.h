@@ -34,9 +34,4 @@ void run_chain(const chain_messages& messages,
 //! See soft_decoder::unreliability(). \param count A multiple of chain_windows.
 int sum_unreliability(int count, const llr_t* beliefs);
 
-//! Lists the beliefs that are weaker than \p sure.
-//! \return False, with the list cut short, if there are more than \p most.
-bool find_unreliable(
-    int count, const llr_t* beliefs, llr_t sure, size_t most, std::vector<int>& found);
-
 } // namespace gr::ofdmidma

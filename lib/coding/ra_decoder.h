@@ -28,7 +28,6 @@ public:
     llr_t* channel() override { return d_channel.data(); }
     void pass() override;
     int unreliability() const override;
-    bool mend() override;
     void decide(uint8_t* bytes) const override
     {
         pack_signs(d_belief.data(), d_info_bits, bytes);
@@ -36,14 +35,9 @@ public:
     const llr_t* posterior() override { return d_posterior.data(); }
 
 private:
-    template <typename Index>
-    void update_edge(const Index* bit_at, int edge);
-
     decoding_rule d_rule;
     int d_info_bits;
-    index_table d_bit_at;   //!< The information bit at each position.
-    grid<uint32_t> d_edges; //!< The positions of each information bit.
-    std::vector<int> d_unreliable;
+    index_table d_bit_at; //!< The information bit at each position.
     grid<llr_t> d_channel;
     grid<llr_t> d_from_chain;        //!< To the information bits.
     aligned_vector<llr_t> d_forward; //!< Each window's last bit, from its past.

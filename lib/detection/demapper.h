@@ -17,7 +17,7 @@ struct user_gain {
     const gr_complex* response;
 };
 
-//! Another user, whose soft symbols have been subtracted but are still in doubt.
+//! Another user, whose soft symbols have been subtracted but are still uncertain.
 struct interferer {
     user_gain gain;
     float coupling; //!< See cfo_coupling().
@@ -60,7 +60,7 @@ void demap_qam(const demapper_input& in, llr_t* llrs);
 /*!
  * \brief Likewise in a fraction of the time, with the likeliest symbols for their sum.
  *
- * It needs exactly one interferer, and OFDM symbol phases of unit size.
+ * It needs exactly one interferer, and phases of unit size.
  */
 void demap_roughly(const demapper_input& in, llr_t* llrs);
 

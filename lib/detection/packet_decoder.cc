@@ -66,19 +66,16 @@ void packet_decoder::decode(int passes, int most_passes)
             std::fill_n(d_observed[row], d_observed.columns(), 0);
     despread();
     d_decodes++;
-    const auto passes_crc = [&] {
-        d_decoder->decide(d_bytes.data());
-        d_code.whiten(d_bytes);
-        d_result = unpack(d_bytes);
-        return d_result.has_value();
-    };
     bool converging = false;
     for (int pass = 0, unreliability = 0;
          !d_result && (pass < passes || (converging && pass < most_passes));
          pass++) {
         d_decoder->pass();
         d_earlier_bytes.swap(d_bytes);
-        if (passes_crc() || (d_decoder->mend() && passes_crc()))
+        d_decoder->decide(d_bytes.data());
+        d_code.whiten(d_bytes);
+        d_result = unpack(d_bytes);
+        if (d_result)
             break;
         const int before = std::exchange(unreliability, d_decoder->unreliability());
         converging =

@@ -7,7 +7,7 @@
 namespace gr::ofdmidma {
 
 //! Finds the OFDM symbols of a frame that a burst of interference, such as Wi-Fi, has
-//! drowned.
+//! covered.
 class burst_finder
 {
 public:

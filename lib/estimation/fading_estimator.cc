@@ -94,6 +94,7 @@ fading_estimator::fading_estimator(const frame_format& format, int user)
     : d_format(format),
       d_user(user),
       d_tap_count(std::min(format.prefix_samples() + 1 + 2 * spare_taps, tap_lanes)),
+      d_paths(format),
       d_filter(format.frame_symbols()),
       d_to_carriers(1, format.fft_size(), batched_fft::direction::forward),
       d_to_taps(1, format.fft_size(), batched_fft::direction::inverse)
@@ -123,7 +124,7 @@ void fading_estimator::acquire(const observation& seen, channel_state& channel)
                       ? seen.leader->cfo
                       : centre_of_pilots(d_format, d_user, seen.spectrum, channel.cfo);
     cfo_phases(d_format, channel.cfo, channel.phases);
-    channel.fading.powers = first_powers(channel.responses[0]);
+    channel.fading.powers = first_powers(channel);
     const pilot_levels levels =
         measure_pilots(d_format, d_user, seen.spectrum, channel.phases);
     channel.fading.pilot_noise = levels.noise;
@@ -138,36 +139,25 @@ void fading_estimator::acquire(const observation& seen, channel_state& channel)
     join_steps(channel);
 }
 
-//! Fits few taps, as every one too many lets a part of the band slip to the opposite
+//! From a few paths, as every tap too many lets a part of the band slip to the opposite
 //! sign.
-std::vector<float> fading_estimator::first_powers(const gr_complex* response)
+std::vector<float> fading_estimator::first_powers(const channel_state& coarse)
 {
-    const int size = d_format.fft_size();
-    float least = 0;
-    for (int bin = 0; bin < size; bin++)
-        least += 0.005F * power(response[bin]) / static_cast<float>(size);
-    tap_row taps{};
-    d_to_taps.input().fill(0);
-    for (int round = 0; round < 30; round++) {
-        const gr_complex* const fitted = response_of(taps);
-        for (const int carrier : d_format.used_carriers()) {
-            const int bin = wrap(carrier, size);
-            d_to_taps.input()[0][bin] =
-                (response[bin] - fitted[bin]) / static_cast<float>(size);
-        }
-        const tap_row steps = read_taps(d_to_taps.execute().data(), size);
-        for (int t = 0; t < d_tap_count; t++) {
-            const gr_complex gain = taps[t] + steps[t];
-            taps.set(t, gain * std::max(1 - least / (power(gain) + 1e-20F), 0.0F));
-        }
-    }
-
-    // A path that is faded in the preamble is most likely near those that are not.
+    // At this SNR a path needs half a percent of the power to be found.
+    constexpr float snr = 20;
+    const std::vector<float> precision(d_format.fft_size(), snr / coarse.coarse_power);
+    const float unit_evidence =
+        precision[0] * static_cast<float>(d_format.used_carriers().size());
+    std::vector<gr_complex> fitted(precision.size());
     std::vector<float> powers(d_tap_count, 1e-8F);
-    for (int t = 0; t < d_tap_count; t++)
-        for (int other = 0; other < d_tap_count; other++)
+    // A path that is faded in the preamble is most likely near those that are not.
+    for (const auto& [delay, evidence] :
+         d_paths.fit(coarse.responses[0], precision.data(), fitted.data()))
+        for (int t = 0; t < d_tap_count; t++)
             powers[t] +=
-                power(taps[other]) * (1e-4F + std::ldexp(0.5F, -2 * std::abs(t - other)));
+                evidence / unit_evidence *
+                static_cast<float>(
+                    1e-4 + 0.5 * std::pow(0.25, std::abs(t - spare_taps - delay)));
     return powers;
 }
 

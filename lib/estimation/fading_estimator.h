@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/fft.h"
+#include "estimation/channel_fit.h"
 #include "estimation/tap_smoother.h"
 #include "estimation/user_estimator.h"
 
@@ -30,7 +31,7 @@ public:
 
 private:
     void acquire(const observation& seen, channel_state& channel);
-    std::vector<float> first_powers(const gr_complex* response);
+    std::vector<float> first_powers(const channel_state& coarse);
     float
     rate_of_pilots(const observation& seen, const channel_state& channel, float power);
     void start_from_code(const observation& seen, channel_state& channel);
@@ -44,6 +45,7 @@ private:
     frame_format d_format;
     int d_user;
     int d_tap_count;
+    channel_fit d_paths;
     tap_smoother d_filter;
     batched_fft d_to_carriers;
     batched_fft d_to_taps;

@@ -102,29 +102,6 @@ QA_TEST(a_bit_network_takes_each_bit_from_its_source_on_every_target)
     }
 }
 
-QA_TEST(mending_finishes_most_packets_that_a_pass_leaves_nearly_right)
-{
-    const ra_code code(4032, 1);
-    ra_decoder decoder(code);
-    splitmix random(2);
-    int wrong_before = 0;
-    int wrong_after = 0;
-    for (int trial = 0; trial < 100; trial++) {
-        const std::vector<uint8_t> bytes = random_bytes(code.info_bits() / 8, random);
-        std::vector<uint8_t> found =
-            decoded(decoder, encoded(code, bytes), 7.5, 1, random());
-        wrong_before += found != bytes ? 1 : 0;
-        decoder.mend();
-        decoder.decide(found.data());
-        wrong_after += found != bytes ? 1 : 0;
-
-        decoded(decoder, encoded(code, bytes), 2, 1, random());
-        CPPUNIT_ASSERT(!decoder.mend());
-    }
-    CPPUNIT_ASSERT_GREATER(30, wrong_before);
-    CPPUNIT_ASSERT_LESS(wrong_before / 3, wrong_after);
-}
-
 QA_TEST(any_code_is_linear_and_decodes_itself)
 {
     splitmix random(2);

@@ -75,7 +75,7 @@ void add_estimate_errors(const frame_format& format,
     sums["channel_mse"] += channel_error / carriers;
     sums["phase_mse"] += phase_error / format.data_symbols();
 
-    // With no phase from OFDM symbol to OFDM symbol, only the turn inside the preamble
+    // With no phase between OFDM symbols, only the turn inside the preamble
     // tells the CFO.
     const bool one_symbol = !has_pilots(format);
     const double ofdm_symbols =

@@ -39,7 +39,7 @@ void slot_search::restart(int64_t first)
 {
     d_position = d_busy_until = d_strong_until = first;
     d_peak.reset();
-    d_unreliable.reset();
+    d_tentative.reset();
     d_accepted.clear();
 }
 
@@ -60,9 +60,9 @@ bool slot_search::advance(const histories& antennas, int64_t stream_end)
     // No frame that starts before this can still turn up.
     const int64_t settled = d_peak ? d_peak->position : d_position;
     const bool scanned_all = !d_peak && d_position >= stream_end;
-    if (d_unreliable && (settled >= end_of(*d_unreliable) || scanned_all)) {
-        accept(std::move(*d_unreliable));
-        d_unreliable.reset();
+    if (d_tentative && (settled >= end_of(*d_tentative) || scanned_all)) {
+        accept(std::move(*d_tentative));
+        d_tentative.reset();
         return true;
     }
     if (!d_peak || d_position <= d_peak->position + d_peak_reach)
@@ -132,17 +132,17 @@ bool slot_search::is_all_data(const histories& antennas, int count) const
 
 void slot_search::weigh(find found)
 {
-    if (d_unreliable && found.start >= end_of(*d_unreliable)) {
-        accept(std::move(*d_unreliable));
-        d_unreliable.reset();
+    if (d_tentative && found.start >= end_of(*d_tentative)) {
+        accept(std::move(*d_tentative));
+        d_tentative.reset();
     }
     const float evidence = found.evidence;
     const bool busy = found.start < d_busy_until;
     if (evidence >= (busy ? certain_in_data : certain_in_noise)) {
-        d_unreliable.reset();
+        d_tentative.reset();
         accept(std::move(found));
-    } else if (!busy && (!d_unreliable || evidence > d_unreliable->evidence)) {
-        d_unreliable = std::move(found);
+    } else if (!busy && (!d_tentative || evidence > d_tentative->evidence)) {
+        d_tentative = std::move(found);
     }
 }
 
@@ -164,8 +164,8 @@ int64_t slot_search::oldest_needed() const
 {
     int64_t oldest =
         (d_peak ? d_peak->position : d_position) - d_locator.samples_before();
-    if (d_unreliable)
-        oldest = std::min(oldest, d_unreliable->start);
+    if (d_tentative)
+        oldest = std::min(oldest, d_tentative->start);
     if (!d_accepted.empty())
         oldest = std::min(oldest, d_accepted.front().start);
     return oldest;

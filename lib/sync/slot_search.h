@@ -51,7 +51,7 @@ private:
     int64_t d_strong_until = 0;
     std::optional<peak> d_peak;
     //! A faint frame waits here, in case a better one overlaps it.
-    std::optional<find> d_unreliable;
+    std::optional<find> d_tentative;
     std::deque<find> d_accepted;
 };
 

@@ -17,7 +17,7 @@ class estimate:
     """What the receiver believed of one user after one iteration."""
 
     cfo: float
-    # The user's gain on FFT bin k of block m is block_phases[m] * channel[k].
+    # The user's gain on FFT bin k of OFDM symbol m is block_phases[m] * channel[k].
     block_phases: Samples
     channel: Samples
     noise: float

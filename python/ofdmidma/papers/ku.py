@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The EM receivers for a channel that changes within a block."""
+"""The EM receivers for a channel that changes within an OFDM symbol."""
 from dataclasses import replace
 
 from ..simulation.point import Point

@@ -1,15 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The main paper."""
+import math
+from typing import Callable
+
+from ..simulation.charts import Row
 from ..simulation.point import Point
+from ..simulation.statistics import crossing, crossing_error
 from .figure import Claim, Figure, Paper, Plot, Results, along, gap
 
-# Each receiver's curve spans the Eb/N0 over which it falls.
+# Each receiver's curve spans the Eb/N0 over which it falls from BER 1e-3 to 1e-5.
 _EBN0 = {
-    "sage-ecm": range(2, 16, 2),
-    "sage-ecm-paper": range(6, 22, 2),
-    "sage-min-sum": range(6, 22, 2),
-    "one-shot": range(10, 32, 3),
-    "full-csi": range(2, 16, 2),
+    "sage-ecm": range(7, 20, 3),
+    "sage-ecm-paper": range(15, 36, 5),
+    "sage-min-sum": range(15, 36, 5),
+    "one-shot": range(17, 42, 6),
+    "full-csi": range(7, 17, 3),
+    "paper-full-csi": range(7, 17, 3),
+    "sage-ecm-paper-extrinsic": range(11, 24, 4),
+    "sage-ecm-paper-taps": range(12, 31, 6),
 }
 _ESTIMATORS = list(_EBN0)[:4]
 _CFOS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5)
@@ -18,16 +26,12 @@ _MSE = {"cfo_mse": "CFO", "channel_mse": "Channel", "phase_mse": "Phase"}
 
 
 def _ber_by_ebn0() -> Figure:
-    plots = [
-        Plot(
-            profile,
-            "ebn0_db",
-            "ber",
-            {r: along(Point(profile, receiver=r), "ebn0_db", span) for r, span in _EBN0.items()},
-        )
-        for profile in _PROFILES
-    ]
-    return Figure("BER, with CFOs of ±0.2", plots, (100, 3000))
+    def curves(profile: str) -> dict[str, list[Point]]:
+        points = (Point(profile, receiver=name, deep_fades=True) for name in _EBN0)
+        return {point.receiver: along(point, "ebn0_db", _EBN0[point.receiver]) for point in points}
+
+    plots = [Plot(profile, "ebn0_db", "ber", curves(profile)) for profile in _PROFILES]
+    return Figure("BER, with CFOs of ±0.2", plots, (150, 3000), 160)
 
 
 def _mse_by_ebn0(y: str) -> Figure:
@@ -41,7 +45,8 @@ def _mse_by_ebn0(y: str) -> Figure:
 
 def _by_cfo(y: str) -> Figure:
     mse = y in _MSE
-    points = (Point("sim3", "paper", name, 16, mse=mse) for name in (_ESTIMATORS if mse else _EBN0))
+    names = _ESTIMATORS if mse else [*_ESTIMATORS, "full-csi"]
+    points = (Point("sim3", "paper", name, 16, mse=mse) for name in names)
     plot = Plot("", "cfo", y, {point.receiver: along(point, "cfo", _CFOS) for point in points})
     title = f"{_MSE[y]} MSE" if mse else "BER"
     effort = ((20, 200), None) if mse else ((100, 3000), 100)
@@ -59,11 +64,29 @@ def _spread_over_cfo(results: Results) -> str:
     return f"{min(rates):.1e} to {max(rates):.1e}"
 
 
+def _deepest_gap(behind: list[Row], ahead: list[Row], ber: float) -> str:
+    """With its 95% interval. If a curve ends above this BER, it is read at one that both reach."""
+    for level in (ber, 10 * ber, 100 * ber):
+        late, early = crossing(behind, "ber", level), crossing(ahead, "ber", level)
+        if late is not None and early is not None:
+            error = math.hypot(*(crossing_error(rows, "ber", level) for rows in (behind, ahead)))
+            return f"{late - early:.1f} ± {error:.1f} dB" + f" at {level:.0e}" * (level != ber)
+    return "not reached"
+
+
+def _gaps(worse: str, better: str, ber: float) -> Callable[[Results], str]:
+    return lambda results: ", ".join(
+        f"{profile} {_deepest_gap(results(3, plot)[worse], results(3, plot)[better], ber)}"
+        for plot, profile in enumerate(_PROFILES)
+    )
+
+
+_READINGS = ("sage-ecm-paper", "sage-ecm-paper-extrinsic", "sage-ecm-paper-taps")
 _GAPS = [
-    ("one-shot is behind full-csi", "13 dB", "one-shot", "full-csi"),
+    ("one-shot is behind paper-full-csi", "13 dB", "one-shot", "paper-full-csi"),
     ("sage-min-sum gains over one-shot", "5 dB", "one-shot", "sage-min-sum"),
-    ("sage-ecm-paper gains over one-shot", "8 dB", "one-shot", "sage-ecm-paper"),
-    ("sage-ecm-paper is behind full-csi", "5 dB", "sage-ecm-paper", "full-csi"),
+    *((f"{name} gains over one-shot", "8 dB", "one-shot", name) for name in _READINGS),
+    *((f"{name} is behind paper-full-csi", "5 dB", name, "paper-full-csi") for name in _READINGS),
     ("sage-ecm is behind full-csi", "-", "sage-ecm", "full-csi"),
 ]
 
@@ -78,9 +101,9 @@ PAPER = Paper(
     },
     [
         *(
-            Claim(f"{text} at BER {ber:.0e}", f"{said} at 1e-05", (3,), gap(3, range(3), a, b, ber))
+            Claim(f"{text} at BER {ber:.0e}", said if ber == 1e-5 else "-", (3,), _gaps(a, b, ber))
+            for ber in (1e-3, 1e-5)
             for text, said, a, b in _GAPS
-            for ber in (1e-3, 1e-4, 1e-5)
         ),
         Claim("one-shot's BER over CFOs up to 0.5", "insensitive", (7,), _spread_over_cfo),
         Claim(

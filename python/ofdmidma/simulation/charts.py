@@ -13,7 +13,7 @@ LABELS = {
     "taps": "Taps",
     "near_far_db": "User 1's excess power (dB)",
     "clock_ppm": "Clock error (ppm)",
-    "phase_noise": "Phase noise (rad a block)",
+    "phase_noise": "Phase noise (rad an OFDM symbol)",
     "max_iterations": "Iterations",
     "ecm_iterations": "ECM iterations",
     "doppler": "Doppler (carrier spacings)",
