@@ -7,7 +7,8 @@
 
 namespace gr::ofdmidma {
 
-carrier_leakage::carrier_leakage(const frame_format& format, const std::vector<user_view>& users)
+carrier_leakage::carrier_leakage(const frame_format& format,
+                                 const std::vector<user_view>& users)
     : matrix(format.fft_size(), training_carriers(format, 0).size() * users.size())
 {
     const int size = format.fft_size();
@@ -17,7 +18,8 @@ carrier_leakage::carrier_leakage(const frame_format& format, const std::vector<u
             spread[above] = cfo_leakage(user.channel->cfo, above, size);
         for (const int carrier : training_carriers(format, user.user)) {
             for (int bin = 0; bin < size; bin++)
-                matrix(bin, static_cast<Eigen::Index>(bins.size())) = spread[wrap(carrier - bin, size)];
+                matrix(bin, static_cast<Eigen::Index>(bins.size())) =
+                    spread[wrap(carrier - bin, size)];
             bins.push_back(wrap(carrier, size));
         }
     }
@@ -25,7 +27,8 @@ carrier_leakage::carrier_leakage(const frame_format& format, const std::vector<u
 
 grid<gr_complex> carrier_leakage::to_spectrum(const Eigen::MatrixXcf& restored) const
 {
-    grid<gr_complex> spectrum(static_cast<int>(restored.cols()), static_cast<int>(matrix.rows()));
+    grid<gr_complex> spectrum(static_cast<int>(restored.cols()),
+                              static_cast<int>(matrix.rows()));
     for (int m = 0; m < spectrum.rows(); m++)
         for (Eigen::Index row = 0; row < restored.rows(); row++)
             spectrum[m][bins[row]] = restored(row, m);
@@ -39,8 +42,8 @@ grid<gr_complex> restore_orthogonality(const carrier_leakage& leakage,
     const Eigen::MatrixXcf& matrix = leakage.matrix;
     Eigen::MatrixXcf normal = Eigen::MatrixXcf::Zero(matrix.cols(), matrix.cols());
     normal.selfadjointView<Eigen::Lower>().rankUpdate(matrix.adjoint());
-    return leakage.to_spectrum(
-        solve_in_noise(std::move(normal), matrix.adjoint() * by_columns(spectrum), noise));
+    return leakage.to_spectrum(solve_in_noise(
+        std::move(normal), matrix.adjoint() * by_columns(spectrum), noise));
 }
 
 } // namespace gr::ofdmidma

@@ -6,7 +6,8 @@
 
 namespace gr::ofdmidma {
 
-//! How OFDMA users' CFOs spread their carriers over a spectrum from which no CFO is removed.
+//! How OFDMA users' CFOs spread their carriers over a spectrum from which no CFO is
+//! removed.
 struct carrier_leakage {
     carrier_leakage(const frame_format& format, const std::vector<user_view>& users);
 
@@ -14,7 +15,8 @@ struct carrier_leakage {
     Eigen::MatrixXcf matrix;
     std::vector<int> bins; //!< Where each column's carrier belongs.
 
-    //! \param restored A row for each of those carriers, and a column for each OFDM symbol.
+    //! \param restored A row for each of those carriers, and a column for each OFDM
+    //! symbol.
     grid<gr_complex> to_spectrum(const Eigen::MatrixXcf& restored) const;
 };
 

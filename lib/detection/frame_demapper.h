@@ -9,7 +9,8 @@ namespace gr::ofdmidma {
 enum class interference {
     gaussian, //!< As noise.
     summed,   //!< Its symbols are summed over, as far as demapper.h says.
-    //! Likewise, but for QPSK and 16-QAM a lone interferer's likeliest symbols stand for all.
+    //! Likewise, but for QPSK and 16-QAM a lone interferer's likeliest symbols stand for
+    //! all.
     likeliest,
 };
 

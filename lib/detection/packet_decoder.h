@@ -20,9 +20,11 @@ class packet_decoder
 public:
     packet_decoder(const frame_format& format,
                    int user,
-feedback kind, decoding_rule rule = decoding_rule::sum_product);
+                   feedback kind,
+                   decoding_rule rule = decoding_rule::sum_product);
 
-    //! Begins a packet. The \p erased OFDM symbols tell nothing, and their symbols() are 0.
+    //! Begins a packet. The \p erased OFDM symbols tell nothing, and their symbols() are
+    //! 0.
     void reset(const std::vector<int>& erased = {});
     const std::vector<int>& erased() const { return d_erased; }
 
@@ -46,8 +48,12 @@ feedback kind, decoding_rule rule = decoding_rule::sum_product);
 
     //! The feedback on each symbol; the exact symbols once there is a result.
     const symbol_grid& symbols() const { return d_symbols; }
-    //! The LLRs behind symbols(), until there is a result. They are 0 before the first decode().
-    const grid<llr_t>& extrinsic() const { return d_decodes > 0 ? d_extrinsic : d_no_beliefs; }
+    //! The LLRs behind symbols(), until there is a result. They are 0 before the first
+    //! decode().
+    const grid<llr_t>& extrinsic() const
+    {
+        return d_decodes > 0 ? d_extrinsic : d_no_beliefs;
+    }
     //! The mean variance of the data symbols: 1 at first, 0 once there is a result.
     float variance() const { return d_variance; }
 

@@ -9,7 +9,8 @@ namespace gr::ofdmidma {
 class progress_watch
 {
 public:
-    //! \param variance The symbols' mean variance after an iteration, summed over the users.
+    //! \param variance The symbols' mean variance after an iteration, summed over the
+    //! users.
     void note(float variance)
     {
         d_idle = variance < d_least - least_progress ? 0 : d_idle + 1;

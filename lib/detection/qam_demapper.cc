@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/symbol_grid.h"
 #include "detection/demapper.h"
+#include "frame/symbol_grid.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "detection/qam_demapper.cc"

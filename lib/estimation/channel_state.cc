@@ -29,15 +29,16 @@ channel_state coarse_channel(const frame_format& format,
     channel_state channel = steady_channel(format, estimate.cfo, own.size);
     float energy = 0;
     for (int column = 0; column < own.size && !estimate.channel.empty(); column++)
-        energy += power(
-            channel.responses[0][column] =
-                scale * estimate.channel[antenna * format.fft_size() + own.bin_of(column)]);
-    const size_t carriers =
-        has_slots(format)
-            ? format.used_carriers().size()
-            : format.data_carriers(user).size() + format.pilot_carriers(user).size();
+        energy +=
+            power(channel.responses[0][column] =
+                      scale *
+                      estimate.channel[antenna * format.fft_size() + own.bin_of(column)]);
+    const size_t carriers = has_slots(format) ? format.used_carriers().size()
+                                              : format.data_carriers(user).size() +
+                                                    format.pilot_carriers(user).size();
     channel.coarse_power = energy / static_cast<float>(carriers) + 1e-8F;
-    const auto snr = static_cast<float>(from_db(std::clamp(estimate.snr_db, -99.0, 99.0)));
+    const auto snr =
+        static_cast<float>(from_db(std::clamp(estimate.snr_db, -99.0, 99.0)));
     channel.noise = std::clamp(channel.coarse_power / snr, 1e-4F, 10.0F);
     return channel;
 }

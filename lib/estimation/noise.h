@@ -18,10 +18,11 @@ std::vector<float> residual_power(const frame_format& format,
                                   const symbol_grid& symbols,
                                   const channel_state& channel);
 
-//! By FFT bin, what the errors in the others' symbols leak to carriers other than their own,
-//! in a spectrum from which \p cfo is removed. It counts 12 carriers on each side.
-std::vector<float>
-leaked_power(const frame_format& format, double cfo, const std::vector<user_view>& others);
+//! By FFT bin, what the errors in the others' symbols leak to carriers other than their
+//! own, in a spectrum from which \p cfo is removed. It counts 12 carriers on each side.
+std::vector<float> leaked_power(const frame_format& format,
+                                double cfo,
+                                const std::vector<user_view>& others);
 
 //! \param leaked By FFT bin, is added to \p variance.
 carrier_noise white_noise(const frame_format& format,
@@ -30,12 +31,13 @@ carrier_noise white_noise(const frame_format& format,
                           const float* leaked = nullptr);
 
 /*!
- * \brief The noise on each data carrier, in place of the one number of Wang and Liew's (23).
+ * \brief The noise on each data carrier, in place of the one number of Wang and Liew's
+ * (23).
  *
- * Model: the channel's residual is the noise, the leaked_power(), and the power of the errors
- * in all users' symbols on that carrier. The last is taken away. That difference is itself
- * noisy, so a carrier departs from the mean only as far as it clearly differs, as at a
- * filter's edge or a spur.
+ * Model: the channel's residual is the noise, the leaked_power(), and the power of the
+ * errors in all users' symbols on that carrier. The last is taken away. That difference
+ * is itself noisy, so a carrier departs from the mean only as far as it clearly differs,
+ * as at a filter's edge or a spur.
  */
 carrier_noise estimate_noise(const frame_format& format,
                              const user_view& own,

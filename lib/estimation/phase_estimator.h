@@ -9,9 +9,10 @@ namespace gr::ofdmidma {
 /*!
  * \brief Estimates one user's CFO and the common phase of each OFDM symbol.
  *
- * Model: correlations[m] = a[m] exp(j theta[m]) + noise, where theta is the CFO's turn and a
- * slow random walk (Wang and Liew, 29 to 33). A correlation is that of an OFDM symbol with
- * the signal expected in it, over the noise variance. CFOs are in carrier spacings.
+ * Model: correlations[m] = a[m] exp(j theta[m]) + noise, where theta is the CFO's turn
+ * and a slow random walk (Wang and Liew, 29 to 33). A correlation is that of an OFDM
+ * symbol with the signal expected in it, over the noise variance. CFOs are in carrier
+ * spacings.
  */
 class phase_estimator
 {
@@ -26,7 +27,8 @@ public:
 
     /*!
      * \brief The strongest line within 0.2 of \p coarse_cfo.
-     * \param harmonic 2 if the correlations are of squared symbols, which turn twice as fast.
+     * \param harmonic 2 if the correlations are of squared symbols, which turn twice as
+     * fast.
      */
     cfo_estimate find_cfo(const std::vector<gr_complex>& correlations,
                           double coarse_cfo,

@@ -10,9 +10,10 @@ namespace gr::ofdmidma {
 /*!
  * \brief The estimator of `sage-ecm` for a short OFDMA frame.
  *
- * Model: eight taps, each of which moves along a line through the frame. It expects a Doppler
- * of 1.5% of the carrier spacing. One MMSE fit weighs each cell by observation::precision and
- * by the variance of its symbol. All grids are those of the folded() format.
+ * Model: eight taps, each of which moves along a line through the frame. It expects a
+ * Doppler of 1.5% of the carrier spacing. One MMSE fit weighs each cell by
+ * observation::precision and by the variance of its symbol. All grids are those of the
+ * folded() format.
  */
 class ramp_estimator : public user_estimator
 {

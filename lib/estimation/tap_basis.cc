@@ -22,7 +22,9 @@ tap_basis::tap_basis(const frame_format& format, const std::vector<int>& carrier
                 phasor(-static_cast<double>(carriers[i] * l) / format.fft_size());
 }
 
-void tap_basis::fit(const gr_complex* matched, const float* weights, gr_complex* response) const
+void tap_basis::fit(const gr_complex* matched,
+                    const float* weights,
+                    gr_complex* response) const
 {
     Eigen::VectorXf weight(steering.rows());
     Eigen::VectorXcf seen(steering.rows());

@@ -11,9 +11,11 @@ namespace gr::ofdmidma {
 struct user_view {
     int user;
     const channel_state* channel;
-    //! The means of its symbols, which have been subtracted from the other users' spectra.
+    //! The means of its symbols, which have been subtracted from the other users'
+    //! spectra.
     const symbol_grid* symbols;
-    //! Their mean variance: 1 before any decoding, and 0 once the packet has passed its CRC.
+    //! Their mean variance: 1 before any decoding, and 0 once the packet has passed its
+    //! CRC.
     float variance;
     //! The LLRs behind the means, which are all 0 while the variance is 1.
     const grid<llr_t>* extrinsic;

@@ -152,9 +152,9 @@ void place_carriers(layout& parts, const std::string& sets)
     parts.used_carriers.clear();
     parts.pilot_carriers.assign(parts.users, {});
     const std::vector<int> free =
-        parts.pilots == layout::pilot_plan::pairs   ? place_pilot_pairs(parts)
+        parts.pilots == layout::pilot_plan::pairs    ? place_pilot_pairs(parts)
         : parts.pilots == layout::pilot_plan::spread ? spread_pilots(parts)
-                                             : use_all_carriers(parts);
+                                                     : use_all_carriers(parts);
 
     if (given)
         check_sets(parts.data_carriers, free);

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/gaussian_noise.h"
 #include "dsp/math.h"
+#include "estimation/channel_fit.h"
 #include "qa/qa.h"
 #include "qa/scene.h"
-#include "estimation/channel_fit.h"
 #include "sync/frame_detector.h"
 
 namespace gr::ofdmidma {

@@ -11,9 +11,9 @@ namespace gr::ofdmidma {
 /*!
  * \brief Cancellation for one user at one antenna.
  *
- * It makes this user's waveform for the others to subtract, and subtracts theirs. Both happen
- * in the time domain, where each user's CFO is a rotation. All grids are those of \p cells,
- * which is the format or that folded().
+ * It makes this user's waveform for the others to subtract, and subtracts theirs. Both
+ * happen in the time domain, where each user's CFO is a rotation. All grids are those of
+ * \p cells, which is the format or that folded().
  */
 class antenna_branch
 {
@@ -32,10 +32,12 @@ public:
 
     //! The soft IDFT of Wang and Liew's equation (27), from the decoder's symbols.
     void reconstruct();
-    //! Whether that waveform has a part that this user must subtract too: its Doppler ICI.
+    //! Whether that waveform has a part that this user must subtract too: its Doppler
+    //! ICI.
     bool has_motion() const { return d_has_motion; }
 
-    //! Subtracts the others' waveforms, equation (7), removes this user's CFO and transforms.
+    //! Subtracts the others' waveforms, equation (7), removes this user's CFO and
+    //! transforms.
     void separate(const gr_complex* frame, const peers& others)
     {
         separate(frame, others, d_rotation.matched());

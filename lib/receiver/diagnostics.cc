@@ -24,10 +24,12 @@ std::vector<gr_complex> constellation(const frame_format& format,
                                       const channel_state& channel)
 {
     std::vector<gr_complex> symbols;
-    for (int m = format.preamble_symbols(); m < format.frame_symbols(); m += segment_symbols) {
+    for (int m = format.preamble_symbols(); m < format.frame_symbols();
+         m += segment_symbols) {
         for (const int bin : bins_of(format.data_carriers(user), format.fft_size())) {
             const gr_complex gain = channel.phases[m] * channel.response(m)[bin];
-            symbols.push_back(spectrum[m][bin] * std::conj(gain) / (power(gain) + 1e-20F));
+            symbols.push_back(spectrum[m][bin] * std::conj(gain) /
+                              (power(gain) + 1e-20F));
         }
     }
     return symbols;

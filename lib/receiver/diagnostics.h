@@ -6,7 +6,8 @@
 
 namespace gr::ofdmidma {
 
-//! \param rms The frame's before it was scaled, so that the record is at the input's level.
+//! \param rms The frame's before it was scaled, so that the record is at the input's
+//! level.
 iteration_record
 record_of(const channel_state& channel, float rms, float noise, float variance);
 

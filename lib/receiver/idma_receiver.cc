@@ -56,17 +56,12 @@ void idma_receiver::take_turns()
         for (participant& user : d_participants) {
             if (!user.receiver->decoded())
                 update(user);
+            // Once fading shows, more work on a still channel is wasted.
+            if (k == 0 && !user.fades && !user.suspected && pilots_fade(user))
+                return;
             variance += user.receiver->decoder().variance();
         }
         progress.note(variance);
-        // Once fading shows, more iterations on a still channel are wasted.
-        if (k == 0 && std::any_of(d_participants.begin(),
-                                  d_participants.end(),
-                                  [&](const participant& user) {
-                                      return !user.fades && !user.suspected &&
-                                             pilots_fade(user);
-                                  }))
-            return;
     }
 }
 

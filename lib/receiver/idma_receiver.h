@@ -12,13 +12,15 @@ namespace gr::ofdmidma {
 /*!
  * \brief `sage-ecm` for the coded frames that have slots.
  *
- * It takes every channel for a still one at first, and tries again as for fading ones if it
- * must. Then it looks for users that the strong ones hid from the synchronizer.
+ * It takes every channel for a still one at first, and tries again as for fading ones if
+ * it must. Then it looks for users that the strong ones hid from the synchronizer.
  */
 class idma_receiver : public sage_receiver
 {
 public:
-    idma_receiver(const frame_format& format, const receiver_options& options, bool follows_fading);
+    idma_receiver(const frame_format& format,
+                  const receiver_options& options,
+                  bool follows_fading);
 
 private:
     void iterate() override;

@@ -18,7 +18,8 @@ float noise_of(const user_receiver& user) { return user.channel().noise + 1e-5F;
 
 } // namespace
 
-ofdma_receiver::ofdma_receiver(const frame_format& format, const receiver_options& options)
+ofdma_receiver::ofdma_receiver(const frame_format& format,
+                               const receiver_options& options)
     : sage_receiver(format, folded(format), options), d_cell_noise(format.users())
 {
     for (int user = 0; user < format.users(); user++) {
@@ -26,7 +27,8 @@ ofdma_receiver::ofdma_receiver(const frame_format& format, const receiver_option
         d_demappers.emplace_back(format,
                                  d_cells,
                                  user,
-                                 starts_linearly() ? coupling_beyond_linear : coupling_beyond_noise);
+                                 starts_linearly() ? coupling_beyond_linear
+                                                   : coupling_beyond_noise);
     }
 }
 
@@ -58,7 +60,8 @@ void ofdma_receiver::iterate()
 
 void ofdma_receiver::start_linearly()
 {
-    std::vector<float> noise(d_participants.size(), noise_of(*d_participants[0].receiver));
+    std::vector<float> noise(d_participants.size(),
+                             noise_of(*d_participants[0].receiver));
     if (has_combs())
         noise = null_other_combs();
     else
@@ -74,8 +77,8 @@ void ofdma_receiver::start_linearly()
     }
 }
 
-//! Separates the users with the MMSE weights for the parts of a window, and returns the noise
-//! that this leaves each.
+//! Separates the users with the MMSE weights for the parts of a window, and returns the
+//! noise that this leaves each.
 std::vector<float> ofdma_receiver::null_other_combs()
 {
     using parts_vector = Eigen::Matrix<std::complex<double>, max_stride, 1>;
@@ -86,10 +89,11 @@ std::vector<float> ofdma_receiver::null_other_combs()
             .cast<std::complex<double>>();
     };
     const double parts = turns_of(d_participants[0]).squaredNorm();
-    parts_matrix covariance = parts_matrix::Identity() * noise_of(*d_participants[0].receiver);
+    parts_matrix covariance =
+        parts_matrix::Identity() * noise_of(*d_participants[0].receiver);
     for (const participant& user : d_participants)
-        covariance +=
-            turns_of(user) * turns_of(user).adjoint() * (user.receiver->signal_power() / parts);
+        covariance += turns_of(user) * turns_of(user).adjoint() *
+                      (user.receiver->signal_power() / parts);
     const parts_matrix inverse = covariance.inverse();
 
     std::vector<float> noise;
@@ -100,8 +104,9 @@ std::vector<float> ofdma_receiver::null_other_combs()
         for (int q = 0; q < max_stride; q++)
             weights.at(q) = std::conj(filter[q]) * received;
         user.receiver->lead().separate(samples(), {}, weights);
-        noise.push_back(std::fmax(static_cast<float>(received - user.receiver->signal_power()),
-                                  noise_of(*user.receiver)));
+        noise.push_back(
+            std::fmax(static_cast<float>(received - user.receiver->signal_power()),
+                      noise_of(*user.receiver)));
     }
     return noise;
 }
@@ -115,16 +120,18 @@ void ofdma_receiver::solve_all_carriers()
     const grid<gr_complex> restored = restore_orthogonality(
         { d_format, users }, first.lead().transform(samples()), noise_of(first));
     for (participant& user : d_participants)
-        std::copy_n(restored.data(), restored.size(), user.receiver->lead().spectrum().data());
+        std::copy_n(
+            restored.data(), restored.size(), user.receiver->lead().spectrum().data());
 }
 
 void ofdma_receiver::cancel_in_turn()
 {
     std::for_each(d_participants.begin(), d_participants.end(), share_waveform);
     // Those that are decoded go first, for one more estimate from their certain symbols.
-    std::stable_partition(d_participants.begin(),
-                          d_participants.end(),
-                          [](const participant& user) { return user.receiver->decoded(); });
+    std::stable_partition(
+        d_participants.begin(), d_participants.end(), [](const participant& user) {
+            return user.receiver->decoded();
+        });
     const size_t count = d_participants.size();
     const size_t turns = count * std::min(most_iterations, d_options.max_iterations);
     std::vector<bool> settled(count);
@@ -139,7 +146,8 @@ void ofdma_receiver::cancel_in_turn()
         if (!user.receiver->decoded()) {
             separate(user);
             decide(user);
-            last_change = user.receiver->decoder().changed_bits() > 0 ? turn : last_change;
+            last_change =
+                user.receiver->decoder().changed_bits() > 0 ? turn : last_change;
         }
         finish_update(user);
     }
@@ -152,7 +160,9 @@ void ofdma_receiver::refine(participant& user)
     estimate(user);
 }
 
-void ofdma_receiver::measure(participant& user, float floor, const user_receiver::peers& others)
+void ofdma_receiver::measure(participant& user,
+                             float floor,
+                             const user_receiver::peers& others)
 {
     const int index = user.receiver->user();
     d_cell_noise[index] = d_demappers[index].measure(
@@ -169,7 +179,9 @@ void ofdma_receiver::decide(participant& user)
 {
     user_receiver& own = *user.receiver;
     const ofdma_demapper::cell_noise& noise = d_cell_noise[own.user()];
-    ofdma_demapper::spectra seen{ own.lead().spectrum(), own.lead().removed_cfo(), nullptr };
+    ofdma_demapper::spectra seen{ own.lead().spectrum(),
+                                  own.lead().removed_cfo(),
+                                  nullptr };
     for (participant& other : d_participants) {
         if (!noise.closest || other.receiver->user() != noise.closest->view.user)
             continue;

@@ -41,7 +41,8 @@ std::vector<user_result> sage_receiver::decode(const gr_complex* samples,
     d_participants.erase(std::remove_if(d_participants.begin(),
                                         d_participants.end(),
                                         [](const participant& user) {
-                                            return user.suspected && !user.receiver->decoded();
+                                            return user.suspected &&
+                                                   !user.receiver->decoded();
                                         }),
                          d_participants.end());
 
@@ -73,17 +74,20 @@ void sage_receiver::take_samples(const gr_complex* samples)
             d_bursts.find({ d_format.frame_symbols(), d_format.fft_size() },
                           own + d_format.prefix_samples(),
                           d_format.symbol_samples());
-        // Bursts at one antenna alone may be a loose cable, which must not cost the others.
+        // Bursts at one antenna alone may be a loose cable, which must not cost the
+        // others.
         if (a == 0)
             d_erased = covered;
         const auto is_clear_here = [&](int m) {
             return d_rms[a] > 0 && std::count(covered.begin(), covered.end(), m) == 0;
         };
-        d_erased.erase(std::remove_if(d_erased.begin(), d_erased.end(), is_clear_here), d_erased.end());
+        d_erased.erase(std::remove_if(d_erased.begin(), d_erased.end(), is_clear_here),
+                       d_erased.end());
     }
 }
 
-user_result sage_receiver::result_of(const participant& user, const detected_frame& frame) const
+user_result sage_receiver::result_of(const participant& user,
+                                     const detected_frame& frame) const
 {
     const user_receiver& receiver = *user.receiver;
     double snr = 0;
@@ -95,7 +99,8 @@ user_result sage_receiver::result_of(const participant& user, const detected_fra
              receiver.decoder().bytes(),
              receiver.channel().cfo,
              reported_db(snr),
-             user.suspected ? user.first_estimate.delay - frame.lead : user.first_estimate.delay,
+             user.suspected ? user.first_estimate.delay - frame.lead
+                            : user.first_estimate.delay,
              user.iterations };
 }
 
@@ -160,10 +165,12 @@ void sage_receiver::finish_update(participant& user)
     user_receiver& receiver = *user.receiver;
     note_noise(user);
     // The last undecoded user has no use for its own waveform, but for the ICI in it.
-    if (receiver.decoded() ? undecoded() > 0 : undecoded() > 1 || receiver.channel().has_slopes())
+    if (receiver.decoded() ? undecoded() > 0
+                           : undecoded() > 1 || receiver.channel().has_slopes())
         share_waveform(user);
     for (participant& other : d_participants)
-        other.separated = other.separated && &other == &user && !receiver.lead().has_motion();
+        other.separated =
+            other.separated && &other == &user && !receiver.lead().has_motion();
     if (d_options.diagnostics)
         record(user);
 }
@@ -171,8 +178,8 @@ void sage_receiver::finish_update(participant& user)
 void sage_receiver::record(participant& user)
 {
     const user_view first = user.receiver->view(0);
-    iteration_record& added =
-        user.records.emplace_back(record_of(*first.channel, d_rms[0], d_noise[0], first.variance));
+    iteration_record& added = user.records.emplace_back(
+        record_of(*first.channel, d_rms[0], d_noise[0], first.variance));
     const comb own(d_format, d_cells, first.user);
     std::vector<gr_complex> by_bin(d_format.fft_size());
     for (int column = 0; column < own.size; column++)
@@ -194,7 +201,8 @@ user_diagnostics sage_receiver::diagnose(participant& user)
 {
     user_receiver& receiver = *user.receiver;
     const auto symbols = [&] {
-        return constellation(d_cells, receiver.user(), receiver.lead().spectrum(), receiver.channel());
+        return constellation(
+            d_cells, receiver.user(), receiver.lead().spectrum(), receiver.channel());
     };
     user_diagnostics seen;
     receiver.separate(d_samples.data(), {});

@@ -15,7 +15,8 @@ namespace gr::ofdmidma {
 class sage_receiver : public frame_receiver
 {
 public:
-    std::vector<user_result> decode(const gr_complex* samples, const detected_frame& frame) final;
+    std::vector<user_result> decode(const gr_complex* samples,
+                                    const detected_frame& frame) final;
 
     void limit_iterations(int most) final
     {
@@ -58,13 +59,15 @@ protected:
     static void share_waveform(participant& user);
     //! Ends a user's update: gives the others its waveform, if any still needs it.
     void finish_update(participant& user);
-    //! Takes this user's measure of the noise for the frame's. finish_update() does so too.
+    //! Takes this user's measure of the noise for the frame's. finish_update() does so
+    //! too.
     void note_noise(const participant& user);
 
     int undecoded() const;
     user_receiver::peers peers_of(const participant& user) const;
 
-    //! The frame less everyone's waveform, in the FFT windows alone and at the input's level.
+    //! The frame less everyone's waveform, in the FFT windows alone and at the input's
+    //! level.
     void write_residual(int absent_user, gr_complex* frame);
 
     //! The frame, at unit power, for one antenna after the other.

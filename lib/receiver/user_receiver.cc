@@ -13,23 +13,27 @@ user_receiver::user_receiver(const frame_format& format,
       d_cells(cells),
       d_user(user),
       // Without a code, a symbol's own observation is all that is known of it.
-      d_decoder(std::make_unique<packet_decoder>(
-          cells,
-          user,
-          format.code() == channel_code::none ? feedback::posterior : feedback::extrinsic)),
+      d_decoder(std::make_unique<packet_decoder>(cells,
+                                                 user,
+                                                 format.code() == channel_code::none
+                                                     ? feedback::posterior
+                                                     : feedback::extrinsic)),
       d_noise(antennas),
       d_order(antennas)
 {
     for (int a = 0; a < antennas; a++)
-        d_branches.push_back(std::make_unique<antenna_branch>(format, cells, user, *d_decoder));
+        d_branches.push_back(
+            std::make_unique<antenna_branch>(format, cells, user, *d_decoder));
 }
 
 void user_receiver::start(const user_estimate& estimate, const std::vector<float>& scales)
 {
     int best = 0;
     for (int a = 0; a < static_cast<int>(d_branches.size()); a++) {
-        d_branches[a]->start(coarse_channel(d_format, d_cells, d_user, estimate, a, scales[a]));
-        if (d_branches[a]->channel().coarse_power > d_branches[best]->channel().coarse_power)
+        d_branches[a]->start(
+            coarse_channel(d_format, d_cells, d_user, estimate, a, scales[a]));
+        if (d_branches[a]->channel().coarse_power >
+            d_branches[best]->channel().coarse_power)
             best = a;
         d_order[a] = a;
     }
@@ -64,14 +68,16 @@ antenna_branch::peers user_receiver::branches(int antenna, const peers& users)
 void user_receiver::separate(const gr_complex* frame, const peers& others)
 {
     for (const int a : d_order)
-        d_branches[a]->separate(frame + ptrdiff_t{ a } * d_format.frame_samples(), branches(a, others));
+        d_branches[a]->separate(frame + ptrdiff_t{ a } * d_format.frame_samples(),
+                                branches(a, others));
 }
 
 const grid<gr_complex>&
 user_receiver::residual_at(int antenna, const gr_complex* frame, const peers& others)
 {
-    return d_branches[antenna]->residual(
-        frame + ptrdiff_t{ antenna } * d_format.frame_samples(), branches(antenna, others));
+    return d_branches[antenna]->residual(frame + ptrdiff_t{ antenna } *
+                                                     d_format.frame_samples(),
+                                         branches(antenna, others));
 }
 
 void user_receiver::reconstruct()

@@ -8,9 +8,11 @@
 namespace gr::ofdmidma {
 
 /*!
- * \brief The steps of ECM for one user (Wang and Liew, III.C), which the SAGE loop calls in turn.
+ * \brief The steps of ECM for one user (Wang and Liew, III.C), which the SAGE loop calls
+ * in turn.
  *
- * Each antenna has a branch, and all feed one decoder. A frame holds one antenna after the other.
+ * Each antenna has a branch, and all feed one decoder. A frame holds one antenna after
+ * the other.
  */
 class user_receiver
 {
@@ -30,7 +32,8 @@ public:
     // Each of these is antenna_branch's, at every antenna.
     void separate(const gr_complex* frame, const peers& others);
     void reconstruct();
-    const grid<gr_complex>& residual_at(int antenna, const gr_complex* frame, const peers& others);
+    const grid<gr_complex>&
+    residual_at(int antenna, const gr_complex* frame, const peers& others);
 
     //! The M-step. \param precision See observation.
     void estimate(user_estimator& estimator,

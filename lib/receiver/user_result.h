@@ -10,7 +10,7 @@ namespace gr::ofdmidma {
 //! What a receiver believed of one user after one of its iterations.
 struct iteration_record {
     double cfo;
-    std::vector<gr_complex> phases; //!< By OFDM symbol.
+    std::vector<gr_complex> phases;  //!< By OFDM symbol.
     std::vector<gr_complex> channel; //!< By FFT bin, in the middle of the data.
     float noise;
     float variance; //!< The mean variance of the data symbols.
@@ -25,7 +25,10 @@ struct user_diagnostics {
 };
 
 //! An SNR as results give it: in dB, and finite.
-inline double reported_db(double snr) { return to_db(std::fmin(std::fmax(snr, 1e-10), 1e10)); }
+inline double reported_db(double snr)
+{
+    return to_db(std::fmin(std::fmax(snr, 1e-10), 1e10));
+}
 
 //! What became of one user in one frame.
 struct user_result {

@@ -24,7 +24,8 @@ public:
     virtual ~genie_receiver() = default;
 
     //! See frame_receiver::decode(). All users are present.
-    virtual std::vector<user_result> decode(const gr_complex* samples, const frame_truth& truth) = 0;
+    virtual std::vector<user_result> decode(const gr_complex* samples,
+                                            const frame_truth& truth) = 0;
 };
 
 } // namespace gr::ofdmidma

@@ -16,13 +16,15 @@ reference_receiver::reference_receiver(const frame_format& format,
         d_all_users.emplace_back(format, user, rule);
 }
 
-std::vector<user_result> reference_receiver::decode(const gr_complex* samples, const detected_frame& frame)
+std::vector<user_result> reference_receiver::decode(const gr_complex* samples,
+                                                    const detected_frame& frame)
 {
     load(samples);
     const float scale = model().rms() > 0 ? 1 / model().rms() : 0;
     for (int user = 0; user < d_format.users(); user++)
         if (frame.users[user].present)
-            admit(user).channels = { coarse_channel(d_format, d_format, user, frame.users[user], 0, scale) };
+            admit(user).channels = { coarse_channel(
+                d_format, d_format, user, frame.users[user], 0, scale) };
     std::vector<user_result> results = run(true);
     for (user_result& result : results) {
         result.sample = frame.sample;
@@ -31,7 +33,8 @@ std::vector<user_result> reference_receiver::decode(const gr_complex* samples, c
     return results;
 }
 
-std::vector<user_result> reference_receiver::decode(const gr_complex* samples, const frame_truth& truth)
+std::vector<user_result> reference_receiver::decode(const gr_complex* samples,
+                                                    const frame_truth& truth)
 {
     load(samples);
     for (int user = 0; user < d_format.users(); user++) {
@@ -102,12 +105,14 @@ std::vector<user_result> reference_receiver::run(bool estimates)
         record(*user);
         results.back().diagnostics = { std::move(user->records),
                                        symbols(model().transform(channel.cfo)),
-                                       symbols(model().separate(user->user, channel.cfo)) };
+                                       symbols(
+                                           model().separate(user->user, channel.cfo)) };
     }
     return results;
 }
 
-void reference_receiver::demap_alone(reference_user& user, const grid<gr_complex>& spectrum) const
+void reference_receiver::demap_alone(reference_user& user,
+                                     const grid<gr_complex>& spectrum) const
 {
     const carrier_noise noise = white_noise(d_format, user.user, user.channel().noise);
     demap_frame(d_format,
@@ -116,7 +121,8 @@ void reference_receiver::demap_alone(reference_user& user, const grid<gr_complex
                 user.decoder.observed());
 }
 
-std::vector<user_view> reference_receiver::others(const reference_user& user, int antenna) const
+std::vector<user_view> reference_receiver::others(const reference_user& user,
+                                                  int antenna) const
 {
     std::vector<user_view> views;
     for (const reference_user* other : d_users)
@@ -125,28 +131,34 @@ std::vector<user_view> reference_receiver::others(const reference_user& user, in
     return views;
 }
 
-std::vector<user_view> reference_receiver::interferers(const reference_user& user, int antenna) const
+std::vector<user_view> reference_receiver::interferers(const reference_user& user,
+                                                       int antenna) const
 {
     std::vector<user_view> views;
     for (const user_view& other : others(user, antenna))
         if (other.variance > 0 && !d_format.disjoint())
             views.push_back(other);
-    std::stable_sort(views.begin(), views.end(), [&](const user_view& a, const user_view& b) {
-        return a.variance * power_of(d_all_users[a.user]) > b.variance * power_of(d_all_users[b.user]);
-    });
+    std::stable_sort(
+        views.begin(), views.end(), [&](const user_view& a, const user_view& b) {
+            return a.variance * power_of(d_all_users[a.user]) >
+                   b.variance * power_of(d_all_users[b.user]);
+        });
     return views;
 }
 
 bool reference_receiver::all_decoded() const
 {
-    return std::all_of(d_users.begin(), d_users.end(), [](const auto* user) { return user->decoded(); });
+    return std::all_of(
+        d_users.begin(), d_users.end(), [](const auto* user) { return user->decoded(); });
 }
 
 void reference_receiver::record(reference_user& user) const
 {
     if (d_options.diagnostics)
-        user.records.push_back(record_of(
-            user.channel(), d_models[0].rms(), user.channel().noise, user.decoder.variance()));
+        user.records.push_back(record_of(user.channel(),
+                                         d_models[0].rms(),
+                                         user.channel().noise,
+                                         user.decoder.variance()));
 }
 
 } // namespace gr::ofdmidma

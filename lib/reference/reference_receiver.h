@@ -11,15 +11,18 @@
 namespace gr::ofdmidma {
 
 /*!
- * \brief The way in and out of a reference receiver, which leaves a subclass its paper's loop.
+ * \brief The way in and out of a reference receiver, which leaves a subclass its paper's
+ * loop.
  *
  * Each can run on the synchronizer's estimates, or be genie-aided.
  */
 class reference_receiver : public frame_receiver, public genie_receiver
 {
 public:
-    std::vector<user_result> decode(const gr_complex* samples, const detected_frame& frame) final;
-    std::vector<user_result> decode(const gr_complex* samples, const frame_truth& truth) final;
+    std::vector<user_result> decode(const gr_complex* samples,
+                                    const detected_frame& frame) final;
+    std::vector<user_result> decode(const gr_complex* samples,
+                                    const frame_truth& truth) final;
 
     void limit_iterations(int most) final
     {
@@ -31,7 +34,8 @@ protected:
                        const receiver_options& options,
                        decoding_rule rule = decoding_rule::sum_product);
 
-    //! \param estimates Whether the users' channels are only the synchronizer's, and not true.
+    //! \param estimates Whether the users' channels are only the synchronizer's, and not
+    //! true.
     virtual void iterate(bool estimates) = 0;
 
     signal_model& model(int antenna = 0) { return d_models[antenna]; }
@@ -48,7 +52,8 @@ protected:
     frame_format d_format;
     receiver_options d_options;
     int d_max_iterations;
-    std::vector<reference_user*> d_users; //!< Those that are present, the strongest first.
+    std::vector<reference_user*>
+        d_users; //!< Those that are present, the strongest first.
 
 private:
     void load(const gr_complex* samples);

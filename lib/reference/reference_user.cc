@@ -14,7 +14,9 @@ void reference_user::set_means(grid<llr_t> llrs)
 }
 
 reference_user::reference_user(const frame_format& format, int user, decoding_rule rule)
-    : user(user), decoder(format, user, feedback::extrinsic, rule), d_symbols(format, user)
+    : user(user),
+      decoder(format, user, feedback::extrinsic, rule),
+      d_symbols(format, user)
 {
 }
 
@@ -27,14 +29,26 @@ void reference_user::pretend(std::optional<grid<llr_t>> extrinsic)
 user_view reference_user::view(int antenna) const
 {
     if (d_pretended)
-        return { user, &channels[antenna], &d_symbols, std::clamp(d_symbols.mean_variance(), 1e-9F, 0.9999F), &*d_pretended };
-    return { user, &channels[antenna], &decoder.symbols(), decoder.variance(), &decoder.extrinsic() };
+        return { user,
+                 &channels[antenna],
+                 &d_symbols,
+                 std::clamp(d_symbols.mean_variance(), 1e-9F, 0.9999F),
+                 &*d_pretended };
+    return { user,
+             &channels[antenna],
+             &decoder.symbols(),
+             decoder.variance(),
+             &decoder.extrinsic() };
 }
 
 grid<llr_t> reference_user::posterior_llrs()
 {
     grid<llr_t> llrs = decoder.extrinsic();
-    std::transform(llrs.data(), llrs.data() + llrs.size(), decoder.observed().data(), llrs.data(), std::plus<>());
+    std::transform(llrs.data(),
+                   llrs.data() + llrs.size(),
+                   decoder.observed().data(),
+                   llrs.data(),
+                   std::plus<>());
     return llrs;
 }
 

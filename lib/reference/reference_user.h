@@ -22,15 +22,17 @@ struct reference_user {
     bool decoded() const { return decoder.result().has_value(); }
     user_view view(int antenna = 0) const;
 
-    // After the decoder has run, these two give the means and the decisions that follow from all
-    // that is known, or the exact symbols once the CRC is good. Valid until the next call.
+    // After the decoder has run, these two give the means and the decisions that follow
+    // from all that is known, or the exact symbols once the CRC is good. Valid until the
+    // next call.
     const symbol_grid& posterior_means();
     const symbol_grid& decisions();
 
     //! Symbols of which all the data is random, but the same in every frame.
     const symbol_grid& random_symbols();
 
-    //! For an EXIT chart: view() shows these LLRs in place of the decoder's, until it gets none.
+    //! For an EXIT chart: view() shows these LLRs in place of the decoder's, until it
+    //! gets none.
     void pretend(std::optional<grid<llr_t>> extrinsic);
 
 private:

@@ -11,8 +11,10 @@ namespace gr::ofdmidma {
 signal_model::signal_model(const frame_format& format)
     : d_format(format),
       d_frame(format.frame_samples()),
-      d_forward(format.frame_symbols(), format.fft_size(), batched_fft::direction::forward),
-      d_inverse(format.frame_symbols(), format.fft_size(), batched_fft::direction::inverse)
+      d_forward(
+          format.frame_symbols(), format.fft_size(), batched_fft::direction::forward),
+      d_inverse(
+          format.frame_symbols(), format.fft_size(), batched_fft::direction::inverse)
 {
 }
 
@@ -23,8 +25,9 @@ void signal_model::load(const gr_complex* frame)
     d_waveforms.assign(d_format.users(), {});
 }
 
-const grid<gr_complex>&
-signal_model::soft_idft(const channel_state& channel, const symbol_grid& symbols, bool of_slopes)
+const grid<gr_complex>& signal_model::soft_idft(const channel_state& channel,
+                                                const symbol_grid& symbols,
+                                                bool of_slopes)
 {
     for (int m = 0; m < d_format.frame_symbols(); m++)
         apply_gains({ 1, d_format.fft_size() },
@@ -35,7 +38,9 @@ signal_model::soft_idft(const channel_state& channel, const symbol_grid& symbols
     return d_inverse.execute();
 }
 
-void signal_model::reconstruct(int user, const channel_state& channel, const symbol_grid& symbols)
+void signal_model::reconstruct(int user,
+                               const channel_state& channel,
+                               const symbol_grid& symbols)
 {
     waveform& own = d_waveforms[user];
     d_separated.reset();
@@ -60,12 +65,16 @@ user_signal signal_model::separate(int user, double cfo)
     const auto window = static_cast<float>(size);
     std::list<aligned_vector<gr_complex>> ramps;
     std::vector<weighted_rows> terms;
-    const auto add = [&](const gr_complex* rows, int stride, double its_cfo, float scale) {
-        cfo_ramp(its_cfo - cfo, scale, ramps.emplace_back(size));
-        terms.push_back({ rows, stride, ramps.back().data() });
-    };
+    const auto add =
+        [&](const gr_complex* rows, int stride, double its_cfo, float scale) {
+            cfo_ramp(its_cfo - cfo, scale, ramps.emplace_back(size));
+            terms.push_back({ rows, stride, ramps.back().data() });
+        };
 
-    add(&d_frame[d_format.prefix_samples()], d_format.symbol_samples(), 0, 1 / std::sqrt(window));
+    add(&d_frame[d_format.prefix_samples()],
+        d_format.symbol_samples(),
+        0,
+        1 / std::sqrt(window));
     for (int other = 0; other < d_format.users() && user != everyone; other++) {
         const waveform& its = d_waveforms[other];
         if (other != user && its.steady.rows() > 0)
@@ -84,7 +93,9 @@ user_signal signal_model::separate(int user, double cfo)
     return { d_forward.input(), d_forward.execute(), cfo };
 }
 
-double signal_model::next_cfo(const user_signal& seen, const channel_state& channel, const symbol_grid& symbols)
+double signal_model::next_cfo(const user_signal& seen,
+                              const channel_state& channel,
+                              const symbol_grid& symbols)
 {
     constexpr double largest_step = 0.05;
     const int size = d_format.fft_size();
@@ -102,7 +113,8 @@ double signal_model::next_cfo(const user_signal& seen, const channel_state& chan
         curvature += lever * lever * match[n].real();
     }
     return seen.removed_cfo +
-           (curvature > 0 ? std::clamp(slope / curvature, -largest_step, largest_step) : 0);
+           (curvature > 0 ? std::clamp(slope / curvature, -largest_step, largest_step)
+                          : 0);
 }
 
 } // namespace gr::ofdmidma

@@ -8,7 +8,8 @@
 
 namespace gr::ofdmidma {
 
-//! One user's share of a frame, by OFDM symbol, with a CFO removed inside each FFT window.
+//! One user's share of a frame, by OFDM symbol, with a CFO removed inside each FFT
+//! window.
 struct user_signal {
     const grid<gr_complex>& samples;
     const grid<gr_complex>& spectrum;
@@ -18,8 +19,8 @@ struct user_signal {
 /*!
  * \brief A frame at one antenna, as a sum of the users' waveforms and noise.
  *
- * Equation numbers are Wang and Liew's. The signal of user u in OFDM symbol m is
- * exp(j theta) Gamma(cfo) F^H D(X) H, their (4). A channel with slopes adds its ICI to that.
+ * Equation numbers are Wang and Liew's. The signal of user u in OFDM symbol m is exp(j
+ * theta) Gamma(cfo) F^H D(X) H, their (4). A channel with slopes adds its ICI to that.
  */
 class signal_model
 {
@@ -36,7 +37,8 @@ public:
     void reconstruct(int user, const channel_state& channel, const symbol_grid& symbols);
     void forget(int user);
 
-    //! Equation (7), then the FFTs. The user's own ICI is subtracted too. Valid until the next call.
+    //! Equation (7), then the FFTs. The user's own ICI is subtracted too. Valid until the
+    //! next call.
     user_signal separate(int user, double cfo);
     //! Likewise with nothing subtracted.
     user_signal transform(double cfo) { return separate(everyone, cfo); }
@@ -47,18 +49,22 @@ public:
      * Time counts from the middle of each FFT window, which has the same fixed point. The
      * step is at most 0.05 carrier spacings, and is skipped away from a maximum.
      */
-    double next_cfo(const user_signal& seen, const channel_state& channel, const symbol_grid& symbols);
+    double next_cfo(const user_signal& seen,
+                    const channel_state& channel,
+                    const symbol_grid& symbols);
 
 private:
     static constexpr int everyone = -1;
 
     //! F^H D(X) H, or with the slopes for H. It lacks the CFO's ramp and the FFT's scale.
-    const grid<gr_complex>&
-    soft_idft(const channel_state& channel, const symbol_grid& symbols, bool of_slopes = false);
+    const grid<gr_complex>& soft_idft(const channel_state& channel,
+                                      const symbol_grid& symbols,
+                                      bool of_slopes = false);
 
     struct waveform {
         double cfo = 0;
-        // These two are as soft_idft() gives them, and have no rows while they are not known.
+        // These two are as soft_idft() gives them, and have no rows while they are not
+        // known.
         grid<gr_complex> steady{ 0, 0 };
         grid<gr_complex> motion{ 0, 0 };
     };

@@ -17,7 +17,8 @@ namespace gr::ofdmidma {
 namespace {
 
 template <typename Interface, typename Receiver, auto... variant>
-std::unique_ptr<Interface> make(const frame_format& format, const receiver_options& options)
+std::unique_ptr<Interface> make(const frame_format& format,
+                                const receiver_options& options)
 {
     return std::make_unique<Receiver>(format, options, variant...);
 }
@@ -31,14 +32,25 @@ receiver_kind real(const char* name, condition fits, bool combines = false)
 }
 
 template <typename Receiver, auto... variant>
-receiver_kind genie(const char* name, condition fits, bool combines = false, bool no_cfo = false)
+receiver_kind
+genie(const char* name, condition fits, bool combines = false, bool no_cfo = false)
 {
-    return { name, fits, nullptr, make<genie_receiver, Receiver, variant...>, combines, no_cfo };
+    return { name,     fits,  nullptr, make<genie_receiver, Receiver, variant...>,
+             combines, no_cfo };
 }
 
-bool is_idma(const frame_format& format) { return has_slots(format) || format.repetition() > 1; }
-bool is_ofdma(const frame_format& format) { return !has_slots(format) && format.disjoint(); }
-bool is_mobile(const frame_format& format) { return !is_idma(format) && !is_ofdma(format); }
+bool is_idma(const frame_format& format)
+{
+    return has_slots(format) || format.repetition() > 1;
+}
+bool is_ofdma(const frame_format& format)
+{
+    return !has_slots(format) && format.disjoint();
+}
+bool is_mobile(const frame_format& format)
+{
+    return !is_idma(format) && !is_ofdma(format);
+}
 
 bool is_mobile_coded(const frame_format& format)
 {
@@ -106,8 +118,9 @@ std::vector<std::string> receivers()
 
 std::vector<std::string> receivers(const frame_format& format)
 {
-    return names_where(
-        [&](const receiver_kind& kind) { return !kind.is_genie_aided() && kind.fits(format); });
+    return names_where([&](const receiver_kind& kind) {
+        return !kind.is_genie_aided() && kind.fits(format);
+    });
 }
 
 std::vector<std::string> simulated_receivers(const frame_format& format)
@@ -127,7 +140,7 @@ const receiver_kind& find_receiver(const frame_format& format,
     constexpr int all_tests = 4;
     const auto tests_passed = [&](const receiver_kind& kind) {
         return !kind.fits(format)                        ? 1
-               : kind.is_genie_aided() && !allow_genies        ? 2
+               : kind.is_genie_aided() && !allow_genies  ? 2
                : antennas > 1 && !kind.combines_antennas ? 3
                                                          : all_tests;
     };
@@ -152,7 +165,8 @@ const receiver_kind& find_receiver(const frame_format& format,
         fmt::format("{}: use {}", faults[most], fmt::join(names_where(usable), ", ")));
 }
 
-std::unique_ptr<frame_receiver> make_receiver(const frame_format& format, const receiver_options& options)
+std::unique_ptr<frame_receiver> make_receiver(const frame_format& format,
+                                              const receiver_options& options)
 {
     return find_receiver(format, options, false).make(format, options);
 }

@@ -9,7 +9,8 @@ namespace gr::ofdmidma {
 
 struct receiver_kind {
     template <typename Receiver>
-    using maker = std::unique_ptr<Receiver> (*)(const frame_format&, const receiver_options&);
+    using maker = std::unique_ptr<Receiver> (*)(const frame_format&,
+                                                const receiver_options&);
 
     std::string name;
     bool (*fits)(const frame_format&);

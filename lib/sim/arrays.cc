@@ -90,9 +90,8 @@ array_receiver::receive_at(const gr_complex* samples, int64_t count, int64_t sta
         copy_finite(samples + a * count + start,
                     d_format.frame_samples(),
                     &frame.samples[a * length]);
-    frame.users = !has_pilots(d_format)
-                      ? std::vector<user_estimate>(d_format.users())
-                      : detector().measure(frame.samples.data());
+    frame.users = !has_pilots(d_format) ? std::vector<user_estimate>(d_format.users())
+                                        : detector().measure(frame.samples.data());
     for (user_estimate& user : frame.users)
         user.present = true;
     std::vector<heard> all;

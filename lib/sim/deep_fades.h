@@ -11,8 +11,9 @@ namespace gr::ofdmidma {
  * \brief Importance sampling: makes one user's Rayleigh taps fade deeply in most frames.
  *
  * At a high Eb/N0 a packet is lost only if its user's whole channel is faded, or both its
- * pilots are. So the taps are drawn from a mixture: mostly with one of those shrunk to where
- * receivers begin to fail, and sometimes as they are. The last keeps every weight at 10 or less.
+ * pilots are. So the taps are drawn from a mixture: mostly with one of those shrunk to
+ * where receivers begin to fail, and sometimes as they are. The last keeps every weight
+ * at 10 or less.
  *
  * \param powers The mean of each tap's.
  * \param links  Drawn as usual.

@@ -42,8 +42,8 @@ public:
 private:
     const grid<uint8_t>& chips_of(int user, const packet& content);
     channel_state truth_of(const user_link& link,
-                        const link_model& model,
-                        const gr_complex* carrier) const;
+                           const link_model& model,
+                           const gr_complex* carrier) const;
 
     scenario d_setting;
     std::deque<modulator> d_modulators;

@@ -76,11 +76,12 @@ private:
         restart();
         for (int k = 0; k < d_max_iterations && !all_decoded(); k++) {
             chart.trajectory.push_back(demap_all());
-            chart.trajectory.push_back(mean([](reference_user& user, const sent_chips& sent) {
-                if (!user.decoded())
-                    user.decoder.decode(outer_passes, outer_passes);
-                return sent.information(user.decoder);
-            }));
+            chart.trajectory.push_back(
+                mean([](reference_user& user, const sent_chips& sent) {
+                    if (!user.decoded())
+                        user.decoder.decode(outer_passes, outer_passes);
+                    return sent.information(user.decoder);
+                }));
         }
     }
 

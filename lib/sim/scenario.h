@@ -33,7 +33,8 @@ struct scenario {
     //! Each has a channel and noise of its own. Eb/N0 is that at one of them.
     int antennas = 1;
 
-    //! Draws deep fades more often than the channel has them, and weights each frame for that.
+    //! Draws deep fades more often than the channel has them, and weights each frame for
+    //! that.
     bool deep_fades = false;
 
     bool counts(int sender) const

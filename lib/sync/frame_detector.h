@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sync/frame_search.h"
 #include "dsp/spur_canceller.h"
+#include "sync/frame_search.h"
 #include <gnuradio/ofdmidma/receiver_options.h>
 #include <deque>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/link/radio_port.h"
 #include "blocks/support/antenna_streams.h"
 #include "blocks/support/flow_control.h"
 #include "blocks/support/pdu.h"
-#include "blocks/link/radio_port.h"
 #include "link/burst_shaper.h"
 #include "link/poll_master.h"
 #include "link/silence_watch.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/link/radio_port.h"
 #include "blocks/support/flow_control.h"
 #include "blocks/support/pdu.h"
-#include "blocks/link/radio_port.h"
 #include "dsp/require.h"
 #include "link/burst_shaper.h"
 #include "link/error_tally.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/phy/frame_parcel.h"
 #include "blocks/support/antenna_streams.h"
 #include "blocks/support/flow_control.h"
-#include "blocks/phy/frame_parcel.h"
 #include "blocks/support/sample_vectors.h"
 #include "blocks/support/shared_counters.h"
 #include "sync/window_detector.h"

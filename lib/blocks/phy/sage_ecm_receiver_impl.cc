@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/support/flow_control.h"
 #include "blocks/phy/frame_parcel.h"
 #include "blocks/phy/ordered_pool.h"
 #include "blocks/phy/packet_collector.h"
+#include "blocks/support/flow_control.h"
 #include "blocks/support/pdu.h"
 #include "dsp/require.h"
 #include "registry/registry.h"

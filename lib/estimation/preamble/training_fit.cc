@@ -2,9 +2,9 @@
 #include "estimation/preamble/training_fit.h"
 #include "dsp/level.h"
 #include "dsp/math.h"
-#include "frame/training.h"
 #include "estimation/preamble/slot_meter.h"
 #include "estimation/tap_basis.h"
+#include "frame/training.h"
 #include <Eigen/QR>
 #include <array>
 #include <numeric>

@@ -33,7 +33,8 @@ void idma_genie::demap(reference_user& user)
     std::vector<antenna_view> antennas(d_options.antennas);
     for (int a = 0; a < d_options.antennas; a++) {
         const channel_state& channel = user.channels[a];
-        const std::vector<float> leaked = leaked_power(d_format, channel.cfo, others(user, a));
+        const std::vector<float> leaked =
+            leaked_power(d_format, channel.cfo, others(user, a));
         noise[a] = white_noise(d_format, user.user, channel.noise, leaked.data());
         antennas[a] = { &model(a).separate(user.user, channel.cfo).spectrum,
                         noise[a].precision.data(),

@@ -6,9 +6,11 @@
 namespace gr::ofdmidma {
 
 /*!
- * \brief `full-csi` for the IDMA frames: soft cancellation and joint demapping, given the channels.
+ * \brief `full-csi` for the IDMA frames: soft cancellation and joint demapping, given the
+ * channels.
  *
- * It is the strongest receiver that we know of for true channels, and is genie-aided only.
+ * It is the strongest receiver that we know of for true channels, and is genie-aided
+ * only.
  */
 class idma_genie : public reference_receiver
 {
@@ -19,7 +21,8 @@ public:
     }
 
 protected:
-    //! Gives a user's decoder the LLRs, with the others' waveforms subtracted as they stand.
+    //! Gives a user's decoder the LLRs, with the others' waveforms subtracted as they
+    //! stand.
     void demap(reference_user& user);
     void reconstruct(const reference_user& user);
 

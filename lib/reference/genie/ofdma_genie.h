@@ -6,8 +6,8 @@
 
 namespace gr::ofdmidma {
 
-//! `full-csi` for the uncoded OFDMA frames: a linear MMSE start and then soft cancellation, given
-//! the channels. It is genie-aided only.
+//! `full-csi` for the uncoded OFDMA frames: a linear MMSE start and then soft
+//! cancellation, given the channels. It is genie-aided only.
 class ofdma_genie : public reference_receiver
 {
 public:

@@ -30,7 +30,8 @@ void ese_receiver::iterate(bool estimates)
         if (estimates && has_slots(d_format))
             filter({ user });
 
-    // The paper has no phase from one OFDM symbol to the next, so pilots give it if there are any.
+    // The paper has no phase from one OFDM symbol to the next, so pilots give it if there
+    // are any.
     const bool follows_pilots = estimates && has_pilots(d_format);
     const grid<gr_complex>& all = model().transform(0).spectrum;
     std::vector<double> cfos(d_format.users());
@@ -45,8 +46,9 @@ void ese_receiver::iterate(bool estimates)
     }
 
     // A code needs more iterations than the paper's spreading alone.
-    const int most = d_format.code() == channel_code::none ? std::min(ese_iterations, d_max_iterations)
-                                                           : d_max_iterations;
+    const int most = d_format.code() == channel_code::none
+                         ? std::min(ese_iterations, d_max_iterations)
+                         : d_max_iterations;
     progress_watch progress;
     for (int k = 0; k < most && !all_decoded() && !progress.stalled(); k++) {
         float variance = 0;
@@ -71,7 +73,8 @@ void ese_receiver::filter(const std::vector<reference_user*>& group)
     std::vector<int> numbers(group.size());
     for (size_t i = 0; i < group.size(); i++)
         numbers[i] = group[i]->user;
-    const std::vector<user_estimate> found = filter_preamble(d_format, numbers, model().samples());
+    const std::vector<user_estimate> found =
+        filter_preamble(d_format, numbers, model().samples());
     for (size_t i = 0; i < group.size(); i++) {
         channel_state& channel = group[i]->channel();
         channel = coarse_channel(d_format, d_format, numbers[i], found[i], 0, 1);
@@ -87,7 +90,8 @@ void ese_receiver::update(reference_user& user, bool follows_pilots)
     if (follows_pilots)
         channel.phases = phases_from_pilots(d_format, user.user, spectrum, channel);
     // The paper is told the noise and the leakage. They are measured here.
-    channel.residual = residual_power(d_format, spectrum, user.decoder.symbols(), channel);
+    channel.residual =
+        residual_power(d_format, spectrum, user.decoder.symbols(), channel);
     const carrier_noise noise = estimate_noise(d_format, user.view(), others(user));
     channel.noise = noise.mean;
     demap_frame(d_format,

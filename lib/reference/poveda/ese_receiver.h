@@ -9,8 +9,8 @@ namespace gr::ofdmidma {
  * \brief The receiver of Hector Poveda, Guillaume Ferré and Eric Grivel, "Frequency
  * synchronization and channel equalization for an OFDM-IDMA uplink system".
  *
- * Their modified elementary signal estimator (ESE) corrects no CFO. Each user keeps what the CFO
- * leaves on its own carriers, and what leaks counts as noise.
+ * Their modified elementary signal estimator (ESE) corrects no CFO. Each user keeps what
+ * the CFO leaves on its own carriers, and what leaks counts as noise.
  */
 class ese_receiver : public reference_receiver
 {

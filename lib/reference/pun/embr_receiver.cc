@@ -9,8 +9,9 @@ constexpr int embr_iterations = 5;
 
 } // namespace
 
-grid<gr_complex>
-fit_each_symbol(const tap_basis& taps, const grid<gr_complex>& spectrum, const symbol_grid& symbols)
+grid<gr_complex> fit_each_symbol(const tap_basis& taps,
+                                 const grid<gr_complex>& spectrum,
+                                 const symbol_grid& symbols)
 {
     grid<gr_complex> responses(spectrum.rows(), spectrum.columns());
     std::vector<gr_complex> matched(spectrum.columns());
@@ -34,8 +35,10 @@ grid<gr_complex> cancel_leakage(const carrier_leakage& leakage,
     const Eigen::MatrixXcf received = by_columns(spectrum)(leakage.bins, Eigen::all);
     Eigen::MatrixXcf undo = Eigen::MatrixXcf::Zero(all.rows(), all.cols());
     Eigen::MatrixXcf between = all;
-    for (Eigen::Index first = 0, each = all.cols() / users; first < all.cols(); first += each) {
-        undo.block(first, first, each, each) = all.block(first, first, each, each).adjoint();
+    for (Eigen::Index first = 0, each = all.cols() / users; first < all.cols();
+         first += each) {
+        undo.block(first, first, each, each) =
+            all.block(first, first, each, each).adjoint();
         between.block(first, first, each, each).setZero();
     }
     Eigen::MatrixXcf restored = undo * received;
@@ -44,7 +47,9 @@ grid<gr_complex> cancel_leakage(const carrier_leakage& leakage,
     return leakage.to_spectrum(restored);
 }
 
-embr_receiver::embr_receiver(const frame_format& format, const receiver_options& options, method kind)
+embr_receiver::embr_receiver(const frame_format& format,
+                             const receiver_options& options,
+                             method kind)
     : reference_receiver(format, options), d_method(kind)
 {
     for (int user = 0; user < format.users(); user++)
@@ -60,8 +65,9 @@ void embr_receiver::iterate(bool estimates)
     const carrier_leakage leakage(d_format, views);
     const grid<gr_complex>& received = model().transform(0).spectrum;
     const grid<gr_complex> restored =
-        d_method == method::hl ? cancel_leakage(leakage, static_cast<int>(views.size()), received, most)
-                               : restore_orthogonality(leakage, received, d_users[0]->channel().noise);
+        d_method == method::hl
+            ? cancel_leakage(leakage, static_cast<int>(views.size()), received, most)
+            : restore_orthogonality(leakage, received, d_users[0]->channel().noise);
 
     // The channel from the pilots, and equation (27).
     for (reference_user* user : d_users) {
@@ -96,10 +102,14 @@ void embr_receiver::run_ecm(reference_user& user, bool estimates)
         decide(user, model().separate(user.user, channel.cfo).spectrum); // (22)
     }
     if (estimates)
-        fit(user, model().separate(user.user, channel.cfo).spectrum, user.decisions()); // (25)
+        fit(user,
+            model().separate(user.user, channel.cfo).spectrum,
+            user.decisions()); // (25)
 }
 
-void embr_receiver::fit(reference_user& user, const grid<gr_complex>& spectrum, const symbol_grid& symbols)
+void embr_receiver::fit(reference_user& user,
+                        const grid<gr_complex>& spectrum,
+                        const symbol_grid& symbols)
 {
     user.channel().responses = fit_each_symbol(d_taps[user.user], spectrum, symbols);
 }

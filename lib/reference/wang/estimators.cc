@@ -41,7 +41,8 @@ std::vector<gr_complex> phases_from_pilots(const frame_format& format,
                                            const channel_state& channel)
 {
     std::vector<gr_complex> phases = channel.phases;
-    const std::vector<int> pilots = bins_of(format.pilot_carriers(user), format.fft_size());
+    const std::vector<int> pilots =
+        bins_of(format.pilot_carriers(user), format.fft_size());
     for (int m = format.preamble_symbols(); m < format.frame_symbols(); m++) {
         gr_complex sum = 0;
         for (const int bin : pilots)
@@ -64,7 +65,8 @@ float pooled_noise(const frame_format& format,
     float received = 0;
     for (const int bin : bins)
         received += by_bin[bin] / static_cast<float>(format.data_symbols() * bins.size());
-    return std::max(received - signal_power(format, user, channel), 0.02F * received + 1e-10F);
+    return std::max(received - signal_power(format, user, channel),
+                    0.02F * received + 1e-10F);
 }
 
 std::vector<gr_complex> phases_from_symbols(const grid<gr_complex>& spectrum,
@@ -72,7 +74,11 @@ std::vector<gr_complex> phases_from_symbols(const grid<gr_complex>& spectrum,
                                             const gr_complex* response)
 {
     std::vector<gr_complex> phases(spectrum.rows());
-    correlate_rows({ spectrum.rows(), spectrum.columns() }, spectrum.data(), symbols[0], response, phases.data());
+    correlate_rows({ spectrum.rows(), spectrum.columns() },
+                   spectrum.data(),
+                   symbols[0],
+                   response,
+                   phases.data());
     std::transform(phases.begin(), phases.end(), phases.begin(), unit);
     return phases;
 }
@@ -83,7 +89,8 @@ grid<gr_complex> response_from_symbols(const frame_format& format,
                                        const std::vector<gr_complex>& phases)
 {
     const int size = format.fft_size();
-    const float least_power = (format.bits_per_symbol() == 4 ? 2 * qam_step * qam_step : 1) / 4;
+    const float least_power =
+        (format.bits_per_symbol() == 4 ? 2 * qam_step * qam_step : 1) / 4;
     const std::vector<float> zeros(size);
     grid<gr_complex> response(1, size);
     std::vector<float> counts(size);
@@ -92,12 +99,14 @@ grid<gr_complex> response_from_symbols(const frame_format& format,
             const gr_complex turn_back = std::conj(phases[m]);
             const gr_complex* const received = spectrum[m];
             const float* const re = symbols[m].re;
-            const float* const im = symbols[m].im != nullptr ? symbols[m].im : zeros.data();
+            const float* const im =
+                symbols[m].im != nullptr ? symbols[m].im : zeros.data();
 #pragma GCC ivdep
             for (int bin = 0; bin < size; bin++) {
                 const gr_complex mean(re[bin], im[bin]);
                 const float used = power(mean) >= least_power ? 1 : 0;
-                sums[bin] += received[bin] * turn_back * std::conj(mean) * (used / (power(mean) + 1 - used));
+                sums[bin] += received[bin] * turn_back * std::conj(mean) *
+                             (used / (power(mean) + 1 - used));
                 counts[bin] += used;
             }
         }

@@ -14,10 +14,13 @@ constexpr int settling_steps = 2;
 
 } // namespace
 
-wang_receiver::wang_receiver(const frame_format& format, const receiver_options& options, method kind)
+wang_receiver::wang_receiver(const frame_format& format,
+                             const receiver_options& options,
+                             method kind)
     : reference_receiver(format,
                          options,
-                         kind == method::min_sum ? decoding_rule::min_sum : decoding_rule::sum_product),
+                         kind == method::min_sum ? decoding_rule::min_sum
+                                                 : decoding_rule::sum_product),
       d_method(kind),
       d_taps(format, format.used_carriers())
 {
@@ -32,7 +35,8 @@ void wang_receiver::iterate(bool estimates)
     for (reference_user* user : d_users)
         model().reconstruct(user->user, user->channel(), user->random_symbols());
 
-    // Once all CRCs are good no bit can change, and one more iteration settles the estimates.
+    // Once all CRCs are good no bit can change, and one more iteration settles the
+    // estimates.
     bool settled = false;
     for (int k = 0; k < std::min(sage_iterations, d_max_iterations) && !settled; k++) {
         settled = all_decoded();
@@ -57,7 +61,8 @@ void wang_receiver::run_ecm(reference_user& user, bool estimates)
         user.decoder.reset();
     }
 
-    const int steps = d_options.ecm_iterations > 0 ? d_options.ecm_iterations : ecm_iterations;
+    const int steps =
+        d_options.ecm_iterations > 0 ? d_options.ecm_iterations : ecm_iterations;
     for (int z = 0; z < steps && !user.decoded(); z++) {
         const user_signal seen = separate();
         channel.noise = pooled_noise(d_format, user.user, seen.spectrum, channel); // (23)
@@ -75,8 +80,10 @@ void wang_receiver::run_ecm(reference_user& user, bool estimates)
 channel_state wang_receiver::one_shot(reference_user& user)
 {
     const double coarse_cfo = user.channel().coarse_cfo;
-    const double cfo = cfo_from_preamble(
-        d_format, user.user, model().separate(user.user, coarse_cfo).spectrum, coarse_cfo);
+    const double cfo = cfo_from_preamble(d_format,
+                                         user.user,
+                                         model().separate(user.user, coarse_cfo).spectrum,
+                                         coarse_cfo);
     const grid<gr_complex>& spectrum = model().separate(user.user, cfo).spectrum;
     channel_state channel = channel_from_preamble(d_format, user.user, spectrum, cfo);
     channel.coarse_cfo = coarse_cfo;
@@ -92,14 +99,16 @@ channel_state wang_receiver::one_shot(reference_user& user)
 void wang_receiver::maximize(reference_user& user, const user_signal& seen)
 {
     channel_state& channel = user.channel();
-    const symbol_grid& symbols = d_method == method::min_sum ? user.decisions() : user.posterior_means();
+    const symbol_grid& symbols =
+        d_method == method::min_sum ? user.decisions() : user.posterior_means();
     channel.cfo = model().next_cfo(seen, channel, symbols); // (30)
     const grid<gr_complex>& spectrum = model().separate(user.user, channel.cfo).spectrum;
     channel.phases = phases_from_symbols( // (33)
         spectrum,
         d_method == method::extrinsic_phases ? user.decoder.symbols() : symbols,
         channel.responses[0]);
-    channel.responses = response_from_symbols(d_format, spectrum, symbols, channel.phases); // (35)
+    channel.responses =
+        response_from_symbols(d_format, spectrum, symbols, channel.phases); // (35)
 }
 
 } // namespace gr::ofdmidma

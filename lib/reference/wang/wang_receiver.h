@@ -7,11 +7,11 @@
 namespace gr::ofdmidma {
 
 /*!
- * \brief The receivers of Taotao Wang and Soung Chang Liew, "Frequency-Asynchronous Multiuser
- * Joint Channel-Parameter Estimation, CFO Compensation and Channel Decoding".
+ * \brief The receivers of Taotao Wang and Soung Chang Liew, "Frequency-Asynchronous
+ * Multiuser Joint Channel-Parameter Estimation, CFO Compensation and Channel Decoding".
  *
- * SAGE takes the users in turn and cancels their decisions, and runs a whole ECM for each.
- * Genie-aided, it is the paper's Full CSI receiver. The format must have slots.
+ * SAGE takes the users in turn and cancels their decisions, and runs a whole ECM for
+ * each. Genie-aided, it is the paper's Full CSI receiver. The format must have slots.
  */
 class wang_receiver : public reference_receiver
 {
@@ -22,10 +22,12 @@ public:
         sum_product, //!< Section III.C, as it is written.
         // The paper leaves room for two other readings of that.
         extrinsic_phases, //!< Equation (33) takes the extrinsic means.
-        few_taps,         //!< The preamble's channel is limited to the taps of the prefix.
+        few_taps, //!< The preamble's channel is limited to the taps of the prefix.
     };
 
-    wang_receiver(const frame_format& format, const receiver_options& options, method kind);
+    wang_receiver(const frame_format& format,
+                  const receiver_options& options,
+                  method kind);
 
 private:
     void iterate(bool estimates) override;

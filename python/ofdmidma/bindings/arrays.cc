@@ -10,12 +10,11 @@ py::list estimates(user_result& result)
     py::list records;
     if (result.diagnostics)
         for (iteration_record& record : result.diagnostics->iterations)
-            records.append(
-                py::dict("cfo"_a = record.cfo,
-                         "block_phases"_a = to_array(std::move(record.phases)),
-                         "channel"_a = to_array(std::move(record.channel)),
-                         "noise"_a = record.noise,
-                         "doubt"_a = record.variance));
+            records.append(py::dict("cfo"_a = record.cfo,
+                                    "block_phases"_a = to_array(std::move(record.phases)),
+                                    "channel"_a = to_array(std::move(record.channel)),
+                                    "noise"_a = record.noise,
+                                    "doubt"_a = record.variance));
     return records;
 }
 

@@ -161,7 +161,9 @@ def run(arguments: argparse.Namespace) -> None:
     store = Store(Path(f"{name}.json") if name else None)
     jobs = [store.job(point, stop) for point in points]
     varied = [key for key in asdict(points[0]) if len({getattr(p, key) for p in points}) > 1]
-    table = _Table([key for key in asdict(points[0]) if key in [*varied, "receiver", "ebn0_db"]], points)
+    table = _Table(
+        [key for key in asdict(points[0]) if key in [*varied, "receiver", "ebn0_db"]], points
+    )
 
     with open_workers(arguments.threads, arguments.scheduler) as workers:
         with Progress(len(jobs), "points") as progress:
@@ -178,7 +180,9 @@ def run(arguments: argparse.Namespace) -> None:
 
 class _Table:
     def __init__(self, settings: list[str], points: list[Point]) -> None:
-        self._widths = {key: max(7, *(len(str(getattr(p, key))) for p in points)) for key in settings}
+        self._widths = {
+            key: max(7, *(len(str(getattr(p, key))) for p in points)) for key in settings
+        }
         self._titles: list[str] = []
 
     def line(self, job: Job) -> str:
@@ -193,7 +197,7 @@ class _Table:
             "  ".join(f"{text[key]:>{max(len(key), len(cells[key]))}}" for key in cells)
             for text in ({key: key for key in cells}, cells)
         ]
-        shown, self._titles = lines[self._titles == list(cells):], list(cells)
+        shown, self._titles = lines[self._titles == list(cells) :], list(cells)
         return "\n".join(shown)
 
 

@@ -43,7 +43,9 @@ class qa_sim(CommandTest):
         for profile, ebn0, frames in (("u3-j256-r2", 6, 30), ("ofdma4", 18, 12), ("mobile", 20, 3)):
             point = ("--profile", profile, "--ebn0", ebn0, "--frames", frames)
             refusal = subprocess.run(
-                [COMMAND, "sim", "--profile", profile, "--receiver", "?"], capture_output=True, text=True
+                [COMMAND, "sim", "--profile", profile, "--receiver", "?"],
+                capture_output=True,
+                text=True,
             )
             names = refusal.stderr.split("use ")[1].strip().split(", ")
             self.assertGreater(len(names), 3)
@@ -71,7 +73,9 @@ class qa_sim(CommandTest):
 
     def test_deep_fades_reach_the_outage_of_one_rayleigh_tap(self):
         # Packets are lost below a fixed Eb/N0, and 10 dB more make that ten times as rare.
-        rows = self.sim(*SHORT, "--ebn0", 40, 60, "--frames", 2000, "--deep-fades", "--receiver", "full-csi")
+        rows = self.sim(
+            *SHORT, "--ebn0", 40, 60, "--frames", 2000, "--deep-fades", "--receiver", "full-csi"
+        )
         for row in rows:
             self.assertAlmostEqual(row["per"] * 10 ** (row["ebn0_db"] / 10), 1.25, delta=0.25)
         self.assert_refused("stands still", "sim", "--deep-fades", "--doppler", 0.01)
