@@ -197,7 +197,7 @@ class _Table:
             "  ".join(f"{text[key]:>{max(len(key), len(cells[key]))}}" for key in cells)
             for text in ({key: key for key in cells}, cells)
         ]
-        shown, self._titles = lines[self._titles == list(cells) :], list(cells)
+        shown, self._titles = lines[self._titles == list(cells):], list(cells)
         return "\n".join(shown)
 
 
