@@ -40,7 +40,7 @@ class qa_sim(CommandTest):
         self.assertTrue(all(40 <= row["packet_errors"] < 60 for row in rows))
 
     def test_no_receiver_depends_on_threads_or_on_measuring_its_estimates(self):
-        for profile, ebn0, frames in (("u3-j256-r2", 6, 30), ("ofdma4", 18, 12), ("mobile", 20, 3)):
+        for profile, ebn0, frames in (("u3-j256-r2", 3, 30), ("ofdma4", 18, 12), ("mobile", 20, 3)):
             point = ("--profile", profile, "--ebn0", ebn0, "--frames", frames)
             refusal = subprocess.run(
                 [COMMAND, "sim", "--profile", profile, "--receiver", "?"],
@@ -72,12 +72,12 @@ class qa_sim(CommandTest):
         self.assertGreater(deep["packet_errors"], 3 * plain["packet_errors"])
 
     def test_deep_fades_reach_the_outage_of_one_rayleigh_tap(self):
-        # Packets are lost below a fixed Eb/N0, and 10 dB more make that ten times as rare.
-        rows = self.sim(
-            *SHORT, "--ebn0", 40, 60, "--frames", 2000, "--deep-fades", "--receiver", "full-csi"
-        )
-        for row in rows:
-            self.assertAlmostEqual(row["per"] * 10 ** (row["ebn0_db"] / 10), 1.25, delta=0.25)
+        # Packets are lost below a fixed Eb/N0, and 20 dB more make that a hundred times as rare.
+        alone = ("--profile", "u1-j256-r1", "--channel", "flat", "--receiver", "full-csi")
+        (plain,) = self.sim(*alone, "--ebn0", 17, "--frames", 20_000)
+        for row in self.sim(*alone, "--ebn0", 37, 57, "--frames", 4000, "--deep-fades"):
+            rarer = 10 ** ((row["ebn0_db"] - 17) / 10)
+            self.assertAlmostEqual(row["per"] * rarer / plain["per"], 1, delta=0.15)
         self.assert_refused("stands still", "sim", "--deep-fades", "--doppler", 0.01)
         self.assert_refused("cannot be measured", "sim", "--deep-fades", "--mse")
 
