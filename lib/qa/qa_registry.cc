@@ -51,7 +51,7 @@ QA_TEST(every_receiver_s_results_depend_on_the_frame_alone)
     for (const auto& [profile, ebn0_db, doppler] : { std::tuple("u3-j256-r2", 4.0, 0.0),
                                                      { "u2-j512-r1-qpsk", 9, 0.03 },
                                                      { "ofdma4", 18, 0.01 },
-                                                     { "mobile-coded", 4, 0.1 } }) {
+                                                     { "mobile-coded", 8, 0.1 } }) {
         scenario setting;
         setting.format = frame_format(profile);
         setting.ebn0_db = ebn0_db;

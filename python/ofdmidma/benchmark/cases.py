@@ -33,6 +33,7 @@ _STAGES = {"source": "source", "preamble": "synchronizer", "sage": "receiver", "
 CASES = {
     "lab2-10dB": Point("lab2", "awgn", ebn0_db=10),
     "lab2-3dB": Point("lab2", "awgn", ebn0_db=3),
+    "lab2-multipath": Point("lab2", "paper", ebn0_db=10),
     "sim4-12dB": Point("sim4", "paper", ebn0_db=12),
     "noise": Point("lab2", "awgn", ebn0_db=-100),
     "too-weak": Point("lab2", "awgn", ebn0_db=0),

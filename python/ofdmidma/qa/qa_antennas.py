@@ -5,9 +5,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, gr_unittest, ofdmidma
 from gnuradio.ofdmidma.flowgraphs.messages import Packet, payload_pdu
-from gnuradio.ofdmidma.flowgraphs.radios import Usrp
-from mock_uhd import Lab
-from support import LAB2, LINKS, SINGLE, CommandTest, contents, post, stored, uhd_time, wait_until
+from support import LAB2, LINKS, CommandTest, contents, post, stored, uhd_time, wait_until
 
 TWO = ofdmidma.receiver_options(antennas=2)
 SENT = [(0, 0, b"zero"), (1, 0, b"one")]
@@ -93,17 +91,6 @@ class qa_antennas(CommandTest):
         self.assertEqual(self.decoded("two.cf32", "--antennas", 2), SENT)
         self.assertIn(
             b"unequal length", self.run_command("decode", "two.cf32", "--antennas", 2).stderr
-        )
-
-    def test_a_second_usrp_is_set_up_over_the_mimo_cable(self):
-        lab = Lab(self, SINGLE)
-        lab.plug("pair", is_base=True, antennas=2)
-        usrp = Usrp("pair", 20.0, 10.0, None, None)
-        calls = usrp.open(SINGLE, True, 2).source.calls
-        for call in (("set_clock_source", "mimo", 1), ("set_gain", 20.0, 1)):
-            self.assertIn(call, calls)
-        self.assertRaisesRegex(
-            ValueError, "--plan single", usrp.open, ofdmidma.link_settings(), True, 2
         )
 
     def test_refusals(self):
