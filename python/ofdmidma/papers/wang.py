@@ -6,7 +6,7 @@ from typing import Callable
 from ..simulation.charts import Row
 from ..simulation.point import Point
 from ..simulation.statistics import crossing, crossing_error
-from .figure import Claim, Figure, Paper, Plot, Results, along, gap
+from .figure import Claim, Figure, Paper, Plot, Results, along
 
 # Each receiver's curve spans the Eb/N0 over which it falls from BER 1e-3 to 1e-5.
 _EBN0 = {
@@ -54,9 +54,10 @@ def _by_cfo(y: str) -> Figure:
 
 
 def _flat(y: str) -> Figure:
-    points = (Point("lab2", "flat", name) for name in ("sage-ecm", "sage-ecm-paper", "one-shot"))
-    curves = {point.receiver: along(point, "ebn0_db", range(5, 36, 5)) for point in points}
-    return Figure("lab2 on one Rayleigh tap", [Plot("", "ebn0_db", y, curves)], (100, 3000))
+    names = ("sage-ecm", "sage-ecm-paper", "one-shot")
+    points = (Point("lab2", "flat", name, deep_fades=True) for name in names)
+    curves = {point.receiver: along(point, "ebn0_db", range(5, 66, 12)) for point in points}
+    return Figure("lab2 on one Rayleigh tap", [Plot("", "ebn0_db", y, curves)], (100, 3000), 300)
 
 
 def _spread_over_cfo(results: Results) -> str:
@@ -107,10 +108,12 @@ PAPER = Paper(
         ),
         Claim("one-shot's BER over CFOs up to 0.5", "insensitive", (7,), _spread_over_cfo),
         Claim(
-            "sage-ecm-paper gains over one-shot on a flat channel at BER 1e-03",
-            "5 dB at 1e-05",
+            "sage-ecm-paper gains over one-shot on a flat channel at BER 1e-05",
+            "5 dB",
             (11,),
-            gap(11, [0], "one-shot", "sage-ecm-paper", 1e-3),
+            lambda results: _deepest_gap(
+                results(11, 0)["one-shot"], results(11, 0)["sage-ecm-paper"], 1e-5
+            ),
         ),
     ],
 )
