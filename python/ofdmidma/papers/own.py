@@ -47,7 +47,7 @@ PAPER = Paper(
         1: Figure(
             "Two users at higher rates, on awgn",
             [
-                _against_bound("QPSK", Point("lab2-qpsk", "awgn"), _span(1.35, 0.075, 5)),
+                _against_bound("QPSK", Point("lab2-qpsk", "awgn"), _span(1.4, 0.04, 6)),
                 _against_bound("16-QAM", Point("lab2-16qam", "awgn"), _span(5.85, 0.075, 6)),
             ],
             (100, 1000),
