@@ -119,6 +119,11 @@ def run(arguments: argparse.Namespace) -> None:
     say(printable(f"Drew {', '.join(figures)} in {arguments.output}"))
     for name in PAPERS:
         _print_claims(name, runs, set(figures), arguments.json)
+    if not arguments.full:
+        say(
+            "These are from few frames. A rare cause of errors may not have come up, and then a "
+            "figure is off by more than its interval. Use --full before you quote one."
+        )
 
 
 def _print_claims(name: str, runs: _Run, drawn: set[str], as_json: bool) -> None:
