@@ -37,9 +37,7 @@ void add_estimate_errors(const frame_format& format,
 {
     const channel_state& truth = frame.truth[user][0].channel;
     const int size = format.fft_size();
-    const gr_complex* const response =
-        truth.response(format.preamble_symbols() + format.data_symbols() / 2);
-
+    const gr_complex* const response = truth.middle_response();
     sums["estimates"]++;
     sums["cfo_mse"] += std::pow(estimate.cfo - truth.cfo, 2);
     if (frame.links[user].doppler > 0) {

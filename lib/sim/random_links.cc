@@ -85,15 +85,22 @@ channel_model model_of(const scenario& setting, splitmix random = splitmix(0))
     return model;
 }
 
+std::vector<double> shares_of(std::vector<double> powers)
+{
+    const double total = std::accumulate(powers.begin(), powers.end(), 0.0);
+    for (double& power : powers)
+        power /= total;
+    return powers;
+}
+
 //! Taps that are to fade get their mean size, and the others are drawn.
 std::vector<gr_complex>
 rayleigh_taps(const std::vector<double>& powers, bool fading, gaussian_noise& normal)
 {
-    const double total = std::accumulate(powers.begin(), powers.end(), 0.0);
     std::vector<gr_complex> taps(powers.size());
     for (size_t l = 0; l < taps.size(); l++)
-        taps[l] = static_cast<float>(std::sqrt(powers[l] / total)) *
-                  (fading ? 1 : normal.complex());
+        taps[l] =
+            static_cast<float>(std::sqrt(powers[l])) * (fading ? 1 : normal.complex());
     return taps;
 }
 
@@ -162,11 +169,7 @@ void check_scenario(const scenario& setting)
 
 std::vector<double> tap_powers(const scenario& setting)
 {
-    std::vector<double> powers = model_of(setting).powers;
-    const double total = std::accumulate(powers.begin(), powers.end(), 0.0);
-    for (double& power : powers)
-        power /= total;
-    return powers;
+    return shares_of(model_of(setting).powers);
 }
 
 std::vector<user_link> draw_links(const scenario& setting, splitmix& random)
@@ -174,6 +177,7 @@ std::vector<user_link> draw_links(const scenario& setting, splitmix& random)
     // Each draw is made whatever the settings, so that changing one leaves the rest
     // alike.
     const channel_model model = model_of(setting, splitmix(~splitmix(random)()));
+    const std::vector<double> powers = shares_of(model.powers);
     std::vector<user_link> links(setting.format.users());
     for (int user = 0; user < setting.format.users(); user++) {
         user_link& link = links[user];
@@ -181,7 +185,7 @@ std::vector<user_link> draw_links(const scenario& setting, splitmix& random)
         link.doppler = setting.doppler.value_or(model.doppler);
         const auto draw_taps = [&] {
             std::vector<gr_complex> taps =
-                rayleigh_taps(model.powers, link.doppler > 0, normal);
+                rayleigh_taps(powers, link.doppler > 0, normal);
             taps[0] = setting.channel == "awgn" ? unit(taps[0]) : taps[0];
             return taps;
         };

@@ -130,9 +130,9 @@ void sdma_simulator::prepare()
     d_outer = d_design.outer_code(block_bits);
 }
 
-std::vector<int> sdma_simulator::try_symbol(sdma_link& link,
-                                            splitmix random,
-                                            std::vector<double>* trajectory)
+std::vector<int> sdma_simulator::try_block(sdma_link& link,
+                                           splitmix random,
+                                           std::vector<double>* trajectory)
 {
     const grid<uint8_t> data = random_bits(users, block_bits / 2, random);
     grid<uint8_t> coded(users, block_bits);
@@ -185,7 +185,7 @@ simulator::outcome sdma_simulator::run(uint64_t seed, uint64_t first, uint64_t c
     sdma_link link(d_design, block_bits);
     simulator::outcome done;
     for (uint64_t index = first; index < first + count; index++) {
-        if (count_frame(try_symbol(link, frame_random(seed, index), nullptr),
+        if (count_frame(try_block(link, frame_random(seed, index), nullptr),
                         block_bits / 2,
                         done.sums))
             done.failed_frames.push_back(index);
@@ -203,7 +203,7 @@ exit_chart sdma_simulator::chart(uint64_t seed)
     made.inner = inner_curve(d_design, d_snr, made.given);
     made.outer = outer_curve(
         d_design.outer_code(block_bits), block_bits / 2, block_bits, made.given);
-    try_symbol(link, frame_random(seed, 0), &made.trajectory);
+    try_block(link, frame_random(seed, 0), &made.trajectory);
     return made;
 }
 

@@ -28,7 +28,7 @@ public:
 private:
     //! Returns each user's wrong bits.
     std::vector<int>
-    try_symbol(sdma_link& link, splitmix random, std::vector<double>* trajectory);
+    try_block(sdma_link& link, splitmix random, std::vector<double>* trajectory);
     void prepare();
 
     std::string d_name;

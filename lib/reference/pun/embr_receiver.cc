@@ -96,8 +96,9 @@ void embr_receiver::run_ecm(reference_user& user, bool estimates)
     for (int c = 0; c < std::max(d_options.ecm_iterations, 1); c++) {
         if (estimates) {
             const user_signal seen = model().separate(user.user, channel.cfo);
-            fit(user, seen.spectrum, user.decisions());                      // (17)
-            channel.cfo = model().next_cfo(seen, channel, user.decisions()); // (24)
+            const symbol_grid& symbols = user.decisions();
+            fit(user, seen.spectrum, symbols);                      // (17)
+            channel.cfo = model().next_cfo(seen, channel, symbols); // (24)
         }
         decide(user, model().separate(user.user, channel.cfo).spectrum); // (22)
     }

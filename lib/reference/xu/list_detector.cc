@@ -57,15 +57,15 @@ list_detector::column list_detector::centre(const column& received,
                                             const float* priors) const
 {
     column means = column::Zero(d_users);
-    matrix unreliable = channel;
+    matrix by_variance = channel;
     for (int u = 0; priors != nullptr && u < d_users; u++, priors += 2) {
         means[u] =
             qpsk_step * gr_complex(rough_mean(priors[0] / 2), rough_mean(priors[1] / 2));
-        unreliable.col(u) *= std::max(1 - power(means[u]), 0.0F);
+        by_variance.col(u) *= std::max(1 - power(means[u]), 0.0F);
     }
-    matrix covariance = unreliable.lazyProduct(channel.adjoint());
+    matrix covariance = by_variance.lazyProduct(channel.adjoint());
     covariance.diagonal().array() += noise;
-    return means + unreliable.adjoint().lazyProduct(column(
+    return means + by_variance.adjoint().lazyProduct(column(
                        covariance.llt().solve(received - channel.lazyProduct(means))));
 }
 

@@ -49,23 +49,32 @@ def summary(sums: Sums) -> dict[str, Any]:
     return row
 
 
+def _fall_through(
+    rows: list[dict[str, Any]], rate: str, target: float
+) -> Optional[tuple[dict[str, Any], dict[str, Any], float]]:
+    """The rows on both sides of a curve's first fall to the target, and how far along that is."""
+    curve = sorted(rows, key=lambda row: (row["ebn0_db"], row[rate]))
+    for above, below in zip(curve, curve[1:]):
+        if above[rate] > target >= below[rate] > 0:
+            along = math.log(above[rate] / target) / math.log(above[rate] / below[rate])
+            return above, below, along
+    return None
+
+
 def crossing(rows: list[dict[str, Any]], rate: str, target: float) -> Optional[float]:
     """The Eb/N0 at which a curve first falls to the target, if it has errors on both sides."""
-    curve = sorted((row["ebn0_db"], row[rate]) for row in rows)
-    for (left, above), (right, below) in zip(curve, curve[1:]):
-        if above > target >= below > 0:
-            return float(left + (right - left) * math.log(above / target) / math.log(above / below))
-    return None
+    if not (found := _fall_through(rows, rate, target)):
+        return None
+    above, below, along = found
+    return float(above["ebn0_db"] + along * (below["ebn0_db"] - above["ebn0_db"]))
 
 
 def crossing_error(rows: list[dict[str, Any]], rate: str, target: float) -> float:
     """Half the 95% interval of a crossing() that exists, in dB, from the points on both sides."""
-    curve = sorted(rows, key=lambda row: float(row["ebn0_db"]))
-    above, below = next(
-        (a, b) for a, b in zip(curve, curve[1:]) if a[rate] > target >= b[rate] > 0
-    )
+    found = _fall_through(rows, rate, target)
+    assert found
+    above, below, along = found
     fall = math.log(above[rate] / below[rate])
-    along = math.log(above[rate] / target) / fall
     # The points share their frames, so their errors are taken to add up.
     spread = sum(
         share * math.log(row[f"{rate}_high"] / row[f"{rate}_low"]) / 2
