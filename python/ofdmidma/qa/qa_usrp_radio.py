@@ -61,6 +61,8 @@ class qa_usrp_radio(LabTest):
     def test_it_sends_nothing_for_a_station_with_other_frequencies(self):
         radio = ofdmidma.usrp_radio(device(BASE), ofdmidma.link_settings(), "base_station")
         self.send_beacons(radio, ofdmidma.link_settings(beacon_freq=2437e6))
+        # A driver that ended on the unknown frequency would be silent too.
+        self.assertEqual(radio.counters(), {"radio_losses": 0})
         self.assert_ends_well(self.lab, signal.SIGINT)
         self.assertEqual(self.lab.rows(event="totals", address=BASE)[0]["bursts"], 0)
 
