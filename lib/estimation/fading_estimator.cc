@@ -108,7 +108,9 @@ channel_state fading_estimator::estimate(const observation& seen, channel_state 
         return channel;
     }
     if (seen.variance > 0) {
-        start_from_code(seen, channel);
+        // Until the decoder has run, it knows no more than it did for acquire().
+        if (seen.variance < 1)
+            start_from_code(seen, channel);
         sweep(seen, channel);
     }
     sweep(seen, channel);
@@ -177,6 +179,10 @@ float fading_estimator::rate_of_pilots(const observation& seen,
         rates[lane] = slowest_rate *
                       std::pow(fastest_rate / slowest_rate,
                                static_cast<float>(lane % candidates) / (candidates - 1));
+    // Each logarithm takes the variances of a few OFDM symbols at once.
+    constexpr int symbols_in_a_product = 8;
+    std::array<double, candidates> products;
+    products.fill(1);
     const std::vector<int> pilots =
         bins_of(d_format.pilot_carriers(d_user), d_format.fft_size());
     d_filter.start(powers, rates);
@@ -195,8 +201,13 @@ float fading_estimator::rate_of_pilots(const observation& seen,
             const float surprise =
                 ofdmidma::power(heard[0] - expected[lane]) +
                 ofdmidma::power(heard[1] - expected[candidates + lane]);
-            costs[lane] += surprise / variance + 2 * std::log(variance);
+            costs[lane] += surprise / variance;
+            products[lane] *= variance;
         }
+        if ((d_format.frame_symbols() - 1 - m) % symbols_in_a_product == 0)
+            for (int lane = 0; lane < candidates; lane++)
+                costs[lane] +=
+                    2 * static_cast<float>(std::log(std::exchange(products[lane], 1)));
         d_filter.correct(m, measured, 1 / noise);
     }
     return rates[std::min_element(costs.begin(), costs.begin() + candidates) -

@@ -33,7 +33,8 @@ idma_receiver::idma_receiver(const frame_format& format,
 
 void idma_receiver::iterate()
 {
-    take_turns();
+    if (!fades_plainly())
+        take_turns();
     if (std::any_of(d_participants.begin(),
                     d_participants.end(),
                     [&](const participant& user) { return seems_to_fade(user); })) {
@@ -57,7 +58,8 @@ void idma_receiver::take_turns()
             if (!user.receiver->decoded())
                 update(user);
             // Once fading shows, more work on a still channel is wasted.
-            if (k == 0 && !user.fades && !user.suspected && pilots_fade(user))
+            if (k == 0 && !user.fades && !user.suspected &&
+                pilots_fade(user, evidence_for_fading))
                 return;
             variance += user.receiver->decoder().variance();
         }
@@ -129,12 +131,23 @@ void idma_receiver::refine(participant& user)
     user.receiver->measure_noise(peers_of(user));
 }
 
-bool idma_receiver::pilots_fade(const participant& user) const
+//! Whether it is not even worth trying the strongest user as a still one.
+bool idma_receiver::fades_plainly()
+{
+    // Erased OFDM symbols look like deep fades.
+    if (!d_follows_fading || d_participants.empty() ||
+        !d_participants[0].receiver->decoder().erased().empty())
+        return false;
+    separate(d_participants[0]);
+    return pilots_fade(d_participants[0], 2 * evidence_for_fading);
+}
+
+bool idma_receiver::pilots_fade(const participant& user, float least_evidence) const
 {
     user_receiver& heard = *user.receiver;
     return d_follows_fading && !heard.decoded() &&
            fading_evidence(d_format, heard.user(), heard.lead().spectrum()) >
-               evidence_for_fading;
+               least_evidence;
 }
 
 //! Slow fading need not show on the pilots. It shows in a user that fails though it is
@@ -145,7 +158,8 @@ bool idma_receiver::seems_to_fade(const participant& user) const
                                 2 * (d_format.bits_per_symbol() - 1) -
                                 d_format.ebn0_over_esn0_db();
     return d_follows_fading && !user.receiver->decoded() &&
-           (user.first_estimate.snr_db >= least_snr_db || pilots_fade(user));
+           (user.first_estimate.snr_db >= least_snr_db ||
+            pilots_fade(user, evidence_for_fading));
 }
 
 void idma_receiver::restart_as_fading()

@@ -12,8 +12,9 @@ namespace gr::ofdmidma {
 /*!
  * \brief `sage-ecm` for the coded frames that have slots.
  *
- * It takes every channel for a still one at first, and tries again as for fading ones if
- * it must. Then it looks for users that the strong ones hid from the synchronizer.
+ * Unless the pilots plainly fade, it takes every channel for a still one at first, and
+ * tries again as for fading ones if it must. Then it looks for users that the strong ones
+ * hid from the synchronizer.
  */
 class idma_receiver : public sage_receiver
 {
@@ -35,7 +36,8 @@ private:
     void take_turns();
     void update(participant& user);
     void estimate(participant& user);
-    bool pilots_fade(const participant& user) const;
+    bool fades_plainly();
+    bool pilots_fade(const participant& user, float least_evidence) const;
     bool seems_to_fade(const participant& user) const;
     void restart_as_fading();
     bool admit_hidden_users();
