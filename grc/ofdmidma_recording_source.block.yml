@@ -36,6 +36,8 @@ documentation: |-
 
     Datatype: for a raw file whose name does not tell, such as cf32, ci16 or cu8. Leave it empty otherwise.
 
-    Antennas: the recording's channels, whose samples take turns in it.
+    Antennas: the recording's channels, whose samples are interleaved in it.
+
+    GNU Radio empties its buffers when a flowgraph is locked or restarted. This block then sends again what the next block had not read. If it feeds several blocks, it goes back to the slowest of them.
 
 file_format: 1

@@ -31,6 +31,11 @@ class Panel:
     square: bool = False
 
 
+def require_matplotlib() -> None:
+    """Raises ModuleNotFoundError now, and not after the long run that is to be drawn."""
+    import matplotlib  # noqa: F401
+
+
 def save_figure(path: Path, title: str, panels: list[Panel], columns: int = 3) -> None:
     from matplotlib.figure import Figure
 

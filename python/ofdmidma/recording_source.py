@@ -1,19 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A block that reads a recording."""
+import time
 import weakref
+from collections import deque
 from typing import Optional, Union
 
 import numpy as np
 from gnuradio import gr
 
 from .flowgraphs.flowgraph import WORK_DONE
+from .ofdmidma_python import is_stopping, unread_items
 from .recordings.datatype import Datatype, Samples
 from .recordings.reader import ARCHIVE_ERRORS, open_recording
 from .recordings.recording import Recording
 
+# A block that reads nothing for this long is taken to have stopped.
+_STILL_SECONDS = 0.2
+
 
 class recording_source(gr.sync_block):
-    """Streams any recording that `ofdmidma decode` reads, with an output for each channel."""
+    """Streams any recording that `ofdmidma decode` reads, with an output for each channel.
+
+    GNU Radio empties its buffers at a lock or a restart. This block then sends again what the next
+    block had not read.
+    """
 
     def __init__(
         self,
@@ -29,13 +39,17 @@ class recording_source(gr.sync_block):
         weakref.finalize(self, recording.stream.close)
         recording.expect_channels(antennas)
         gr.sync_block.__init__(self, "recording_source", None, [np.complex64] * recording.channels)
-        # Fewer calls into Python.
-        self.set_min_output_buffer(1 << 18)
+        # A command that opened the recording reports its errors, and runs it once, to its end.
+        self._serves_command = isinstance(path, Recording)
+        if self._serves_command:
+            # Fewer calls into Python.
+            self.set_min_output_buffer(1 << 18)
         self._recording = recording
-        # A command that opened the recording also reports its errors.
-        self._logs = not isinstance(path, Recording)
         self._finishing = False
         self._error = ""
+        # Both have a row for each channel.
+        self._sent: deque[Samples] = deque()
+        self._to_repeat: Samples = np.empty((recording.channels, 0), np.complex64)
         self.samples_read = 0
 
     def finish(self) -> None:
@@ -47,18 +61,72 @@ class recording_source(gr.sync_block):
         return self._error
 
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
+        count = None if self._finishing else self._repeat(output_items) or self._read(output_items)
+        if self._serves_command:
+            return WORK_DONE if count is None else count
+        if count is None:
+            # Once it is done, this block would not learn of a lock.
+            while self._is_being_read() and not is_stopping():
+                pass
+            if is_stopping():
+                return 0
+            self._sent.clear()
+            return WORK_DONE
+        self._remember(np.array([out[:count] for out in output_items]))
+        return count
+
+    def stop(self) -> bool:
+        if self._sent:
+            while self._is_being_read():
+                pass
+            sent = np.hstack(self._sent)
+            unread = sent[:, max(sent.shape[1] - self._unread(), 0):]
+            self._to_repeat = np.hstack([unread, self._to_repeat])
+            self._sent.clear()
+        return True
+
+    def _read(self, outputs: list[Samples]) -> Optional[int]:
+        if self._error:
+            return None
         try:
-            while not self._finishing:
-                count = self._recording.read(output_items) if self._recording.wait(0.1) else 0
-                if count is None:
-                    break
-                if count:
-                    self.samples_read += count
-                    return count
+            count: Optional[int] = 0
+            # The scheduler would sleep after a 0, while the pipe's writer waits.
+            while count == 0 and not self._finishing and not is_stopping():
+                count = self._recording.read(outputs) if self._recording.wait(0.1) else 0
+            self.samples_read += count or 0
+            return None if self._finishing and not count else count
         except ARCHIVE_ERRORS as error:
             self._error = f"the archive is damaged: {error}"
         except OSError as error:
             self._error = f"cannot read the recording: {error.strerror or error}"
-        if self._error and self._logs:
+        except MemoryError:
+            self._error = "there is not enough memory"
+        if not self._serves_command:
             gr.logger("recording_source").error(self._error)
-        return WORK_DONE
+        return None
+
+    def _repeat(self, outputs: list[Samples]) -> int:
+        count = min(len(outputs[0]), self._to_repeat.shape[1])
+        for out, channel in zip(outputs, self._to_repeat):
+            out[:count] = channel[:count]
+        self._to_repeat = self._to_repeat[:, count:]
+        return count
+
+    def _remember(self, samples: Samples) -> None:
+        """Keeps no more than the next block has yet to read."""
+        if samples.size:
+            surplus = sum(piece.shape[1] for piece in self._sent) - self._unread()
+            while self._sent and surplus >= self._sent[0].shape[1]:
+                surplus -= self._sent.popleft().shape[1]
+            self._sent.append(samples)
+
+    def _unread(self) -> int:
+        return int(unread_items(self.to_basic_block()))
+
+    def _is_being_read(self) -> bool:
+        """Waits until the next block reads something, or seems to have stopped."""
+        before = self._unread()
+        deadline = time.monotonic() + _STILL_SECONDS
+        while 0 < before == self._unread() and time.monotonic() < deadline:
+            time.sleep(0.001)
+        return self._unread() != before

@@ -12,7 +12,7 @@ from .flowgraphs.messages import Report, samples_of
 from .ofdmidma_python import link_settings
 from .recordings import sigmf
 from .recordings.metadata_log import MetadataLog
-from .recordings.reader import GNU_RADIO_DEFAULT
+from .recordings.names import GNU_RADIO_DEFAULT
 
 
 class sigmf_recorder(gr.basic_block):

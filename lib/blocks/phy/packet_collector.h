@@ -19,7 +19,7 @@ public:
     void add(std::vector<user_result> packets);
     OFDMIDMA_API std::vector<user_result> take();
 
-    //! Stopping the flowgraph interrupts the wait.
+    //! Stopping the flowgraph ends the wait.
     void wait_for_room() const;
 
 private:

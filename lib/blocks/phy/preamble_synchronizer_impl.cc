@@ -51,6 +51,8 @@ public:
 
     bool stop() override
     {
+        for (stream_reader& input : d_inputs)
+            input.release();
         ask_for_a_large_buffer();
         return block::stop();
     }

@@ -54,9 +54,13 @@ void wait_for(const subscriber& listener, size_t limit)
 
 } // namespace
 
+bool is_stopping() { return boost::this_thread::interruption_requested(); }
+
 void wait_while(const std::function<bool()>& condition)
 {
-    for (int microseconds = 1000; condition();
+    // An exception would cut work() short, and leave its buffers locked for good.
+    const boost::this_thread::disable_interruption no_exception;
+    for (int microseconds = 1000; !is_stopping() && condition();
          microseconds = std::min(microseconds * 5 / 4, 10'000))
         pause(microseconds);
 }
@@ -123,6 +127,18 @@ wait_for_message(gr::block& block, const pmt::pmt_t& port, const logger_ptr& log
     }
 }
 
+int unread_items(const gr::block& source)
+{
+    int most = 0;
+    for (int port = 0; port < source.detail()->noutputs(); port++) {
+        const buffer_sptr output = source.detail()->output(port);
+        const gr::thread::scoped_lock lock(*output->mutex());
+        for (size_t reader = 0; reader < output->nreaders(); reader++)
+            most = std::max(most, output->reader(reader)->items_available());
+    }
+    return most;
+}
+
 void wait_until_drained(const gr::block& source, gr::block& sink) { drain(source, sink); }
 
 int stream_reader::items_required() const
@@ -142,6 +158,12 @@ void stream_reader::read_up_to(int count)
         return;
     d_block.consume(d_port, count - 1);
     d_held_index = d_block.nitems_read(d_port);
+}
+
+void stream_reader::release()
+{
+    d_block.consume(d_port, held());
+    d_held_index = UINT64_MAX;
 }
 
 bool stream_reader::ended() const

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/ofdmidma/api.h>
 #include <functional>
 
 // What GNU Radio's scheduler lacks: back-pressure on messages, and a call at the end of a
@@ -9,14 +10,17 @@
 
 namespace gr::ofdmidma {
 
-//! Polls, less and less often. Stopping the flowgraph interrupts the wait.
+//! Whether the flowgraph has asked the calling block to stop, also for a lock.
+OFDMIDMA_API bool is_stopping();
+
+//! Polls, less and less often. Stopping the flowgraph ends the wait.
 void wait_while(const std::function<bool()>& condition);
 
 /*!
  * \brief Waits until no subscriber of \p block has more than \p limit messages queued.
  *
  * With a limit of 0 before it finishes, a block keeps "done" from overtaking its last
- * messages. Stopping the flowgraph interrupts the wait.
+ * messages. Stopping the flowgraph ends the wait.
  */
 void wait_for_subscribers(gr::block& block, size_t limit);
 void wait_for_subscribers(gr::block& block, const pmt::pmt_t& port, size_t limit);
@@ -53,6 +57,9 @@ constexpr size_t max_queued_reports = 256;
 pmt::pmt_t
 wait_for_message(gr::block& block, const pmt::pmt_t& port, const logger_ptr& log);
 
+//! How many of a running block's output items its slowest reader has yet to consume.
+OFDMIDMA_API int unread_items(const gr::block& source);
+
 //! Waits until no block on the streams from \p source to \p sink has input left to work
 //! on.
 void wait_until_drained(const gr::block& source, gr::block& sink);
@@ -76,6 +83,9 @@ public:
 
     //! Marks the first \p count items of the input as read.
     void read_up_to(int count);
+
+    //! For stop(): consumes the item that is held, so that the source sees it as read.
+    void release();
 
     //! Whether the input has finished and every item is read.
     bool ended() const;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/support/flow_control.h"
 #include <gnuradio/ofdmidma/multiuser_channel.h>
 #include <gnuradio/ofdmidma/preamble_synchronizer.h>
 #include <gnuradio/ofdmidma/sage_ecm_receiver.h>
@@ -9,6 +10,9 @@ namespace gr::ofdmidma {
 
 void bind_blocks(py::module& module)
 {
+    module.def("is_stopping", &is_stopping);
+    module.def("unread_items", &unread_items);
+
     const receiver_options defaults;
     py::class_<receiver_options>(
         module, "receiver_options", "Which receiver to run, and how.")

@@ -2,20 +2,27 @@
 """Find the frames in a recording and decode every user's packets."""
 import argparse
 from contextlib import ExitStack
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Optional
 
+from ..discovery.faults import fault_in
+from ..discovery.retunes import Moves, follow_retunes, is_retuned
+from ..discovery.settings import Settings
+from ..discovery.watch import Watch, now_using
 from ..flowgraphs import payloads
-from ..flowgraphs.diagnosis import Attempt, diagnose
-from ..flowgraphs.front_end import FrontEnd
 from ..flowgraphs.messages import Packet
+from ..flowgraphs.payload_files import user_files
 from ..flowgraphs.replay import Replay
-from ..ofdmidma_python import frame_format, packet_batch, packet_summary
-from ..recordings.excerpt import Excerpt
-from ..recordings.reader import open_recording
+from ..ofdmidma_python import packet_batch, packet_summary, receiver_options
+from ..recordings.datatype import Datatype
+from ..recordings.reader import UNKNOWN_DATATYPE, open_recording
 from ..recordings.recording import Recording
 from . import options, report
-from .terminal import Progress, plural, say
+from .terminal import Progress, plural, say, tell
+
+# Rows of failed packets wait while decoding may yet start again with other settings.
+_MOST_ROWS_HELD = 2000
 
 _OPTIONS = "live group_size neighbour_groups channel_update doppler snr_db delay_profile".split()
 
@@ -24,14 +31,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="SigMF, raw IQ, WAV, NumPy, a GNU Radio metadata file, or - for standard input",
+        help="SigMF, raw IQ, WAV, NumPy, MATLAB or a GNU Radio metadata file, compressed or not; "
+        "or - for standard input",
     )
     options.add_profile(parser, None, "the recording's, else lab2")
     options.add_format(parser)
     options.add_receiver(parser)
     options.add_max_cfo(parser)
+    parser.set_defaults(max_cfo=None)
     options.add_antennas(
-        parser, None, "whose samples take turns in a raw file (default: SigMF's, else 1)"
+        parser, None, "whose samples are interleaved in a raw file (default: SigMF's, else 1)"
     )
     options.add_threads(parser)
     options.add_json(parser)
@@ -46,18 +55,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="for a pipe from a radio: drop frames when behind, and never hold the pipe up",
     )
-    group = parser.add_argument_group("a recording that is not at the signal's rate and centre")
+    group = parser.add_argument_group(
+        "a recording that is not at the signal's rate and centre",
+        "If nothing decodes, these are measured, along with the datatype and the profile.",
+    )
     rate = options.within(1.0, 1e12)
     group.add_argument("--sample-rate", type=rate, metavar="HZ", help="default: the file's own")
     group.add_argument("--signal-rate", type=rate, metavar="HZ", help="the transmitters' rate")
     group.add_argument(
         "--offset",
         type=options.within(-1e12, 1e12),
-        default=0.0,
         metavar="HZ",
         help="how far the signal is above the recording's centre; --offset=-1e6 for below",
     )
-    group.add_argument("--swap-iq", action="store_true", help="undo swapped I and Q")
+    group.add_argument("--swap-iq", action="store_true", default=None, help="undo swapped I and Q")
     mobile = parser.add_argument_group("the mobile profiles; what is not given is estimated")
     mobile.add_argument("--group-size", type=options.within(1, 8), default=4, metavar="G")
     mobile.add_argument("--neighbour-groups", type=options.within(0, 128), default=4, metavar="Q")
@@ -74,92 +85,177 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _front_end(arguments: argparse.Namespace, rate: Optional[float]) -> FrontEnd:
-    if not arguments.signal_rate and not arguments.offset:
-        return FrontEnd(arguments.swap_iq)
-    if rate is None:
-        raise ValueError("the recording does not tell its sample rate: give --sample-rate")
-    ratio = rate / (arguments.signal_rate or rate)
-    if not 0.9 <= ratio <= 1000:
-        raise ValueError(
-            f"the sample rate is {ratio:.4g} times the signal's, not 0.9 to 1000 times"
-        )
-    if abs(arguments.offset) > rate / 2:
-        raise ValueError(f"the offset lies outside the recording's {rate:.6g} Hz")
-    return FrontEnd(arguments.swap_iq, arguments.offset / rate, ratio)
-
-
 def run(arguments: argparse.Namespace) -> None:
-    recording = open_recording(arguments.file, arguments.format)
+    recording = _open(arguments, arguments.format)
+    for note in recording.notes:
+        tell(note)
+    start = _settings(arguments, recording)
+    given = {field.name for field in fields(start) if getattr(arguments, field.name) is not None}
+    settings, moves = _through_retunes(arguments, recording, start, given)
+    decoding = _Decoding(arguments, recording, settings, moves)
+    watch = Watch(recording, settings, given)
+    if better := decoding.run(watch):
+        say(watch.advice())
+        recording = _open(arguments, better.format)
+        decoding = _Decoding(arguments, recording, better, moves)
+        decoding.run(None)
+    elif recording.is_guessed and not decoding.has_packets():
+        raise ValueError(f"{arguments.file}: {UNKNOWN_DATATYPE}")
+
+    decoding.sum_up()
+    if not decoding.has_packets():
+        cause = watch.advice() or fault_in(watch.first_excerpt(), settings, *decoding.counts())
+        say(f"No good packet. {cause}")
+
+
+def _open(arguments: argparse.Namespace, datatype: Optional[Datatype]) -> Recording:
+    recording = open_recording(arguments.file, datatype, may_guess=True)
     recording.expect_channels(arguments.antennas)
-    arguments.antennas = recording.channels
-    named = arguments.profile or _recorded_format(arguments.file, recording)
-    format = options.modulated(named, arguments)
-    rate = arguments.sample_rate or recording.sample_rate
-    front_end = _front_end(arguments, rate)
-    excerpt = recording.excerpt = Excerpt(recording.channels * recording.datatype.sample_bytes)
-    summaries = [packet_summary() for _ in range(format.users)]
-
-    with ExitStack() as stack:
-        deliver = _open_outputs(stack, arguments.output_dir, format.users, recording)
-        progress = stack.enter_context(Progress(recording.samples_left(), "samples"))
-        listing = report.Listing(progress, arguments.json)
-
-        def show(packets: packet_batch) -> None:
-            for user, summary in enumerate(summaries):
-                summary.add(packets, user)
-                if summary.good:
-                    recording.excerpt = None
-            if deliver:
-                for packet in Packet.all_in(packets):
-                    if packet.crc_ok:
-                        deliver(packet)
-            listing.show(packets)
-
-        chosen = options.receiver_from(arguments, **{n: getattr(arguments, n) for n in _OPTIONS})
-        replay = Replay(recording, format, arguments.threads, show, chosen, front_end)
-        replay.run_to_end(lambda: progress.show(replay.source.samples_read))
-
-    samples = replay.source.samples_read
-    duration = f" ({samples / rate:.3g} s)" if rate else ""
-    frames = plural(replay.uplink.synchronizer.frames_found(), f"{format.name} frame")
-    say(f"{frames} in {plural(samples, 'sample')}{duration}")
-    for user, summary in enumerate(summaries):
-        say(f"user {user}: {report.summed_up(summary)}")
-    if replay.interrupted:
-        raise KeyboardInterrupt
-    if recording.leftover and recording.channels > 1:
-        say("The channels are of unequal length: the last sample is not there for all of them.")
-    elif recording.leftover:
-        say(f"The input ends {plural(len(recording.leftover), 'byte')} into a sample.")
-    if dropped := replay.uplink.synchronizer.frames_dropped():
-        say(f"{plural(dropped, 'frame')} dropped, as the receiver could not keep up.")
-    if not any(summary.good for summary in summaries):
-        tried = Attempt(
-            bytes(excerpt.data),
-            recording.datatype,
-            format,
-            front_end,
-            chosen.max_cfo,
-            chosen.antennas,
-        )
-        say(
-            f"No good packet. {diagnose(tried, samples, replay.uplink.synchronizer.frames_found())}"
-        )
+    return recording
 
 
-def _recorded_format(name: str, recording: Recording) -> frame_format:
+def _settings(arguments: argparse.Namespace, recording: Recording) -> Settings:
+    """The flags, and for the rest what the recording tells."""
     try:
-        return options.format_named(recording.profile or "lab2")
+        format = arguments.profile or options.format_named(recording.profile or "lab2")
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from error
+        raise ValueError(f"{arguments.file}: {error}") from error
+    settings = Settings(
+        recording.datatype,
+        format.name,
+        arguments.modulation,
+        arguments.sample_rate or recording.sample_rate,
+        arguments.signal_rate,
+        arguments.offset or 0.0,
+        bool(arguments.swap_iq),
+        arguments.max_cfo or receiver_options().max_cfo,
+    )
+    settings.front_end()
+    return settings
 
 
-def _open_outputs(
-    stack: ExitStack, folder: Optional[Path], users: int, recording: Recording
-) -> Optional[payloads.Deliver]:
-    if folder is None:
-        return None
-    paths = payloads.user_files(folder, users)
-    options.protect_inputs(recording.files, paths)
-    return payloads.deliver_to_files(stack, paths, "wb")
+def _through_retunes(
+    arguments: argparse.Namespace, recording: Recording, start: Settings, given: set[str]
+) -> tuple[Settings, Moves]:
+    if not is_retuned(recording):
+        return start, ()
+    survey = _open(arguments, start.format)
+    with survey.stream:
+        settings, moves = follow_retunes(survey, start, given)
+    if settings != start:
+        say(now_using(settings, start))
+    if moves:
+        say("The radio was retuned between captures, and the signal is followed through them.")
+    recording.datatype = settings.format
+    return settings, moves
+
+
+class _Decoding:
+    """One pass over a recording."""
+
+    def __init__(
+        self, arguments: argparse.Namespace, recording: Recording, settings: Settings, moves: Moves
+    ) -> None:
+        self._arguments = arguments
+        self._recording = recording
+        self._rate = settings.sample_rate
+        self._format = settings.frame_format()
+        self._summaries = [packet_summary() for _ in range(self._format.users)]
+        self._batches: list[packet_batch] = []
+        chosen = receiver_options(
+            arguments.receiver or "",
+            max_cfo=settings.max_cfo,
+            antennas=recording.channels,
+            **{name: getattr(arguments, name) for name in _OPTIONS},
+        )
+        front_end = replace(settings.front_end(), moves=moves)
+        self._replay = Replay(
+            recording, self._format, arguments.threads, self._take, chosen, front_end
+        )
+
+    def has_packets(self) -> bool:
+        return any(summary.good for summary in self._summaries)
+
+    def counts(self) -> tuple[int, int]:
+        """The samples read, and the frames found."""
+        return self._replay.source.samples_read, self._replay.uplink.synchronizer.frames_found()
+
+    def run(self, watch: Optional[Watch]) -> Optional[Settings]:
+        """Shows nothing, and returns better settings, if the watch finds some in time."""
+        with ExitStack() as stack:
+            files = stack.enter_context(ExitStack())
+            deliver = self._open_outputs(files)
+            progress = stack.enter_context(Progress(self._recording.samples_left(), "samples"))
+            listing = report.Listing(progress, self._arguments.json)
+
+            def show() -> None:
+                while self._batches:
+                    packets = self._batches.pop(0)
+                    if deliver:
+                        for packet in Packet.all_in(packets):
+                            deliver(packet)
+                    listing.show(packets)
+
+            def tick() -> None:
+                progress.show(self._replay.source.samples_read)
+                if watch:
+                    self._consult(watch)
+                if not (watch and watch.may_restart):
+                    show()
+
+            try:
+                self._replay.run_to_end(tick)
+                if watch and not self.has_packets():
+                    watch.finish(may_restart=not self._replay.interrupted)
+            finally:
+                better = watch.better() if watch and not self._replay.interrupted else None
+                if better:
+                    # No file was touched, and there is nothing to say of them.
+                    files.pop_all()
+                else:
+                    show()
+        return better
+
+    def sum_up(self) -> None:
+        samples, frames = self.counts()
+        duration = f" ({samples / self._rate:.3g} s)" if self._rate else ""
+        found = plural(frames, f"{self._format.name} frame")
+        say(f"{found} in {plural(samples, 'sample')}{duration}")
+        for user, summary in enumerate(self._summaries):
+            say(f"user {user}: {report.summed_up(summary)}")
+        if self._replay.interrupted:
+            raise KeyboardInterrupt
+        recording = self._recording
+        if recording.leftover and recording.channels > 1:
+            say("The channels are of unequal length: the last sample is not there for all of them.")
+        elif recording.leftover:
+            say(f"The input ends {plural(len(recording.leftover), 'byte')} into a sample.")
+        if dropped := self._replay.uplink.synchronizer.frames_dropped():
+            say(f"{plural(dropped, 'frame')} dropped, as the receiver could not keep up.")
+
+    def _take(self, packets: packet_batch) -> None:
+        for user, summary in enumerate(self._summaries):
+            summary.add(packets, user)
+        if packets:
+            self._batches.append(packets)
+
+    def _consult(self, watch: Watch) -> None:
+        if watch.better():
+            return
+        if self.has_packets():
+            watch.end()
+            return
+        if sum(summary.failed for summary in self._summaries) > _MOST_ROWS_HELD:
+            watch.may_restart = False
+        if watch.look(self._replay.source.samples_read):
+            if watch.better():
+                self._replay.ending.set()
+            else:
+                say(f"No good packet so far. {watch.advice()}")
+
+    def _open_outputs(self, stack: ExitStack) -> Optional[payloads.Deliver]:
+        if self._arguments.output_dir is None:
+            return None
+        paths = user_files(self._arguments.output_dir, self._format.users)
+        options.protect_inputs(self._recording.files, paths)
+        return payloads.deliver_to_files(stack, paths, False, tell)

@@ -15,7 +15,7 @@ from ..recordings.datatype import Datatype
 from ..recordings.reader import open_recording
 from ..recordings.writer import write_recording
 from . import options
-from .terminal import preview, printable
+from .terminal import command_name, preview, printable
 
 MESSAGES = ["Hello from user 0, on every carrier.", "User 1 here, at the very same moment."]
 LINKS = [
@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> None:
         f"Decoded {rate / 1e6:.0f} million samples per CPU-second ({simd_target()}): "
         f"{rate / options.EXPERIMENT_RATE:.1f} times real time at 4 MS/s."
     )
-    print(f"Replay it with: ofdmidma decode {printable(shlex.quote(arguments.output))}")
+    print(f"Replay it with: {command_name()} decode {printable(shlex.quote(arguments.output))}")
 
 
 def _messages(given: list[str], format: frame_format) -> list[bytes]:

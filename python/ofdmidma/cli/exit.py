@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from ..files import write_csv
-from ..plots import save_figure
+from ..plots import require_matplotlib, save_figure
 from ..simulation import exit_charts
 from ..simulation.point import SDMA, Point
 from . import options
@@ -55,6 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
     point, name = _point(arguments), arguments.output
     if not Path(name).parent.is_dir():
         raise ValueError(f"there is no folder {Path(name).parent} for the chart")
+    require_matplotlib()
     chart = exit_charts.measure(point)
     charts = {"inner decoder": chart}
     title = f"{point.profile} on {point.channel} at {point.ebn0_db:g} dB, {point.receiver}"

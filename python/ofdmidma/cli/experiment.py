@@ -15,7 +15,7 @@ from ..flowgraphs.live import Link, VirtualLink
 from ..flowgraphs.messages import Report, samples_of
 from ..hierarchical import base_station, uplink_receiver
 from ..ofdmidma_python import link_monitor, link_settings, receiver_options, virtual_air
-from ..plots import Curve, Panel, save_figure
+from ..plots import Curve, Panel, require_matplotlib, save_figure
 from ..recordings.datatype import Samples
 from . import link_options, options
 from .terminal import Progress, say
@@ -66,6 +66,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError("give either --device, with the users running, or --virtual")
     if not table.parent.is_dir():
         raise ValueError(f"there is no folder {table.parent} for the results")
+    require_matplotlib()
     make_link = _link_maker(arguments, settings)
 
     rows: list[dict[str, Any]] = []

@@ -9,6 +9,7 @@ from typing import Any, Optional
 
 from ..flowgraphs import payloads
 from ..flowgraphs.live import VirtualLink
+from ..flowgraphs.payload_files import user_files
 from ..flowgraphs.messages import SEQUENCE_NUMBERS, Packet, Report
 from ..hierarchical import base_station
 from ..ofdmidma_python import link_settings, test_payload, virtual_air
@@ -131,7 +132,7 @@ def _check_inputs(arguments: argparse.Namespace, users: int) -> None:
         if path.exists() and not path.is_file():
             raise ValueError(f"{path} is not a plain file, which the link needs to check against")
     if arguments.output_dir:
-        options.protect_inputs(arguments.input, payloads.user_files(arguments.output_dir, users))
+        options.protect_inputs(arguments.input, user_files(arguments.output_dir, users))
 
 
 def _print_results(

@@ -7,12 +7,13 @@ from typing import Any
 
 from ..flowgraphs import payloads
 from ..flowgraphs.live import Link
+from ..flowgraphs.payload_files import user_files
 from ..ofdmidma_python import link_settings
 from ..sigmf_recorder import sigmf_recorder
 from ..usrp.device import TX_BACKOFF_DB
 from ..usrp_radio import usrp_radio
 from . import options
-from .terminal import printable, say
+from .terminal import printable, say, tell
 
 _TIMES = {
     "reply_delay": "from beacon to uplink frame (default: one that fits the plan)",
@@ -133,7 +134,7 @@ def attach_outputs(
     if arguments.udp:
         link.on_payloads(payloads.deliver_to_udp(stack, arguments.udp, users))
     if arguments.output_dir:
-        paths = payloads.user_files(arguments.output_dir, users)
-        link.on_payloads(payloads.deliver_to_files(stack, paths, "ab"))
+        paths = user_files(arguments.output_dir, users)
+        link.on_payloads(payloads.deliver_to_files(stack, paths, True, tell))
     if arguments.record:
         link.add_recorder(sigmf_recorder(arguments.record, settings, antennas=arguments.antennas))

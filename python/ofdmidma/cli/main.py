@@ -6,6 +6,7 @@ import signal
 import sys
 from typing import NoReturn, Optional, Sequence
 
+from ..interrupts import on_interrupt
 from ..ofdmidma_python import __version__, set_simd_target
 from . import (
     base_station,
@@ -22,7 +23,7 @@ from . import (
     sim,
     user,
 )
-from .terminal import printable, say
+from .terminal import command_name, printable, say
 
 COMMANDS = {
     "demo": demo,
@@ -44,7 +45,9 @@ UNUSABLE = 2
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise ValueError(f"{message} (see {self.prog} --help)")
+        raise ValueError(
+            f"{message} (see {self.prog.replace('ofdmidma', command_name(), 1)} --help)"
+        )
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -57,6 +60,14 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
+    def interrupt() -> None:
+        raise KeyboardInterrupt
+
+    with on_interrupt(interrupt):
+        return _run(argv)
+
+
+def _run(argv: Optional[Sequence[str]]) -> int:
     try:
         arguments = build_parser().parse_args(argv)
         if target := os.environ.get("OFDMIDMA_SIMD"):
@@ -73,6 +84,13 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         return _refuse(f"{place}{error.strerror or error}")
     except ValueError as error:
         return _refuse(str(error))
+    except MemoryError:
+        return _refuse("there is not enough memory")
+    except ModuleNotFoundError as error:
+        package = str(error.name).partition(".")[0]
+        return _refuse(
+            f"this needs the Python package {package}: on Debian, install python3-{package}"
+        )
     return 0
 
 

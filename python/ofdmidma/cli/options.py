@@ -118,12 +118,13 @@ def add_receiver(parser: Any, extra: str = "", **more: Any) -> None:
 
 
 def add_max_cfo(parser: argparse.ArgumentParser) -> None:
+    usual = receiver_options().max_cfo
     parser.add_argument(
         "--max-cfo",
         type=within(0.1, 1.6),
-        default=receiver_options().max_cfo,
+        default=usual,
         metavar="X",
-        help="how far to look for a user, in carrier spacings (default: %(default)g)",
+        help=f"how far to look for a user, in carrier spacings (default: {usual:g})",
     )
 
 

@@ -9,7 +9,7 @@ from typing import Optional
 from ..files import write_csv
 from ..papers import PAPERS
 from ..papers.figure import Figure, Plot
-from ..plots import save_figure
+from ..plots import require_matplotlib, save_figure
 from ..simulation import charts, exit_charts
 from ..simulation.job import Job
 from ..simulation.store import Store
@@ -98,6 +98,7 @@ def _curve_of(row: charts.Row) -> str:
 
 def run(arguments: argparse.Namespace) -> None:
     figures = _chosen(arguments.figures)
+    require_matplotlib()
     arguments.output.mkdir(parents=True, exist_ok=True)
     store = Store(arguments.output / "results.json")
     runs = _Run(store, arguments.full, arguments.max_frames)

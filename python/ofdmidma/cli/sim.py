@@ -10,7 +10,7 @@ from typing import Any, Optional
 
 from ..files import write_csv
 from ..ofdmidma_python import frame_format
-from ..plots import save_figure
+from ..plots import require_matplotlib, save_figure
 from ..recordings.writer import write_recording
 from ..simulation import charts
 from ..simulation.job import Job, Stop
@@ -158,6 +158,8 @@ def run(arguments: argparse.Namespace) -> None:
         if any(point.profile == SDMA for point in points):
             raise ValueError(f"profile {SDMA} has no waveform to save")
         arguments.save_failures.mkdir(parents=True, exist_ok=True)
+    if name:
+        require_matplotlib()
     store = Store(Path(f"{name}.json") if name else None)
     jobs = [store.job(point, stop) for point in points]
     varied = [key for key in asdict(points[0]) if len({getattr(p, key) for p in points}) > 1]

@@ -2,6 +2,7 @@
 """Text for people."""
 import os
 import sys
+from importlib.util import find_spec
 from typing import Any, Optional
 
 _NO_LAYOUT = str.maketrans("", "", "\t\r\n")
@@ -44,12 +45,17 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+def tell(text: str) -> None:
+    """Says a line that holds names or other text from the user."""
+    say(printable(text))
+
+
 class Progress:
     """A progress bar on a terminal, and nothing elsewhere."""
 
     def __init__(self, total: Optional[int], unit: str) -> None:
         self._bar: Any = None
-        if sys.stderr.isatty():
+        if sys.stderr.isatty() and find_spec("tqdm"):
             from tqdm import tqdm
 
             self._bar = tqdm(total=total, unit=f" {unit}", unit_scale=True, leave=False)

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A top block whose Python blocks can end it cleanly."""
-import signal
 import threading
 from typing import Any, Callable, Optional
 
 import pmt
 from gnuradio import gr
+
+from ..interrupts import on_interrupt
 
 WORK_DONE = -1
 
@@ -47,17 +48,11 @@ class Flowgraph(gr.top_block):
     def run_to_end(self, tick: Callable[[], object] = lambda: None) -> None:
         """Runs until the blocks finish, and calls tick every so often meanwhile."""
 
-        def interrupt(number: int, _: object) -> None:
+        def interrupt() -> None:
             self.interrupted = True
             self.ending.set()
-            # A second one is for when draining hangs.
-            signal.signal(number, signal.SIG_DFL)
 
-        # Only the main thread gets signals.
-        is_main = threading.current_thread() is threading.main_thread()
-        handled = (signal.SIGINT, signal.SIGTERM) if is_main else ()
-        before = {number: signal.signal(number, interrupt) for number in handled}
-        try:
+        with on_interrupt(interrupt):
             self.start()
             waiter = threading.Thread(target=gr.top_block_wait_unlocked, args=(self._impl,))
             waiter.start()
@@ -70,9 +65,6 @@ class Flowgraph(gr.top_block):
                 except Exception as error:
                     self.fail(error)
                 self.supervise()
-        finally:
-            for number, handler in before.items():
-                signal.signal(number, handler)
         if self._error:
             raise self._error
 

@@ -1,12 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Brings a recording to the signal's own rate and centre."""
 import math
+import os
 from dataclasses import dataclass
 from typing import Any
 
-from gnuradio import blocks
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from ..recordings.datatype import Samples
 
 _PHASES = 32
+
+
+def _low_pass(gain: int, rate: float, width: float) -> list[float]:
+    """The rate and the width are multiples of the signal's rate."""
+    from gnuradio import filter
+
+    # The carriers reach 0.44 of the signal's rate, so nothing under 0.56 folds onto them.
+    return list(filter.firdes.low_pass_2(gain, rate, width / 2, 0.12, 60))
 
 
 @dataclass(frozen=True)
@@ -16,22 +29,58 @@ class FrontEnd:
     offset: float = 0.0
     # The recording's samples for each of the signal's.
     ratio: float = 1.0
+    # The samples at which the signal moves, each with its distance from the offset from then on.
+    moves: tuple[tuple[int, float], ...] = ()
 
-    def blocks(self) -> list[Any]:
+    def blocks(self) -> tuple[list[Any], float]:
+        """A chain of blocks, and its delay in samples of the recording."""
         # Swapping I and Q is a conjugate and a constant phase.
         chain = [blocks.conjugate_cc()] if self.swap_iq else []
-        if self.offset:
-            chain.append(blocks.rotator_cc(-2 * math.pi * self.offset))
+        if self.moves:
+            chain.append(self._follower())
+        decimation = max(math.floor(self.ratio), 1)
+        delay = 0.0
         if self.ratio != 1:
             from gnuradio import filter
+        # Most of the work is then done at the lower rate.
+        if decimation > 1:
+            taps = _low_pass(1, self.ratio, 1)
+            chain.append(filter.freq_xlating_fir_filter_ccf(decimation, taps, self.offset, 1))
+            delay += (len(taps) - 1) / 2
+        elif self.offset:
+            chain.append(blocks.rotator_cc(-2 * math.pi * self.offset))
+        if (rest := self.ratio / decimation) != 1:
+            taps = _low_pass(_PHASES, _PHASES * rest, min(rest, 1))
+            chain.append(filter.pfb_arb_resampler_ccf(1 / rest, taps, _PHASES))
+            delay += decimation * (chain[-1].taps_per_filter() / 2 - 1)
+        return chain, delay
 
-            # The carriers reach 0.44 of the signal's rate, so nothing under 0.56 folds onto them.
-            rate = _PHASES * self.ratio
-            taps = filter.firdes.low_pass_2(_PHASES, rate, min(self.ratio, 1) / 2, 0.1, 60)
-            chain.append(filter.pfb_arb_resampler_ccf(1 / self.ratio, taps, _PHASES))
-        return chain
+    def apply(self, samples: Samples) -> Samples:
+        """Runs the chain over an array."""
+        chain, _ = self.blocks()
+        if not chain:
+            return samples
+        graph = gr.top_block()
+        # Files move samples far quicker than GNU Radio's vector blocks, which take Python lists.
+        given, tuned = os.memfd_create("given"), os.memfd_create("tuned")
+        with open(given, "w+b") as source, open(tuned, "rb") as result:
+            source.write(np.ascontiguousarray(samples).data)
+            source.seek(0)
+            size = gr.sizeof_gr_complex
+            # These two blocks close the descriptors that they get.
+            graph.connect(
+                blocks.file_descriptor_source(size, os.dup(given)),
+                *chain,
+                blocks.file_descriptor_sink(size, os.dup(tuned)),
+            )
+            graph.run()
+            result.seek(0)
+            return np.frombuffer(result.read(), np.complex64)
 
-    def place_in_recording(self, sample: int, chain: list[Any]) -> int:
-        """For a chain that resamples."""
-        delay = chain[-1].taps_per_filter() / 2 - 1
-        return max(round(sample * self.ratio - delay), 0)
+    def _follower(self) -> Any:
+        rotator = blocks.rotator_cc(0)
+        for sample, distance in self.moves:
+            order = pmt.to_pmt({"inc": -2 * math.pi * distance})
+            order = pmt.dict_add(order, pmt.intern("offset"), pmt.from_uint64(sample))
+            rotator._post(pmt.intern("cmd"), order)
+        return rotator

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where a live link's payloads come from, and where they go."""
+import os
 import socket
 import threading
 import time
@@ -11,6 +12,7 @@ import pmt
 
 from ..ofdmidma_python import triggered_transmitter
 from .messages import Packet, payload_pdu
+from .payload_files import PayloadFile
 
 Address = tuple[str, int]
 Deliver = Callable[[Packet], object]
@@ -91,20 +93,17 @@ class Feeder:
             self._error = error
 
 
-def user_files(folder: Path, users: int) -> list[Path]:
-    return [folder / f"user{user}.bin" for user in range(users)]
-
-
-def deliver_to_files(stack: ExitStack, paths: list[Path], mode: str) -> Deliver:
+def deliver_to_files(
+    stack: ExitStack, paths: list[Path], append: bool, say: Callable[[str], None]
+) -> Deliver:
     paths[0].parent.mkdir(parents=True, exist_ok=True)
-    files = [stack.enter_context(path.open(mode)) for path in paths]
-
-    def deliver(packet: Packet) -> None:
-        files[packet.user].write(packet.data)
-        # The user has been told that it arrived.
-        files[packet.user].flush()
-
-    return deliver
+    for path in paths:
+        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise ValueError(f"{path} cannot be written")
+    files = [PayloadFile(path, append, say) for path in paths]
+    for file in reversed(files):
+        stack.callback(file.close)
+    return lambda packet: files[packet.user].add(packet)
 
 
 def deliver_to_udp(stack: ExitStack, address: Address, users: int) -> Deliver:

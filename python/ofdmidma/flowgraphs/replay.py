@@ -28,15 +28,15 @@ class Replay(Flowgraph):
         windowed = front_end.ratio == 1 and recording.window_samples >= format.frame_samples
         self.uplink = uplink_receiver(format, threads, options, recording.window_samples * windowed)
         for antenna in range(recording.channels):
-            chain = self.keep(front_end.blocks())
-            self.connect((self.source, antenna), *chain, (self.uplink, antenna))
+            chain, delay = front_end.blocks()
+            self.connect((self.source, antenna), *self.keep(chain), (self.uplink, antenna))
         collector = packet_collector(self.uplink.receiver)
 
         def deliver() -> None:
             packets = collector.take()
             if front_end.ratio != 1:
                 packets = packet_batch(
-                    replace(packet, sample=front_end.place_in_recording(packet.sample, chain))
+                    replace(packet, sample=max(round(packet.sample * front_end.ratio - delay), 0))
                     for packet in Packet.all_in(packets)
                 )
             on_packets(packets)

@@ -5,6 +5,7 @@ import pty
 import signal
 import subprocess
 import termios
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -117,6 +118,39 @@ class qa_decode(CommandTest):
             process.send_signal(signal.SIGINT)
             self.assertEqual(process.wait(), 130)
             self.assertIn(b"user 1: 3 good packets", process.stderr.read())
+
+    def test_the_summary_survives_the_two_signals_of_timeout(self):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        with subprocess.Popen([COMMAND, "decode", "-", "--json"], **pipes) as process:
+            process.stdin.write(self.samples.tobytes())
+            process.stdin.flush()
+            process.stdout.readline()
+            for _ in range(2):
+                process.send_signal(signal.SIGTERM)
+                # Signals that are both pending would merge.
+                time.sleep(0.002)
+            self.assertIn(b"user 1: ", process.stderr.read())
+
+    def test_a_missing_package_and_a_lack_of_memory_get_one_line(self):
+        def with_start_up(code):
+            (self.folder / "sitecustomize.py").write_text(code)
+            return {"env": os.environ | {"PYTHONPATH": str(self.folder)}}
+
+        hidden = with_start_up("import sys; sys.modules.update(matplotlib=None, zstandard=None)")
+        for words in (["sim", "--ebn0", 3, "--output", "a"], ["exit"], ["reproduce"]):
+            self.assert_refused("install python3-matplotlib", *words, **hidden)
+        (self.folder / "a.cf32.zst").write_bytes(b"\x28\xb5\x2f\xfd")
+        self.assert_refused("install python3-zstandard", "decode", "a.cf32.zst", **hidden)
+        limit = "import resource as r; r.setrlimit(r.RLIMIT_DATA, (200 << 20, 200 << 20))"
+        huge = ("--profile", "u4-j262144-r1", "--threads", 64)
+        self.assert_refused(
+            "not enough memory", "decode", "air.cf32", *huge, **with_start_up(limit)
+        )
+
+    def test_hints_name_the_command_as_it_was_started(self):
+        started = os.environ | {"OFDMIDMA_COMMAND": "./run"}
+        self.assert_refused("(see ./run decode --help)", "decode", env=started)
+        self.assertIn(b"./run decode", self.run_command("demo", env=started).stdout)
 
     def test_a_closed_output_ends_it_quietly(self):
         reader, writer = os.pipe()

@@ -9,31 +9,13 @@ import wave
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr, gr_unittest, ofdmidma
+from gnuradio import blocks, gr, gr_unittest
 from gnuradio.ofdmidma.recordings.reader import ARCHIVE_ERRORS, open_recording
-from support import LAB2, CommandTest, contents, on_air, receive
+from support import CommandTest, contents, on_air, receive, resampled, wifi_burst
 
 SAMPLES, SENT = on_air(3, 12, gap=1000)
 SAMPLES = SAMPLES / np.float32(8)
 PAIRS = SAMPLES.view(np.float32).reshape(-1, 2)
-
-
-def resampled(samples, ratio):
-    spectrum = np.fft.fft(samples)
-    wider = np.zeros(round(len(samples) * ratio), complex)
-    half = len(samples) // 2
-    wider[:half], wider[-half:] = spectrum[:half], spectrum[-half:]
-    return np.fft.ifft(wider) * ratio
-
-
-def wifi_burst(symbols, source):
-    """802.11a's long training, which is also ours, and then QPSK with its four pilots."""
-    training = ofdmidma.modulate(LAB2, 0, b"")[16:80]
-    carriers = np.zeros((symbols, 64), complex)
-    carriers[:, LAB2.used_carriers] = 1j ** source.integers(4, size=(symbols, 52))
-    carriers[:, [-21, -7, 7, 21]] = source.choice([-1, 1], (symbols, 1)) * [1, 1, 1, -1]
-    data = np.fft.ifft(carriers) * 8
-    return np.concatenate([training[32:], training, training, np.c_[data[:, 48:], data].ravel()])
 
 
 class qa_inputs(CommandTest):
@@ -101,13 +83,11 @@ class qa_inputs(CommandTest):
             self.assertEqual(self.decoded(*words), SENT)
             found = [row["sample"] * 4e6 / rate for row in self.json_lines("decode", *words)]
             np.testing.assert_allclose(found, starts, atol=2)
-        self.assertIn("--signal-rate", self.said(name))
         self.assert_refused("give --sample-rate", "decode", name, "--signal-rate", 4e6)
         self.assert_refused("outside", "decode", name, "--sample-rate", 4e6, "--offset", 3e6)
 
     def test_swapped_i_and_q(self):
         name = self.save(SAMPLES.imag + 1j * SAMPLES.real)
-        self.assertIn("add --swap-iq", self.said(name))
         self.assertEqual(self.decoded(name, "--swap-iq"), SENT)
 
     def test_what_radios_do_to_samples(self):
@@ -139,15 +119,10 @@ class qa_inputs(CommandTest):
 
     def test_says_why_nothing_decodes(self):
         noise = np.random.default_rng(2).normal(size=1_200_000).view(complex)
-        (PAIRS * 32767).astype("<i2").tofile(self.folder / "integers.cf32")
-        self.assertIn("give --format ci16", self.said("integers.cf32"))
-        sim3 = ofdmidma.modulate(ofdmidma.frame_format("sim3"), 1, b"")
         for cause, samples in {
             "no samples": [],
             "silent": np.zeros(50_000),
             "clipping": noise.view(float).clip(-0.5, 0.5).view(complex),
-            "give --profile sim3": np.concatenate([noise / 10, sim3]),
-            "give --max-cfo": SAMPLES * np.exp(2j * np.pi * 1.3 / 64 * np.arange(len(SAMPLES))),
             "too weak": on_air(2, -1)[0],
             "shorter than one": SAMPLES[:5000],
             "No frame was found": noise,

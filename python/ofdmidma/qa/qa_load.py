@@ -124,7 +124,7 @@ class qa_load(CommandTest):
             "noise",
             "lab2-3dB",
             "--simd",
-            "portable",
+            ofdmidma.simd_targets()[-1],
             "--threads",
             2,
         )

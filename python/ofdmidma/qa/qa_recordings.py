@@ -103,7 +103,7 @@ class qa_recordings(CommandTest):
         self.assert_refused("c.sigmf-meta is missing", "decode", "c.sigmf-data")
         (self.folder / "c.sigmf-data").rename(self.folder / "c.sigmf")
         self.assert_refused("SigMF archive", "decode", "c.sigmf")
-        (self.folder / "c.sigmf").rename(self.folder / "c.xyz")
+        (self.folder / "c.xyz").write_text("no samples at all\n" * 999)
         self.assert_refused("give --format", "decode", "c.xyz")
 
 

@@ -35,6 +35,24 @@ def on_air(frames, ebn0_db=10, gap=0, format=LAB2, links=LINKS):
     return np.concatenate(pieces), sent
 
 
+def resampled(samples, ratio):
+    spectrum = np.fft.fft(samples)
+    wider = np.zeros(round(len(samples) * ratio), complex)
+    half = len(samples) // 2
+    wider[:half], wider[-half:] = spectrum[:half], spectrum[-half:]
+    return np.fft.ifft(wider) * ratio
+
+
+def wifi_burst(symbols, source):
+    """802.11a's long training, which is also ours, and then QPSK with its four pilots."""
+    training = ofdmidma.modulate(LAB2, 0, b"")[16:80]
+    carriers = np.zeros((symbols, 64), complex)
+    carriers[:, LAB2.used_carriers] = 1j ** source.integers(4, size=(symbols, 52))
+    carriers[:, [-21, -7, 7, 21]] = source.choice([-1, 1], (symbols, 1)) * [1, 1, 1, -1]
+    data = np.fft.ifft(carriers) * 8
+    return np.concatenate([training[32:], training, training, np.c_[data[:, 48:], data].ravel()])
+
+
 def stored(debug):
     return [debug.get_message(i) for i in range(debug.num_messages())]
 

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files whose header describes their samples: WAV, NumPy and GNU Radio's metadata files."""
 import math
+import re
 import struct
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any, Optional
@@ -14,7 +15,9 @@ from .datatype import Datatype
 from .recording import Extent
 
 _GNU_RADIO_HEADER_BYTES = 149
+HEAD_BYTES = _GNU_RADIO_HEADER_BYTES
 _MOST_PARTS = 1_000_000
+_MOST_CHUNKS = 1000
 
 
 @dataclass
@@ -22,6 +25,7 @@ class Layout:
     datatype: Datatype
     extents: deque[Extent]
     sample_rate: Optional[float] = None
+    notes: list[str] = field(default_factory=list)
 
 
 def kind_of(head: bytes) -> Optional[str]:
@@ -30,22 +34,24 @@ def kind_of(head: bytes) -> Optional[str]:
         return "WAV"
     if head.startswith(b"\x93NUMPY"):
         return "NumPy"
+    if head.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")):
+        return "MATLAB"
     if head[1:3] == b"\x07\x02" and b"\x02\x00\x07rx_rate" in head[:_GNU_RADIO_HEADER_BYTES]:
         return "GNU Radio metadata"
     return None
 
 
-def read_layout(path: Path, stream: IO[bytes], size: int) -> Optional[Layout]:
+def read_layout(path: Path, kind: Optional[str], stream: IO[bytes], size: int) -> Optional[Layout]:
     """None for a file of bare samples."""
-    kind = kind_of(stream.read(_GNU_RADIO_HEADER_BYTES))
     detached = path.with_name(path.name + ".hdr")
-    stream.seek(0)
     if kind is None and detached.is_file():
         with detached.open("rb") as headers:
             if kind_of(headers.read(_GNU_RADIO_HEADER_BYTES)):
                 headers.seek(0)
                 header = _gnu_radio_header(headers)
                 return _gnu_radio_layout(header, deque([Extent(0, size)]))
+    if kind is None and path.suffix.lower() == ".mat":
+        raise ValueError("it is not a binary .mat file of version 5 or later: save it with -v7")
     if kind is None and path.suffix.lower() in (".wav", ".npy"):
         raise ValueError(f"it does not begin as a {path.suffix} file does")
     readers = {"WAV": _wav, "NumPy": _npy, "GNU Radio metadata": _gnu_radio}
@@ -64,7 +70,7 @@ def _rest(start: int, length: int, size: int) -> Extent:
 def _wav(stream: IO[bytes], size: int) -> Layout:
     stream.seek(12)
     described = None
-    for _ in range(1000):
+    for _ in range(_MOST_CHUNKS):
         name, length = struct.unpack("<4sI", stream.read(8))
         start = stream.tell()
         if name == b"fmt ":
@@ -72,9 +78,30 @@ def _wav(stream: IO[bytes], size: int) -> Layout:
         elif name == b"data" and described:
             # Past 4 GiB the length does not fit.
             whole = 0 if length == 0xFFFFFFFF or size > 1 << 32 else length
-            return Layout(described[0], deque([_rest(start, whole, size)]), described[1])
+            notes = []
+            if whole and not _are_chunks(stream, start + whole + whole % 2, size):
+                notes.append(
+                    f"The WAV header counts {whole:,} bytes of samples, but {size - start:,} "
+                    "follow it. All of them are read."
+                )
+            extent = _rest(start, 0 if notes else whole, size)
+            return Layout(described[0], deque([extent]), described[1], notes)
         stream.seek(start + length + length % 2)
     raise ValueError("the WAV file has no format and samples")
+
+
+def _are_chunks(stream: IO[bytes], start: int, size: int) -> bool:
+    """Whether the rest of a WAV file is tags, and not samples that its header was never told of."""
+    for _ in range(_MOST_CHUNKS):
+        stream.seek(start)
+        head = stream.read(8)
+        if len(head) < 8:
+            break
+        name, length = struct.unpack("<4sI", head)
+        if not re.fullmatch(rb"[\w ]{4}", name) or start + 8 + length > size:
+            return False
+        start += 8 + length + length % 2
+    return True
 
 
 def _wav_format(chunk: bytes) -> tuple[Datatype, Optional[float]]:
@@ -83,11 +110,13 @@ def _wav_format(chunk: bytes) -> tuple[Datatype, Optional[float]]:
         (coding,) = struct.unpack_from("<H", chunk, 24)
     if channels != 2:
         raise ValueError(f"the WAV file must have two channels, I and Q, and it has {channels}")
+    if (coding, bits) == (1, 24):
+        return Datatype(np.dtype("<i4"), is_packed=True), float(rate) or None
     name = {(1, 8): "cu8", (1, 16): "ci16", (1, 32): "ci32", (3, 32): "cf32", (3, 64): "cf64"}
     if (coding, bits) not in name:
         raise ValueError(
             f"the WAV file has {bits}-bit samples of coding {coding}: "
-            "convert it to 8, 16 or 32-bit integers, or to floats"
+            "convert it to 8, 16, 24 or 32-bit integers, or to floats"
         )
     return Datatype.named(name[coding, bits]), float(rate) or None
 

@@ -9,7 +9,7 @@ import numpy.typing as npt
 
 Samples = npt.NDArray[np.complex64]
 
-# UHD, GNU Radio and the RTL-SDR and HackRF tools have their own names for these.
+# UHD, GNU Radio, VOLK and the RTL-SDR and HackRF tools have their own names for these.
 _ALIASES = {
     "fc64": "cf64",
     "fc32": "cf32",
@@ -21,6 +21,12 @@ _ALIASES = {
     "cs16": "ci16",
     "sc8": "ci8",
     "cs8": "ci8",
+    "64fc": "cf64",
+    "32fc": "cf32",
+    "32sc": "ci32",
+    "16sc": "ci16",
+    "8sc": "ci8",
+    "8uc": "cu8",
 }
 _NAME = re.compile(r"([cr])(f64|f32|[iu](?:32|16|8))(?:_(le|be))?")
 
@@ -30,6 +36,8 @@ class Datatype:
     """Interleaved I and Q. Integers map to the range -1 to 1."""
 
     part: np.dtype
+    # Each part lacks its lowest byte, as in a 24-bit WAV file. SigMF has no such datatype.
+    is_packed: bool = False
 
     @staticmethod
     def find(name: str) -> Optional["Datatype"]:
@@ -56,29 +64,40 @@ class Datatype:
     @property
     def name(self) -> str:
         order = {"|": "", "<": "_le", ">": "_be"}[self.part.str[0]]
-        return f"c{self.part.kind}{8 * self.part.itemsize}{order}"
+        return f"c{self.part.kind}{8 * self.part_bytes}{order}"
+
+    @property
+    def part_bytes(self) -> int:
+        return self.part.itemsize - self.is_packed
 
     @property
     def sample_bytes(self) -> int:
-        return 2 * self.part.itemsize
+        return 2 * self.part_bytes
 
     @property
     def _full_scale(self) -> float:
-        return 1.0 if self.part.kind == "f" else 2.0 ** (8 * self.part.itemsize - 1)
+        return 1.0 if self.part.kind == "f" else 2.0 ** (8 * self.part_bytes - 1)
 
     @property
     def _zero(self) -> float:
         return self._full_scale if self.part.kind == "u" else 0.0
 
+    def stored_values(self, data: Union[bytes, memoryview]) -> np.ndarray:
+        """The numbers in whole samples, with I and Q in turn."""
+        if not self.is_packed:
+            return np.frombuffer(data, self.part)
+        padded = np.zeros((len(data) // 3, 4), np.uint8)
+        padded[:, 1:] = np.frombuffer(data, np.uint8).reshape(-1, 3)
+        return padded.view(self.part).ravel() >> 8
+
     def decode(self, data: Union[bytes, memoryview], out: Samples) -> None:
         """Fills out from the first len(out) samples of data."""
-        stored = np.frombuffer(data, self.part, 2 * len(out))
+        stored = self.stored_values(memoryview(data)[: len(out) * self.sample_bytes])
         parts = out.view(np.float32)
         # The receiver deals with values that are not finite.
         with np.errstate(all="ignore"):
-            np.copyto(parts, stored - self._zero if self._zero else stored, casting="unsafe")
-            if self.part.kind != "f":
-                parts *= np.float32(1 / self._full_scale)
+            centred = stored - self._zero if self._zero else stored
+            np.multiply(centred, 1 / self._full_scale, parts, dtype=np.float32, casting="unsafe")
 
     def encode(self, samples: Samples) -> bytes:
         """Integers are rounded, and clip at full scale."""

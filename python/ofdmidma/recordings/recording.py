@@ -11,7 +11,10 @@ from typing import IO, Optional, cast
 import numpy as np
 
 from .datatype import Datatype, Samples
-from .excerpt import Excerpt
+from .excerpt import Excerpts
+
+# Of a compressed file, until it has been read.
+UNKNOWN_LENGTH = 1 << 62
 
 
 @dataclass
@@ -33,12 +36,19 @@ class Recording:
     profile: Optional[str] = None
     # Above 0 if a base station kept only the window around each frame.
     window_samples: int = 0
-    # Their samples take turns.
+    # Their samples are interleaved.
     channels: int = 1
+    # Where the radio was tuned, in hertz, from each of these samples on.
+    tunings: list[tuple[int, float]] = field(default_factory=list)
+    # Whether metadata gives the number of channels.
     described: bool = False
+    # Whether nothing tells the datatype.
+    is_guessed: bool = False
+    # What the user should know about the file, in whole sentences.
+    notes: list[str] = field(default_factory=list)
     # The start of a sample whose end has not come yet.
     leftover: bytes = b""
-    excerpt: Optional[Excerpt] = None
+    excerpts: Optional[Excerpts] = None
     _room: bytearray = field(default_factory=bytearray)
 
     def expect_channels(self, antennas: Optional[int]) -> None:
@@ -48,7 +58,7 @@ class Recording:
         self.channels = antennas or self.channels
 
     def samples_left(self) -> Optional[int]:
-        if self.extents is None:
+        if self.extents is None or any(e.length > UNKNOWN_LENGTH // 2 for e in self.extents):
             return None
         return sum(extent.length for extent in self.extents) // (
             self.channels * self.datatype.sample_bytes
@@ -77,8 +87,8 @@ class Recording:
             self.datatype.decode(data, mixed)
             for channel, out in enumerate(outputs):
                 out[:count] = mixed[channel::self.channels]
-        if (excerpt := self.excerpt) and count:
-            excerpt.offer(bytes(data[: count * size]), outputs[0][:count])
+        if (excerpts := self.excerpts) and count:
+            excerpts.offer(data[: count * size], outputs[0][:count])
         return count
 
     def _spare(self, size: int) -> memoryview:

@@ -44,6 +44,17 @@ def _get(section: dict[str, Any], key: str, kind: type, default: Any = None) -> 
     return value
 
 
+def _tunings(starts: list[int], captures: list[dict[str, Any]]) -> list[tuple[int, float]]:
+    """Each change of frequency. A frequency that is unusable is no reason to refuse the samples."""
+    tunings: list[tuple[int, float]] = []
+    for start, capture in sorted(zip(starts, captures), key=lambda pair: pair[0]):
+        frequency: Any = capture.get("core:frequency")
+        if type(frequency) in (int, float) and abs(frequency) < 1e15 and start < 1 << 62:
+            if not tunings or tunings[-1][1] != frequency:
+                tunings.append((start, float(frequency)))
+    return tunings
+
+
 @dataclass
 class Metadata:
     datatype: Datatype
@@ -56,6 +67,7 @@ class Metadata:
     # The first sample of each capture that has a header, and the header's size.
     headers: list[tuple[int, int]]
     trailing_bytes: int
+    tunings: list[tuple[int, float]]
 
     @staticmethod
     def read(stream: IO[bytes], datatype: Optional[Datatype]) -> "Metadata":
@@ -90,9 +102,10 @@ class Metadata:
         if not all(isinstance(capture, dict) for capture in captures):
             raise ValueError("each of the captures must be an object")
         first = _get(settings, "core:offset", int, 0)
+        starts = [max(_get(each, "core:sample_start", int, 0) - first, 0) for each in captures]
         headers = [
-            (max(_get(capture, "core:sample_start", int, 0) - first, 0), size)
-            for capture in captures
+            (start, size)
+            for start, capture in zip(starts, captures)
             if (size := _get(capture, "core:header_bytes", int, 0))
         ]
         return Metadata(
@@ -104,7 +117,11 @@ class Metadata:
             dataset,
             sorted(headers),
             _get(settings, "core:trailing_bytes", int, 0),
+            _tunings(starts, captures),
         )
+
+    def data_beside(self, meta: Path) -> Path:
+        return meta.with_name(self.dataset) if self.dataset else sibling(meta, DATA)
 
     def extents(self, file_bytes: int) -> deque[Extent]:
         """Where the samples lie in a data file of this size."""

@@ -9,7 +9,8 @@ from typing import Callable, Iterator, Optional
 
 from . import sigmf
 from .datatype import Datatype, Samples
-from .reader import GNU_RADIO_DEFAULT, raw_datatype
+from .names import GNU_RADIO_DEFAULT, datatype_of_extension
+from .reader import UNKNOWN_DATATYPE
 
 
 def files_of(name: str) -> list[Path]:
@@ -18,6 +19,12 @@ def files_of(name: str) -> list[Path]:
     if path.suffix.lower() in (sigmf.META, sigmf.DATA):
         return [sigmf.sibling(path, sigmf.META), sigmf.sibling(path, sigmf.DATA)]
     return [] if name == "-" else [path]
+
+
+def _told_by(path: Path) -> Datatype:
+    if datatype := datatype_of_extension(path):
+        return datatype
+    raise ValueError(f"{path}: {UNKNOWN_DATATYPE}")
 
 
 @contextmanager
@@ -32,10 +39,7 @@ def write_recording(
     """Gives a function that appends samples."""
     path = Path(name)
     is_sigmf = path.suffix.lower() in (sigmf.META, sigmf.DATA, sigmf.ARCHIVE)
-    try:
-        stored = datatype or (GNU_RADIO_DEFAULT if is_sigmf or name == "-" else raw_datatype(path))
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from error
+    stored = datatype or (GNU_RADIO_DEFAULT if is_sigmf or name == "-" else _told_by(path))
 
     if name == "-":
         if sys.stdout.isatty():
