@@ -123,33 +123,24 @@ add_library(ofdmidma-core OBJECT
     sim/sdma_simulator.cc
     sim/simulator.cc)
 target_include_directories(ofdmidma-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_compile_definitions(ofdmidma-core PRIVATE gnuradio_ofdmidma_EXPORTS HWY_DISABLED_TARGETS=HWY_SSSE3)
+target_compile_definitions(ofdmidma-core PRIVATE gnuradio_ofdmidma_EXPORTS)
+# Other targets gain too little for their time to compile, and SVE's vectors cannot be members.
+target_compile_definitions(ofdmidma-core PUBLIC
+    "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_BASELINE_NEON|HWY_EMU128|HWY_SCALAR)")
 # Without fused multiply-adds every SIMD target rounds alike.
 target_compile_options(ofdmidma-core PRIVATE
     -ffp-contract=off -fno-math-errno -fno-trapping-math
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 target_link_libraries(ofdmidma-core PUBLIC
-    gnuradio::gnuradio-fft Volk::volk PkgConfig::FFTW hwy::hwy fmt::fmt ZLIB::ZLIB Eigen3::Eigen)
+    gnuradio::gnuradio-fft Volk::volk Boost::headers PkgConfig::FFTW hwy::hwy fmt::fmt ZLIB::ZLIB Eigen3::Eigen)
 
-option(OFDMIDMA_JOIN_FOLDERS "Compile each folder as one file, which shortens a first build" OFF)
-set_target_properties(ofdmidma-core PROPERTIES UNITY_BUILD ${OFDMIDMA_JOIN_FOLDERS} UNITY_BUILD_MODE GROUP)
-get_target_property(sources ofdmidma-core SOURCES)
-foreach(source IN LISTS sources)
-    # Highway includes such a file in itself.
-    file(STRINGS ${source} stands_alone REGEX "foreach_target\\.h")
-    if(NOT stands_alone)
-        string(REGEX MATCH "^[a-z]+" folder ${source})
-        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
-    endif()
-endforeach()
-
-# What reads PDUs and tags, apart so that the tests can fuzz it.
-add_library(ofdmidma-messages OBJECT blocks/support/pdu.cc blocks/support/radio_clock.cc)
-target_link_libraries(ofdmidma-messages PRIVATE ofdmidma-core)
-target_compile_definitions(ofdmidma-messages PRIVATE gnuradio_ofdmidma_EXPORTS)
+join_folders(ofdmidma-core simulation reference registry sim)
+join_folders(ofdmidma-core receiver estimation detection sync receiver)
+join_folders(ofdmidma-core kernels dsp coding estimation detection sync)
+join_folders(ofdmidma-core frame dsp coding frame channel)
+join_folders(ofdmidma-core link radio lab link)
 
 add_library(gnuradio-ofdmidma SHARED
-    $<TARGET_OBJECTS:ofdmidma-messages>
     blocks/link/beacon_detector_impl.cc
     blocks/link/beacon_transmitter_impl.cc
     blocks/link/link_monitor_impl.cc
@@ -165,10 +156,12 @@ add_library(gnuradio-ofdmidma SHARED
     blocks/support/antenna_streams.cc
     blocks/support/bench_rig.cc
     blocks/support/flow_control.cc
+    blocks/support/pdu.cc
+    blocks/support/radio_clock.cc
     blocks/virtual_radio/virtual_air_impl.cc
     blocks/virtual_radio/virtual_radio_sink_impl.cc
     blocks/virtual_radio/virtual_radio_source_impl.cc)
-target_link_libraries(gnuradio-ofdmidma PUBLIC gnuradio::gnuradio-runtime PRIVATE ofdmidma-core)
+target_link_libraries(gnuradio-ofdmidma PUBLIC gnuradio::gnuradio-runtime PRIVATE ofdmidma-core Boost::thread)
 target_include_directories(gnuradio-ofdmidma PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -177,6 +170,7 @@ set_target_properties(gnuradio-ofdmidma PROPERTIES
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR})
 target_compile_features(gnuradio-ofdmidma PUBLIC cxx_std_17)
+join_folders(gnuradio-ofdmidma blocks blocks)
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-ofdmidma)
 write_basic_package_version_file(gnuradio-ofdmidmaConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

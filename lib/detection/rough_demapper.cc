@@ -30,15 +30,15 @@ enum {
     own_matched = 0,
     its_matched = 2,
     overlap = 4,
-    own_energy = 6,
-    its_energy,
-    term_count
+    own_power = 6,
+    its_power,
+    place_count
 };
-using rounded_terms = int16_t[term_count][run];
+using rounded_terms = int16_t[place_count][run];
 
 //! What all rows of a run of columns share at one antenna.
 struct column_weights {
-    HWY_ALIGN float parts[own_energy][run];
+    HWY_ALIGN float parts[own_power][run];
 
     complexes at(int term, int k) const
     {
@@ -93,8 +93,8 @@ private:
         const floats scale =
             splat(step * most_energy) /
             hn::Max(own_sum + its_sum, splat(most_energy * (1 << coarse_shift)));
-        store(own_sum * scale * splat(step), largest_term, d_terms[own_energy] + k);
-        store(its_sum * scale * splat(step), largest_term, d_terms[its_energy] + k);
+        store(own_sum * scale * splat(step), largest_term, d_terms[own_power] + k);
+        store(its_sum * scale * splat(step), largest_term, d_terms[its_power] + k);
         store(its_sum * (scale + scale), d_its_energy + k);
         each_antenna(
             [&](complexes own, complexes its, floats precision, column_weights& weights)
@@ -267,10 +267,10 @@ HWY_INLINE void search_cells(const demapper_input& in,
             priors, part * in.plane + cell, in.plane, term(matched + part), term(energy));
     };
     const llr_t* const its_priors = in.interferers[0].extrinsic;
-    const rough_axis<bits> own[2] = { axis(in.priors, own_matched, own_energy, 0),
-                                      axis(in.priors, own_matched, own_energy, 1) };
-    const rough_axis<bits> its[2] = { axis(its_priors, its_matched, its_energy, 0),
-                                      axis(its_priors, its_matched, its_energy, 1) };
+    const rough_axis<bits> own[2] = { axis(in.priors, own_matched, own_power, 0),
+                                      axis(in.priors, own_matched, own_power, 1) };
+    const rough_axis<bits> its[2] = { axis(its_priors, its_matched, its_power, 0),
+                                      axis(its_priors, its_matched, its_power, 1) };
     const coarse shared[2] = { term(overlap), term(overlap + 1) };
 
     // What the interferer's level on I adds to each size, and then that on Q.

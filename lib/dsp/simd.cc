@@ -32,14 +32,19 @@ bool has_avx2(int64_t target) { return target <= HWY_AVX2; }
 //! Highway forgets the targets that it is told to disable, so list them first.
 const std::vector<int64_t>& available_targets()
 {
+#if HWY_ARCH_ARM_A64
+    // Every such CPU has NEON, but Highway 1.0 denies it to one without AES.
+    static const std::vector<int64_t> targets{ HWY_STATIC_TARGET };
+#else
     static const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+#endif
     return targets;
 }
 
 std::string name_of(int64_t target)
 {
     if (target == available_targets().back())
-        return "portable";
+        return HWY_ARCH_ARM_A64 ? "neon" : "portable";
     if (target == HWY_AVX3)
         return "avx512";
     std::string name = hwy::TargetName(target);

@@ -25,6 +25,8 @@ double wall_clock()
     return std::chrono::duration<double>(now).count();
 }
 
+} // namespace
+
 //! One place on the bench.
 struct bench_place {
     bench_place(uint32_t address, std::optional<int> mimo_partner)
@@ -39,8 +41,6 @@ struct bench_place {
     std::unique_ptr<software_n210> radio;
     std::optional<emission> last_sent;
 };
-
-} // namespace
 
 struct lab::impl {
     double speed;

@@ -3,7 +3,9 @@ pkg_check_modules(CPPUNIT REQUIRED IMPORTED_TARGET cppunit)
 set(suites simd dsp coding frame estimation sync demapper receiver ofdma reference sdma registry
     channel radio lab link pool fuzz)
 list(TRANSFORM suites REPLACE ".+" "qa_\\0.cc" OUTPUT_VARIABLE sources)
-add_executable(qa_ofdmidma main.cc scene.cc ${sources} $<TARGET_OBJECTS:ofdmidma-messages>)
+# The fuzzers also take what reads PDUs and tags.
+add_executable(qa_ofdmidma main.cc scene.cc ${sources}
+    ../blocks/support/pdu.cc ../blocks/support/radio_clock.cc)
 target_link_libraries(qa_ofdmidma PRIVATE ofdmidma-core PkgConfig::CPPUNIT)
 foreach(suite IN LISTS suites)
     add_test(NAME qa_${suite} COMMAND qa_ofdmidma qa_${suite})

@@ -171,7 +171,7 @@ QA_TEST(an_index_table_takes_small_and_large_indices)
 
 QA_TEST(unknown_target_is_refused)
 {
-    assert_refused("portable", [] { set_simd_target("z80"); });
+    assert_refused(simd_targets().back(), [] { set_simd_target("z80"); });
 }
 
 } // namespace

@@ -28,7 +28,7 @@ QA_TEST(the_kernels_that_run_are_those_of_the_target_that_was_set)
     const std::map<std::string, int64_t> known{ { "avx512", HWY_AVX3 },
                                                 { "avx2", HWY_AVX2 },
                                                 { "sse4", HWY_SSE4 },
-                                                { "neon", HWY_NEON },
+                                                { "neon", HWY_BASELINE_NEON },
                                                 { "portable", HWY_STATIC_TARGET } };
     for (const std::string& name : simd_targets()) {
         set_simd_target(name);

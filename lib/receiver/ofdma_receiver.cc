@@ -11,7 +11,7 @@ constexpr int most_iterations = 10;
 constexpr float coupling_beyond_linear = 0.96F;
 constexpr float coupling_beyond_noise = 0.25F;
 //! A user that keeps less than this of its first power was only its neighbours' leakage.
-constexpr float ghost_share = 0.15F;
+constexpr float leakage_share = 0.15F;
 
 //! As the training symbol showed it.
 float noise_of(const user_receiver& user) { return user.channel().noise + 1e-5F; }
@@ -55,7 +55,7 @@ void ofdma_receiver::iterate()
     for (participant& user : d_participants)
         user.suspected = !user.receiver->decoded() &&
                          user.receiver->signal_power() <
-                             ghost_share * first_power.at(user.receiver->user());
+                             leakage_share * first_power.at(user.receiver->user());
 }
 
 void ofdma_receiver::start_linearly()

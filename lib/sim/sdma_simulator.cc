@@ -10,7 +10,7 @@
 namespace gr::ofdmidma {
 namespace {
 
-constexpr int users = sdma_design::users;
+constexpr int user_count = sdma_design::users;
 constexpr int block_bits = sdma_design::block_bits;
 constexpr int published_iterations = 10;
 
@@ -34,14 +34,14 @@ inner_curve(const sdma_design& design, double snr, const std::vector<double>& gi
     for (const double information : given) {
         splitmix random(1);
         gaussian_noise normal(random());
-        const grid<uint8_t> bits = random_bits(users, length, random);
+        const grid<uint8_t> bits = random_bits(user_count, length, random);
         const std::vector<float> priors =
             llrs_with(information, bits.data(), bits.size(), normal);
-        grid<float> llrs(users, length);
+        grid<float> llrs(user_count, length);
         link.send(bits, snr, random);
         for (int round = 0; round < (design.has_inner_code ? 3 : 2); round++) {
             link.detect();
-            for (int user = 0; user < users; user++)
+            for (int user = 0; user < user_count; user++)
                 link.exchange(user, &priors[size_t{ length } * user], llrs[user]);
         }
         curve.push_back(information_in(llrs.data(), bits.data(), bits.size()));
@@ -134,22 +134,22 @@ std::vector<int> sdma_simulator::try_block(sdma_link& link,
                                            splitmix random,
                                            std::vector<double>* trajectory)
 {
-    const grid<uint8_t> data = random_bits(users, block_bits / 2, random);
-    grid<uint8_t> coded(users, block_bits);
-    for (int user = 0; user < users; user++)
+    const grid<uint8_t> data = random_bits(user_count, block_bits / 2, random);
+    grid<uint8_t> coded(user_count, block_bits);
+    for (int user = 0; user < user_count; user++)
         d_outer->encode(data[user], coded[user]);
     link.send(coded, d_snr, random);
 
-    grid<float> llrs(users, block_bits);
-    grid<float> priors(users, block_bits);
-    grid<float> decided(users, block_bits / 2);
+    grid<float> llrs(user_count, block_bits);
+    grid<float> priors(user_count, block_bits);
+    grid<float> decided(user_count, block_bits / 2);
     const auto record = [&](const grid<float>& values) {
         if (trajectory != nullptr)
             trajectory->push_back(
                 information_in(values.data(), coded.data(), coded.size()));
     };
     const auto exchange = [&] {
-        for (int user = 0; user < users; user++)
+        for (int user = 0; user < user_count; user++)
             link.exchange(user, priors[user], llrs[user]);
     };
     // With no CRC, it stops once no bit is unreliable.
@@ -165,14 +165,14 @@ std::vector<int> sdma_simulator::try_block(sdma_link& link,
             record(llrs);
             priors = llrs;
             decided.fill(0);
-            for (int user = 0; user < users; user++)
+            for (int user = 0; user < user_count; user++)
                 d_outer->decode(decided[user], priors[user]);
             record(priors);
             exchange();
         }
     }
 
-    std::vector<int> wrong(users);
+    std::vector<int> wrong(user_count);
     for (int i = 0; i < data.size(); i++)
         wrong[i / data.columns()] +=
             (decided.data()[i] < 0) != (data.data()[i] == 1) ? 1 : 0;

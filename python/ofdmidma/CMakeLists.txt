@@ -16,6 +16,9 @@ pybind11_add_module(ofdmidma_python NO_EXTRAS
     bindings/usrp.cc
     bindings/virtual_radio.cc)
 target_link_libraries(ofdmidma_python PRIVATE gnuradio-ofdmidma)
+join_folders(ofdmidma_python bindings bindings)
+# They only pass calls on, and take far longer to compile at -O3.
+target_compile_options(ofdmidma_python PRIVATE $<$<CONFIG:Release>:-O1>)
 # The simulator is exported for the commands, and is no public interface.
 target_include_directories(ofdmidma_python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(ofdmidma_python PRIVATE OFDMIDMA_VERSION="${PROJECT_VERSION}")
