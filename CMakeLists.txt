@@ -1,4 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+# GNU Radio and pybind11 use FindPythonInterp, which newer CMakes keep only on request.
+# Boost is found by its own files.
+set(CMAKE_POLICY_DEFAULT_CMP0148 OLD)
+set(CMAKE_POLICY_DEFAULT_CMP0167 NEW)
 cmake_minimum_required(VERSION 3.20)
 project(gr-ofdmidma VERSION 0.1.0 LANGUAGES CXX C)
 

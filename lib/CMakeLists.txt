@@ -134,11 +134,18 @@ target_compile_options(ofdmidma-core PRIVATE
 target_link_libraries(ofdmidma-core PUBLIC
     gnuradio::gnuradio-fft Volk::volk Boost::headers PkgConfig::FFTW hwy::hwy fmt::fmt ZLIB::ZLIB Eigen3::Eigen)
 
-join_folders(ofdmidma-core simulation reference registry sim)
 join_folders(ofdmidma-core receiver estimation detection sync receiver)
 join_folders(ofdmidma-core kernels dsp coding estimation detection sync)
 join_folders(ofdmidma-core frame dsp coding frame channel)
+# These two do their heavy work in the folders above, so they are optimized less. They come last,
+# because the linker keeps the first copy of a template.
+join_folders(ofdmidma-core simulation reference registry sim)
 join_folders(ofdmidma-core link radio lab link)
+if(CMAKE_BUILD_TYPE STREQUAL Release AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    set_source_files_properties(
+        ${CMAKE_CURRENT_BINARY_DIR}/joined/simulation.cc ${CMAKE_CURRENT_BINARY_DIR}/joined/link.cc
+        PROPERTIES COMPILE_OPTIONS "-O1;-fstrict-aliasing;-ftree-vectorize;-fvect-cost-model=dynamic")
+endif()
 
 add_library(gnuradio-ofdmidma SHARED
     blocks/link/beacon_detector_impl.cc
@@ -171,6 +178,8 @@ set_target_properties(gnuradio-ofdmidma PROPERTIES
     SOVERSION ${PROJECT_VERSION_MAJOR})
 target_compile_features(gnuradio-ofdmidma PUBLIC cxx_std_17)
 join_folders(gnuradio-ofdmidma blocks blocks)
+# Or the bindings' slower copies of the standard library's templates would replace the library's.
+target_link_options(gnuradio-ofdmidma PRIVATE LINKER:-Bsymbolic-functions)
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-ofdmidma)
 write_basic_package_version_file(gnuradio-ofdmidmaConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
