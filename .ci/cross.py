@@ -14,8 +14,8 @@ from pathlib import Path
 
 def compiles(command: str) -> bool:
     words = shlex.split(command)
-    # Optimizing would take most of the time, and finds no error.
-    flags = [*words[1:words.index("-o")], "-O0", "-Werror", "-S", "-o", os.devnull]
+    # A warning is how a NEON vector that starts with no value shows.
+    flags = [*words[1:words.index("-o")], "-Werror", "-S", "-o", os.devnull]
     return subprocess.run(["aarch64-linux-gnu-g++", *flags, words[-1]]).returncode == 0
 
 

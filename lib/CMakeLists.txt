@@ -127,6 +127,8 @@ target_compile_definitions(ofdmidma-core PRIVATE gnuradio_ofdmidma_EXPORTS)
 # Other targets gain too little for their time to compile, and SVE's vectors cannot be members.
 target_compile_definitions(ofdmidma-core PUBLIC
     "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_BASELINE_NEON|HWY_EMU128|HWY_SCALAR)")
+# Or Highway 1.0 compiles NEON with the AES extension, which a Raspberry Pi 4 lacks.
+target_compile_definitions(ofdmidma-core PUBLIC TOOLCHAIN_MISS_SYS_AUXV_H)
 # Without fused multiply-adds every SIMD target rounds alike.
 target_compile_options(ofdmidma-core PRIVATE
     -ffp-contract=off -fno-math-errno -fno-trapping-math

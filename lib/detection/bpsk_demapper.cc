@@ -100,20 +100,25 @@ void demap_antennas(const demapper_input& in, llr_t* llrs)
 {
     for (int m = 0, i = 0; m < in.span.rows; m++) {
         for (int k = 0; k < in.span.columns; k += lanes, i += lanes) {
-            floats matched[users] = {};
-            floats overlap[users][users] = {};
+            floats matched[users];
+            floats overlap[users][users];
+            for (int u = 0; u < users; u++) {
+                matched[u] = splat(0.0F);
+                for (int v = 0; v < users; v++)
+                    overlap[u][v] = splat(0.0F);
+            }
             match_antennas<users>(in, m, k, i, matched, overlap);
             for (int v = 1; v < users; v++)
                 matched[v] += load(in.interferers[v - 1].extrinsic + i) * splat(0.5F);
-            floats plus = {};
-            floats minus = {};
+            floats plus = splat(0.0F);
+            floats minus = splat(0.0F);
 #pragma GCC unroll 8
             for (int signs = 0; signs < 1 << users; signs += 2) {
                 const auto sign = [&](int v) {
                     return (signs >> v & 1) == 0 ? 1.0F : -1.0F;
                 };
-                floats rest = {};
-                floats leaked = {};
+                floats rest = splat(0.0F);
+                floats leaked = splat(0.0F);
                 for (int u = 1; u < users; u++) {
                     rest += matched[u] * splat(sign(u));
                     leaked += overlap[u][0] * splat(sign(u));

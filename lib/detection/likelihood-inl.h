@@ -62,7 +62,8 @@ statistics_at_antenna(const demapper_input& in, bool joint, int m, int k, int i)
     const complexes own = gain_at(in.gain, 1, m, k);
     const complexes weighted = times(own, precision);
     complexes received = load(in.received + i);
-    pair_statistics seen{ {}, {}, dot(own, weighted), {}, {} };
+    const complexes zero = splat(gr_complex());
+    pair_statistics seen{ zero, zero, dot(own, weighted), zero.re, zero };
     if (joint) {
         const interferer& other = in.interferers[0];
         const complexes its = gain_at(other.gain, other.coupling, m, k);

@@ -88,7 +88,7 @@ struct axis {
         }
     }
 
-    floats prior[2] = {};
+    floats prior[2] = { splat(0.0F), splat(0.0F) };
     floats base[bits]; //!< Each level's prior, less the cost of its energy.
 };
 

@@ -3,6 +3,7 @@
 //
 // Every target must round alike, so kernels use no fused multiply-add, no approximate
 // reciprocal and no sum whose order depends on the vector's width.
+// On NEON, {} does not make a vector zero.
 
 #if defined(OFDMIDMA_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef OFDMIDMA_LANES_INL_H
@@ -128,6 +129,7 @@ HWY_INLINE floats dot(const complexes& a, const complexes& b)
 // Products of samples need not part the real and imaginary halves, which takes shuffles.
 #if HWY_TARGET == HWY_SCALAR
 constexpr int pair_lanes = 1;
+HWY_INLINE gr_complex zero_pairs() { return {}; }
 HWY_INLINE gr_complex load_pairs(const gr_complex* from) { return *from; }
 HWY_INLINE void store_pairs(gr_complex pairs, gr_complex* to) { *to = pairs; }
 HWY_INLINE float real_parts(gr_complex pairs) { return pairs.real(); }
@@ -138,6 +140,7 @@ HWY_INLINE gr_complex times_j(gr_complex pairs)
 }
 #else
 constexpr int pair_lanes = lanes / 2;
+HWY_INLINE floats zero_pairs() { return splat(0.0F); }
 HWY_INLINE floats load_pairs(const gr_complex* from)
 {
     return load(reinterpret_cast<const float*>(from));

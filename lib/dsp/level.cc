@@ -71,8 +71,8 @@ float repetition(const gr_complex* samples, int count, int lag)
     for (int first = 0; first + cell <= count; first += cell) {
         gr_complex sums[widest_vector / 2];
         for (int lane = 0; lane < widest_vector / 2; lane += pair_lanes) {
-            complex_pairs by_real{};
-            complex_pairs by_imaginary{};
+            complex_pairs by_real = zero_pairs();
+            complex_pairs by_imaginary = zero_pairs();
             for (int n = first + lane; n < first + cell; n += widest_vector / 2) {
                 const complex_pairs earlier = load_pairs(samples + n);
                 const complex_pairs later = load_pairs(samples + n + lag);

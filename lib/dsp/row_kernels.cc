@@ -32,8 +32,8 @@ void mix_terms(row_span span,
     std::copy_n(terms, term_count, own);
     for (int m = 0; m < span.rows; m++, out += span.columns) {
         for (ptrdiff_t k = 0; k < span.columns; k += pair_lanes) {
-            complex_pairs by_real{};
-            complex_pairs by_imaginary{};
+            complex_pairs by_real = zero_pairs();
+            complex_pairs by_imaginary = zero_pairs();
             for (int t = 0; t < term_count; t++) {
                 const complex_pairs samples = load_pairs(own[t].first_row + k);
                 const complex_pairs weights = load_pairs(own[t].weights + k);
