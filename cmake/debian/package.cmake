@@ -10,7 +10,8 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+# CPack can write this too, but warns of the bindings, which are no library.
+file(CONFIGURE OUTPUT shlibs CONTENT "libgnuradio-ofdmidma ${PROJECT_VERSION_MAJOR} ${PROJECT_NAME}\n")
 # The bindings fit one version of Python. GNU Radio Companion needs gir1.2-gtk-3.0.
 math(EXPR next_minor "${PYTHON_VERSION_MINOR} + 1")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
@@ -18,7 +19,7 @@ string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
     python3-numpy python3-tqdm python3-matplotlib python3-pyqtgraph
     python3-scipy python3-h5py python3-zstandard)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed, uhd-host")
-set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/shlibs
     ${CMAKE_CURRENT_LIST_DIR}/postinst ${CMAKE_CURRENT_LIST_DIR}/prerm ${CMAKE_CURRENT_LIST_DIR}/triggers)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/documents.cmake)
