@@ -1,4 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+# GNU Radio and pybind11 use FindPythonInterp, which newer CMakes keep only on request.
+# Boost is found by its own files.
+set(CMAKE_POLICY_DEFAULT_CMP0148 OLD)
+set(CMAKE_POLICY_DEFAULT_CMP0167 NEW)
 cmake_minimum_required(VERSION 3.20)
 project(gr-ofdmidma VERSION 0.1.0 LANGUAGES CXX C)
 
@@ -16,8 +20,10 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 include(CTest)
 include(cmake/FindGnuradioPython.cmake)
+include(cmake/join.cmake)
 
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(Boost 1.71 CONFIG REQUIRED COMPONENTS thread)
 find_package(hwy 1.0 REQUIRED)
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
@@ -38,7 +44,7 @@ add_subdirectory(apps)
 
 install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/ofdmidma)
-install(FILES README.md TYPE DOC)
+install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
 include(cmake/debian/package.cmake)
