@@ -63,7 +63,7 @@ class recording_source(gr.sync_block):
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
         count = None if self._finishing else self._repeat(output_items) or self._read(output_items)
         if self._serves_command:
-            return WORK_DONE if count is None else count
+            return (self._pad(output_items) or WORK_DONE) if count is None else count
         if count is None:
             # Once it is done, this block would not learn of a lock.
             while self._is_being_read() and not is_stopping():
@@ -104,6 +104,13 @@ class recording_source(gr.sync_block):
         if not self._serves_command:
             gr.logger("recording_source").error(self._error)
         return None
+
+    def _pad(self, outputs: list[Samples]) -> int:
+        count = min(len(outputs[0]), self._recording.zeros_after)
+        for out in outputs:
+            out[:count] = 0
+        self._recording.zeros_after -= count
+        return count
 
     def _repeat(self, outputs: list[Samples]) -> int:
         count = min(len(outputs[0]), self._to_repeat.shape[1])

@@ -78,7 +78,7 @@ class _Stretch:
         queue = [settings] + [
             replace(settings, profile=format.name, modulation=None) for format in _formats()
         ]
-        tried = set()
+        tried: set[str] = set()
         for trial in queue:
             format = trial.frame_format()
             if format.name in tried or (like and _family(like) != _family(format)):

@@ -44,12 +44,21 @@ def measure_signals(samples: Samples, families: list[frame_format]) -> Iterator[
     for like in families:
         for repetition in found:
             if repetition.lag / like.fft_size >= LEAST_RATIO:
-                yield from _signals_like(like, samples, repetition)
+                for centre in _centres(like, repetition):
+                    yield from _signals_like(like, samples, repetition, centre)
 
 
-def _signals_like(like: frame_format, samples: Samples, found: Repetition) -> Iterator[Signal]:
+def _centres(like: frame_format, found: Repetition) -> list[float]:
+    width = (np.ptp(like.used_carriers) + 1) / found.lag
+    centre = found.centre(width)
+    # If the signal fills the band, a fade can pass for its edge. It is then likely near the middle.
+    return [centre, 0] if width > 0.6 and abs(centre * found.lag) > _CENTRE_ERROR else [centre]
+
+
+def _signals_like(
+    like: frame_format, samples: Samples, found: Repetition, centre: float
+) -> Iterator[Signal]:
     ratio = found.lag / like.fft_size
-    centre = found.centre((np.ptp(like.used_carriers) + 1) / found.lag)
     # The frame that was seen began in its group, or before it.
     length = fft.next_fast_len(round(min(_FRAME_SAMPLES * ratio + GROUP_SAMPLES, len(samples))))
     first = max(min(found.end - length, len(samples) - length), 0)

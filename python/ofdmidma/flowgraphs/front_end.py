@@ -12,14 +12,29 @@ from gnuradio import blocks, gr
 from ..recordings.datatype import Samples
 
 _PHASES = 32
+# The FFT filter's buffers grow with the square of this.
+_MOST_DECIMATION = 16
+
+
+def _filters() -> Any:
+    """It is slow to import, and most recordings need no filter."""
+    from gnuradio import filter
+
+    return filter
 
 
 def _low_pass(gain: int, rate: float, width: float) -> list[float]:
     """The rate and the width are multiples of the signal's rate."""
-    from gnuradio import filter
-
     # The carriers reach 0.44 of the signal's rate, so nothing under 0.56 folds onto them.
-    return list(filter.firdes.low_pass_2(gain, rate, width / 2, 0.12, 60))
+    return list(_filters().firdes.low_pass_2(gain, rate, width / 2, 0.12, 60))
+
+
+@dataclass
+class Chain:
+    blocks: list[Any]
+    # In samples of the recording: its delay, and how many zeros push the last sample through.
+    delay: float = 0.0
+    held: int = 0
 
 
 @dataclass(frozen=True)
@@ -32,45 +47,44 @@ class FrontEnd:
     # The samples at which the signal moves, each with its distance from the offset from then on.
     moves: tuple[tuple[int, float], ...] = ()
 
-    def blocks(self) -> tuple[list[Any], float]:
-        """A chain of blocks, and its delay in samples of the recording."""
+    def chain(self) -> Chain:
         # Swapping I and Q is a conjugate and a constant phase.
-        chain = [blocks.conjugate_cc()] if self.swap_iq else []
+        chain = Chain([blocks.conjugate_cc()] if self.swap_iq else [])
         if self.moves:
-            chain.append(self._follower())
-        decimation = max(math.floor(self.ratio), 1)
-        delay = 0.0
-        if self.ratio != 1:
-            from gnuradio import filter
-        # Most of the work is then done at the lower rate.
+            chain.blocks.append(self._follower())
+        # One filter does most of the work, so that the rest runs at a lower rate.
+        decimation = min(max(math.floor(self.ratio), 1), _MOST_DECIMATION)
         if decimation > 1:
             taps = _low_pass(1, self.ratio, 1)
-            chain.append(filter.freq_xlating_fir_filter_ccf(decimation, taps, self.offset, 1))
-            delay += (len(taps) - 1) / 2
-        elif self.offset:
-            chain.append(blocks.rotator_cc(-2 * math.pi * self.offset))
+            band_pass = taps * np.exp(2j * np.pi * self.offset * np.arange(len(taps)))
+            chain.blocks.append(_filters().fft_filter_ccc(decimation, band_pass))
+            chain.delay += (len(taps) - 1) / 2
+            chain.held += decimation * chain.blocks[-1].output_multiple()
+        if self.offset:
+            chain.blocks.append(blocks.rotator_cc(-2 * math.pi * self.offset * decimation))
         if (rest := self.ratio / decimation) != 1:
             taps = _low_pass(_PHASES, _PHASES * rest, min(rest, 1))
-            chain.append(filter.pfb_arb_resampler_ccf(1 / rest, taps, _PHASES))
-            delay += decimation * (chain[-1].taps_per_filter() / 2 - 1)
-        return chain, delay
+            chain.blocks.append(_filters().pfb_arb_resampler_ccf(1 / rest, taps, _PHASES))
+            chain.delay += decimation * (chain.blocks[-1].taps_per_filter() / 2 - 1)
+        chain.held += 2 * math.ceil(chain.delay)
+        return chain
 
     def apply(self, samples: Samples) -> Samples:
         """Runs the chain over an array."""
-        chain, _ = self.blocks()
-        if not chain:
+        chain = self.chain()
+        if not chain.blocks:
             return samples
         graph = gr.top_block()
         # Files move samples far quicker than GNU Radio's vector blocks, which take Python lists.
         given, tuned = os.memfd_create("given"), os.memfd_create("tuned")
         with open(given, "w+b") as source, open(tuned, "rb") as result:
-            source.write(np.ascontiguousarray(samples).data)
+            source.write(np.pad(samples, (0, chain.held)).data)
             source.seek(0)
             size = gr.sizeof_gr_complex
             # These two blocks close the descriptors that they get.
             graph.connect(
                 blocks.file_descriptor_source(size, os.dup(given)),
-                *chain,
+                *chain.blocks,
                 blocks.file_descriptor_sink(size, os.dup(tuned)),
             )
             graph.run()

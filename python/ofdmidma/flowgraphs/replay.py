@@ -28,15 +28,18 @@ class Replay(Flowgraph):
         windowed = front_end.ratio == 1 and recording.window_samples >= format.frame_samples
         self.uplink = uplink_receiver(format, threads, options, recording.window_samples * windowed)
         for antenna in range(recording.channels):
-            chain, delay = front_end.blocks()
-            self.connect((self.source, antenna), *self.keep(chain), (self.uplink, antenna))
+            chain = self.keep(front_end.chain())
+            self.connect((self.source, antenna), *chain.blocks, (self.uplink, antenna))
+        recording.zeros_after = chain.held
         collector = packet_collector(self.uplink.receiver)
 
         def deliver() -> None:
             packets = collector.take()
             if front_end.ratio != 1:
                 packets = packet_batch(
-                    replace(packet, sample=max(round(packet.sample * front_end.ratio - delay), 0))
+                    replace(
+                        packet, sample=max(round(packet.sample * front_end.ratio - chain.delay), 0)
+                    )
                     for packet in Packet.all_in(packets)
                 )
             on_packets(packets)

@@ -9,7 +9,7 @@ import wave
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr, gr_unittest
+from gnuradio import blocks, gr, gr_unittest, ofdmidma
 from gnuradio.ofdmidma.recordings.reader import ARCHIVE_ERRORS, open_recording
 from support import CommandTest, contents, on_air, receive, resampled, wifi_burst
 
@@ -85,6 +85,14 @@ class qa_inputs(CommandTest):
             np.testing.assert_allclose(found, starts, atol=2)
         self.assert_refused("give --sample-rate", "decode", name, "--signal-rate", 4e6)
         self.assert_refused("outside", "decode", name, "--sample-rate", 4e6, "--offset", 3e6)
+
+    def test_a_frame_that_ends_with_a_wide_recording_is_whole(self):
+        format = ofdmidma.frame_format("u1-j128-r1")
+        burst = np.pad(ofdmidma.modulate(format, 0, b"last"), (500, 0))
+        for ratio in (3, 12, 40):
+            rates = ("--sample-rate", ratio, "--signal-rate", 1, "--profile", format.name)
+            rows = self.decoded(self.save(resampled(burst, ratio)), *rates)
+            self.assertIn((0, 0, b"last"), rows)
 
     def test_swapped_i_and_q(self):
         name = self.save(SAMPLES.imag + 1j * SAMPLES.real)

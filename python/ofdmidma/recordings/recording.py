@@ -48,6 +48,8 @@ class Recording:
     notes: list[str] = field(default_factory=list)
     # The start of a sample whose end has not come yet.
     leftover: bytes = b""
+    # So many zeros follow the last sample, to push it through filters.
+    zeros_after: int = 0
     excerpts: Optional[Excerpts] = None
     _room: bytearray = field(default_factory=bytearray)
 
