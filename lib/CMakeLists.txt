@@ -29,6 +29,7 @@ add_library(ofdmidma-core OBJECT
     frame/packet.cc
     frame/profiles.cc
     frame/symbol_grid.cc
+    frame/synthesizer.cc
     frame/training.cc
     frame/user_code.cc
     estimation/channel_fit.cc
@@ -41,6 +42,7 @@ add_library(ofdmidma-core OBJECT
     estimation/phase_estimator.cc
     estimation/ramp_estimator.cc
     estimation/ramp_kernels.cc
+    estimation/square_fit.cc
     estimation/static_estimator.cc
     estimation/tap_basis.cc
     estimation/tap_smoother.cc
@@ -68,6 +70,14 @@ add_library(ofdmidma-core OBJECT
     receiver/ofdma_receiver.cc
     receiver/sage_receiver.cc
     receiver/user_receiver.cc
+    crowd/canceller.cc
+    crowd/crowd_receiver.cc
+    crowd/frame_placer.cc
+    crowd/line_search.cc
+    crowd/member_decoder.cc
+    crowd/pilot_fold.cc
+    crowd/residual_stream.cc
+    crowd/stream_receiver.cc
     channel/delay_profile.cc
     channel/interpolator.cc
     channel/jakes_fader.cc
@@ -137,6 +147,7 @@ target_link_libraries(ofdmidma-core PUBLIC
     gnuradio::gnuradio-fft Volk::volk Boost::headers PkgConfig::FFTW hwy::hwy fmt::fmt ZLIB::ZLIB Eigen3::Eigen)
 
 join_folders(ofdmidma-core receiver estimation detection sync receiver)
+join_folders(ofdmidma-core crowd crowd)
 join_folders(ofdmidma-core kernels dsp coding estimation detection sync)
 join_folders(ofdmidma-core frame dsp coding frame channel)
 # These two do their heavy work in the folders above, so they are optimized less. They come last,

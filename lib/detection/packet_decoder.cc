@@ -93,6 +93,13 @@ void packet_decoder::decode(int passes, int most_passes)
     clear_erased_symbols();
 }
 
+void packet_decoder::assume(const std::vector<uint8_t>& bytes)
+{
+    d_result = unpack(d_bytes = bytes);
+    d_symbols.set_chips(d_code.chips_of(d_bytes));
+    d_variance = 0;
+}
+
 int packet_decoder::changed_bits() const
 {
     return differing_bits(d_bytes.data(), d_earlier_bytes.data(), d_bytes.size());

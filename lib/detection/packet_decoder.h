@@ -36,6 +36,8 @@ public:
     //! good CRC.
     void decode(int passes, int most_passes);
 
+    //! Takes a packet that is known to be good, in place of decoding it.
+    void assume(const std::vector<uint8_t>& bytes);
     //! How often decode() has run since reset().
     int decodes() const { return d_decodes; }
 

@@ -129,6 +129,12 @@ float mean_power(const gr_complex* samples, int count)
     return measure(samples, count).power;
 }
 
+float power_without_dc(const gr_complex* samples, int count)
+{
+    const level found = measure(samples, count);
+    return std::max(found.power - power(found.mean), 0.0F);
+}
+
 float normalize(const gr_complex* in, int count, gr_complex* out, bool keep_mean)
 {
     level found = measure(in, count);

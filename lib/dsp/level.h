@@ -9,6 +9,7 @@ namespace gr::ofdmidma {
 void copy_finite(const gr_complex* in, int count, gr_complex* out);
 
 float mean_power(const gr_complex* samples, int count);
+float power_without_dc(const gr_complex* samples, int count);
 
 /*!
  * \brief Copies samples less their mean, at unit power, with the care of copy_finite().

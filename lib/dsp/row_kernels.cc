@@ -152,7 +152,8 @@ void correlate_columns_of(row_span span,
             const auto x = load_symbols<real>(symbols, i);
             correlation = add(
                 correlation, times(times_conjugate(z, x), splat(std::conj(row_gain[m]))));
-            symbol_energy += dot(x, x);
+            symbol_energy += dot(x, x) * splat(row_gain[m].real() * row_gain[m].real() +
+                                               row_gain[m].imag() * row_gain[m].imag());
             received_energy += dot(z, z);
         }
         store(correlation, out.correlation + k);

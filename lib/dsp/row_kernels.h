@@ -56,7 +56,7 @@ void column_energies(row_span span, const gr_complex* received, float* out);
 //! Sums down each column k.
 struct column_sums {
     gr_complex* correlation; //!< received[m][k] conj(symbols[m][k]) conj(row_gain[m])
-    float* symbol_energy;    //!< |symbols[m][k]|^2
+    float* symbol_energy;    //!< |symbols[m][k] row_gain[m]|^2
     float* received_energy;  //!< |received[m][k]|^2
 };
 

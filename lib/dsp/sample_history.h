@@ -26,6 +26,8 @@ public:
         return d_samples.data() + (index - d_first);
     }
 
+    gr_complex* at(int64_t index) { return d_samples.data() + (index - d_first); }
+
     //! Makes room for more samples and says where to write them.
     gr_complex* extend(int count, int64_t oldest_needed);
 

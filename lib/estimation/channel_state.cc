@@ -7,6 +7,12 @@
 
 namespace gr::ofdmidma {
 
+void channel_state::apply_uneven_gains()
+{
+    for (size_t m = 0; uneven && m < phases.size(); m++)
+        phases[m] = unit(phases[m]) * uneven->gains[m];
+}
+
 channel_state steady_channel(const frame_format& format, double cfo, int bins)
 {
     channel_state channel;

@@ -5,12 +5,23 @@
 #include "dsp/row_kernels.h"
 #include "estimation/user_estimate.h"
 #include <gnuradio/ofdmidma/frame_format.h>
+#include <optional>
 
 namespace gr::ofdmidma {
 
 //! A channel that stands still keeps its response for a segment of this many OFDM
 //! symbols.
 constexpr int segment_symbols = 16;
+
+//! For a frame under others that cover only parts of it.
+struct uneven_noise {
+    //! What each OFDM symbol has been multiplied by, to make the noise in all alike.
+    std::vector<float> gains;
+    //! Whether another device sends on the same pilot carriers.
+    bool shares_pilots = false;
+    //! Whether the training is too weak to go by, so that square_fit must help.
+    bool needs_squares = false;
+};
 
 /*!
  * \brief All that is believed of the way from one user to one antenna.
@@ -23,7 +34,8 @@ constexpr int segment_symbols = 16;
  */
 struct channel_state {
     double cfo = 0; //!< In carrier spacings.
-    //! Unit phasors by OFDM symbol, which include the CFO's turn.
+    //! Unit phasors by OFDM symbol, which include the CFO's turn. With `uneven`, they
+    //! have the sizes of its gains.
     std::vector<gr_complex> phases;
     //! By FFT bin. There is one row for the frame, one for the preamble and each segment,
     //! or one for each OFDM symbol.
@@ -46,6 +58,9 @@ struct channel_state {
     //! The mean power on a carrier in the preamble.
     float coarse_power = 0;
 
+    //! Only static_estimator takes this. The CFO must then be known to a line's width.
+    std::optional<uneven_noise> uneven;
+
     //! The parameters of static_estimator.
     struct {
         double drift = 0;                     //!< See clock_drift.
@@ -61,6 +76,9 @@ struct channel_state {
         float rate = 0; //!< A tap's rms change in one OFDM symbol, over its size.
         float pilot_noise = 0;
     } fading;
+
+    //! Gives the phases the sizes of the gains, if there are any.
+    void apply_uneven_gains();
 
     int symbols() const { return static_cast<int>(phases.size()); }
     bool moves() const { return responses.rows() == symbols(); }

@@ -8,9 +8,6 @@
 namespace gr::ofdmidma {
 namespace {
 
-//! How far the CFO may lie from the synchronizer's, in carrier spacings.
-constexpr double cfo_reach = 0.2;
-
 constexpr int memory_count = 8;
 using by_memory = float __attribute__((vector_size(4 * memory_count), may_alias));
 
@@ -32,8 +29,11 @@ phase_estimator::phase_estimator(const frame_format& format)
 {
 }
 
-phase_estimator::cfo_estimate phase_estimator::find_cfo(
-    const std::vector<gr_complex>& correlations, double coarse_cfo, int harmonic)
+phase_estimator::cfo_estimate
+phase_estimator::find_cfo(const std::vector<gr_complex>& correlations,
+                          double coarse_cfo,
+                          int harmonic,
+                          double reach)
 {
     std::copy(correlations.begin(), correlations.end(), d_periodogram.sequence());
     const auto* const parts = reinterpret_cast<const float*>(d_periodogram.sequence());
@@ -41,25 +41,25 @@ phase_estimator::cfo_estimate phase_estimator::find_cfo(
     volk_32f_x2_dot_prod_32f(&energy, parts, parts, 2 * correlations.size());
     const double turns = harmonic * turns_per_symbol(d_format);
     const periodogram::line peak = d_periodogram.peak(d_periodogram.compute(),
-                                                      (coarse_cfo - cfo_reach) * turns,
-                                                      (coarse_cfo + cfo_reach) * turns);
+                                                      (coarse_cfo - reach) * turns,
+                                                      (coarse_cfo + reach) * turns);
     return { peak.frequency / turns, peak.height / (energy + 1e-20F) };
 }
 
-std::vector<gr_complex>
-phase_estimator::find_phases(const std::vector<gr_complex>& correlations, double cfo)
+std::vector<gr_complex> phase_estimator::find_phases(
+    const std::vector<gr_complex>& correlations, double cfo, bool is_steady)
 {
     std::vector<gr_complex> phases(correlations.size());
     cfo_phases(d_format, cfo, phases);
     vectorized([&] {
         for (size_t m = 0; m < phases.size(); m++)
             d_residual[m] = correlations[m] * std::conj(phases[m]);
-        smooth(phases);
+        smooth(phases, is_steady);
     });
     return phases;
 }
 
-void phase_estimator::smooth(std::vector<gr_complex>& phases)
+void phase_estimator::smooth(std::vector<gr_complex>& phases, bool is_steady)
 {
     const int ofdm_symbols = static_cast<int>(phases.size());
     by_memory re{};
@@ -90,7 +90,7 @@ void phase_estimator::smooth(std::vector<gr_complex>& phases)
     }
 
     int best = 0;
-    for (int i = 1; i < memory_count; i++)
+    for (int i = 1; i < memory_count && !is_steady; i++)
         best = score[i] > score[best] ? i : best;
     // The steady oscillator gives every OFDM symbol the same sum.
     const auto turn_of = [&](int m) {

@@ -23,23 +23,28 @@ public:
         float evidence;
     };
 
+    //! How far the CFO may lie from the synchronizer's.
+    static constexpr double usual_reach = 0.2;
+
     explicit phase_estimator(const frame_format& format);
 
     /*!
-     * \brief The strongest line within 0.2 of \p coarse_cfo.
+     * \brief The strongest line within \p reach of \p coarse_cfo.
      * \param harmonic 2 if the correlations are of squared symbols, which turn twice as
      * fast.
      */
     cfo_estimate find_cfo(const std::vector<gr_complex>& correlations,
                           double coarse_cfo,
-                          int harmonic = 1);
+                          int harmonic = 1,
+                          double reach = usual_reach);
 
     //! exp(j theta), smoothed as much as predicts each OFDM symbol best from the others.
     std::vector<gr_complex> find_phases(const std::vector<gr_complex>& correlations,
-                                        double cfo);
+                                        double cfo,
+                                        bool is_steady = false);
 
 private:
-    void smooth(std::vector<gr_complex>& phases);
+    void smooth(std::vector<gr_complex>& phases, bool is_steady);
 
     frame_format d_format;
     periodogram d_periodogram;

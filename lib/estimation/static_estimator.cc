@@ -23,6 +23,9 @@ constexpr float least_variance = 1e-5F;
 constexpr float pooled_symbols = 4;
 //! In nats.
 constexpr float evidence_for_lock = 14;
+//! Above this variance, the decoder knows too little of the symbols to guide the
+//! estimates.
+constexpr float unknown_data = 0.6F;
 
 //! Before any decoding a data segment's other symbols are 0, and need not be read.
 bool has_only_pilots(const observation& seen) { return seen.variance == 1; }
@@ -49,6 +52,7 @@ static_estimator::static_estimator(const frame_format& format, int user)
       d_segments(cut_into_segments(format, user)),
       d_phase(format),
       d_fit(format),
+      d_squares(format, user),
       d_drift(d_segments, format.fft_size()),
       d_weights(static_cast<int>(d_segments.size()), format.fft_size()),
       d_correlation(d_weights),
@@ -67,7 +71,7 @@ static_estimator::static_estimator(const frame_format& format, int user)
 channel_state static_estimator::estimate(const observation& seen, channel_state channel)
 {
     if (has_only_pilots(seen))
-        take_pilots(seen);
+        take_pilots(seen, channel.phases.data());
     if (channel.updates++ == 0)
         acquire(seen, channel);
     d_drift.set(channel.still.drift);
@@ -89,6 +93,13 @@ void static_estimator::acquire(const observation& seen, channel_state& channel)
         // The first response is the preamble's, not that of the middle of the frame.
         for (int bin = 0; bin < size; bin++)
             channel.still.response[bin] *= std::conj(d_drift.turn(0, bin));
+        if (!channel.uneven)
+            return;
+        // Under other frames the slot is too rough a guide, so the pilots are their own.
+        std::fill(channel.still.response.begin(), channel.still.response.end(), 0);
+        for (const int bin : bins_of(d_pilots, size))
+            channel.still.response[bin] =
+                d_total_correlation[1][bin] / (d_total_symbol_energy[1][bin] + 1e-20F);
     });
     turn_responses(channel);
 }
@@ -101,6 +112,10 @@ void static_estimator::update_phases(const observation& seen, channel_state& cha
         return;
     }
     correlate_symbols(seen, channel);
+    if (channel.uneven) {
+        update_phases_among_others(seen, channel);
+        return;
+    }
     const auto [cfo, evidence] = d_phase.find_cfo(d_by_symbol, channel.coarse_cfo);
     channel.cfo = cfo;
     channel.phases = d_phase.find_phases(d_by_symbol, cfo);
@@ -116,6 +131,48 @@ void static_estimator::update_phases(const observation& seen, channel_state& cha
     if (channel.locked)
         cfo_phases(
             d_format, channel.cfo = channel.coarse_cfo = squared.cfo, channel.phases);
+}
+
+//! Another device's pilots must not be taken for a better CFO, or for a wandering phase.
+void static_estimator::update_phases_among_others(const observation& seen,
+                                                  channel_state& channel)
+{
+    const uneven_noise& noise = channel.uneven.value();
+    for (size_t m = 0; m < d_by_symbol.size(); m++)
+        d_by_symbol[m] *= noise.gains[m];
+    const double line_width = 1 / (turns_per_symbol(d_format) * d_format.data_symbols());
+    channel.cfo = d_phase.find_cfo(d_by_symbol, channel.coarse_cfo, 1, line_width).cfo;
+    channel.phases = d_phase.find_phases(
+        d_by_symbol, channel.cfo, noise.shares_pilots && seen.variance > unknown_data);
+    channel.apply_uneven_gains();
+}
+
+//! Adds what the squares of the data tell to the measured response in d_scratch.
+void static_estimator::add_squares(const observation& seen, const channel_state& channel)
+{
+    const int size = d_format.fft_size();
+    Eigen::ArrayXcf squares = Eigen::ArrayXcf::Zero(size);
+    Eigen::ArrayXcf part(size);
+    float count = 1e-20F;
+    for (int s = 1; s < d_weights.rows(); s++) {
+        part.setZero();
+        for (int m = d_segments[s].first_row;
+             m < d_segments[s].first_row + d_segments[s].span.rows;
+             m++) {
+            const gr_complex turn = std::conj(channel.phases[m] * channel.phases[m]);
+            for (int bin = 0; bin < size; bin++)
+                part[bin] += seen.spectrum[m][bin] * seen.spectrum[m][bin] * turn;
+            count += power(turn);
+        }
+        for (int bin = 0; bin < size; bin++)
+            squares[bin] +=
+                part[bin] * std::conj(d_drift.turn(s, bin) * d_drift.turn(s, bin));
+    }
+    squares /= count;
+    const Eigen::ArrayXf powers =
+        Eigen::ArrayXf::Map(d_total_received_energy[1], size) / d_format.data_symbols();
+    d_squares.add(
+        squares.data(), powers.data(), count, { d_scratch.data(), d_precision.data() });
 }
 
 //! Correlates each OFDM symbol with the signal expected in it, weighted by the noise.
@@ -194,7 +251,7 @@ void static_estimator::correlate_segments(const observation& seen,
 }
 
 //! Reads all that the data segments tell without their symbols.
-void static_estimator::take_pilots(const observation& seen)
+void static_estimator::take_pilots(const observation& seen, const gr_complex* phases)
 {
     for (int s = 1; s < d_weights.rows(); s++) {
         const auto [first, span, time] = d_segments[s];
@@ -208,7 +265,7 @@ void static_estimator::take_pilots(const observation& seen)
             float energy = 0;
             for (int m = 0, i = 0; m < span.rows; m++, i += span.columns) {
                 d_pilot_cells[p][first + m] = received[i] * signs[i];
-                energy += signs[i] * signs[i];
+                energy += signs[i] * signs[i] * power(phases[first + m]);
             }
             d_symbol_energy[s][bin] = energy;
         }
@@ -233,11 +290,16 @@ void static_estimator::update_response(const observation& seen, channel_state& c
                               d_total_correlation[1][bin] * weights[1]) *
                              (d_precision[bin] > 0 ? 1 / d_precision[bin] : 0);
         }
+        const bool takes_squares = channel.uneven && channel.uneven->needs_squares &&
+                                   seen.variance > unknown_data &&
+                                   d_format.bits_per_symbol() == 1;
+        if (takes_squares)
+            add_squares(seen, channel);
         const float before = energy_of(response);
         d_fit.fit(d_scratch.data(), d_precision.data(), response.data());
         // Too large a gain makes the symbols too sure, and those make the next gain too
         // small. Going half the way ends the swing.
-        if (seen.variance > 0 && seen.variance < 1) {
+        if (seen.variance > 0 && seen.variance < 1 && !takes_squares) {
             // The means of a larger constellation tell its size only once they are nearly
             // sure.
             const bool holds = d_format.bits_per_symbol() > 1 && seen.variance > 0.3F;

@@ -4,6 +4,7 @@
 #include "estimation/channel_fit.h"
 #include "estimation/clock_drift.h"
 #include "estimation/phase_estimator.h"
+#include "estimation/square_fit.h"
 #include "estimation/user_estimator.h"
 
 namespace gr::ofdmidma {
@@ -29,7 +30,9 @@ private:
     void update_response(const observation& seen, channel_state& channel);
     void correlate_symbols(const observation& seen, const channel_state& channel);
     void square_symbols(const observation& seen, const channel_state& channel);
-    void take_pilots(const observation& seen);
+    void take_pilots(const observation& seen, const gr_complex* phases);
+    void update_phases_among_others(const observation& seen, channel_state& channel);
+    void add_squares(const observation& seen, const channel_state& channel);
     void correlate_segments(const observation& seen, const gr_complex* phases);
     double drift_between_pilots() const;
     double refined_drift(const channel_state& channel);
@@ -42,6 +45,7 @@ private:
     std::vector<segment> d_segments;
     phase_estimator d_phase;
     channel_fit d_fit;
+    square_fit d_squares;
     clock_drift d_drift;
 
     // By segment and bin.

@@ -27,6 +27,11 @@ public:
 
     //! Begins a frame, or begins it again. There is no waveform until reconstruct().
     void start(channel_state coarse);
+    void set_noise(const uneven_noise& noise)
+    {
+        d_channel.uneven = noise;
+        d_channel.apply_uneven_gains();
+    }
     void estimate(user_estimator& estimator, const observation& seen);
     const channel_state& channel() const { return d_channel; }
 

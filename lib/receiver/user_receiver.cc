@@ -80,6 +80,12 @@ user_receiver::residual_at(int antenna, const gr_complex* frame, const peers& ot
                                          branches(antenna, others));
 }
 
+void user_receiver::set_noise(const uneven_noise& noise)
+{
+    for (const auto& branch : d_branches)
+        branch->set_noise(noise);
+}
+
 void user_receiver::reconstruct()
 {
     for (const auto& branch : d_branches)

@@ -31,6 +31,7 @@ public:
 
     // Each of these is antenna_branch's, at every antenna.
     void separate(const gr_complex* frame, const peers& others);
+    void set_noise(const uneven_noise& noise);
     void reconstruct();
     const grid<gr_complex>&
     residual_at(int antenna, const gr_complex* frame, const peers& others);

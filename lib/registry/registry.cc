@@ -39,6 +39,12 @@ genie(const char* name, condition fits, bool combines = false, bool no_cfo = fal
              combines, no_cfo };
 }
 
+receiver_kind for_crowds(receiver_kind kind)
+{
+    kind.takes_crowds = true;
+    return kind;
+}
+
 bool is_idma(const frame_format& format)
 {
     return has_slots(format) || format.repetition() > 1;
@@ -67,8 +73,8 @@ const std::vector<receiver_kind>& kinds()
     constexpr bool without_cfo = true;
     // clang-format off
     static const std::vector<receiver_kind> all{
-        real<idma_receiver, true>("sage-ecm", has_slots, combines),
-        real<idma_receiver, false>("sage-ecm-static", has_slots, combines),
+        for_crowds(real<idma_receiver, true>("sage-ecm", has_slots, combines)),
+        for_crowds(real<idma_receiver, false>("sage-ecm-static", has_slots, combines)),
         real<wang_receiver, wang::sum_product>("sage-ecm-paper", has_slots),
         real<wang_receiver, wang::min_sum>("sage-min-sum", has_slots),
         real<wang_receiver, wang::one_shot>("one-shot", has_slots),

@@ -21,6 +21,9 @@ struct receiver_kind {
     //! The simulator gives it frames without CFOs.
     bool needs_no_cfo = false;
 
+    //! In a stream, it also decodes frames that overlap at any offset.
+    bool takes_crowds = false;
+
     //! It is told the truth, and so runs only in the simulator.
     bool is_genie_aided() const { return make_genie != nullptr; }
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/arrays.h"
 #include "channel/uplink_channel.h"
+#include "crowd/stream_receiver.h"
 #include "dsp/level.h"
 #include "dsp/require.h"
 #include "frame/antennas.h"
@@ -41,24 +42,47 @@ array_receiver::array_receiver(const frame_format& format,
                                const receiver_options& options)
     : d_format(format), d_options(options), d_receiver(make_receiver(format, options))
 {
+    if (find_receiver(format, options, false).takes_crowds)
+        d_stream = std::make_unique<stream_receiver>(format, options);
 }
 
 array_receiver::~array_receiver() = default;
 
 frame_detector& array_receiver::detector()
 {
-    return d_detector ? *d_detector : d_detector.emplace(d_format, d_options);
+    return d_detector ? *d_detector
+                      : d_detector.emplace(d_format, d_options, d_stream != nullptr);
 }
 
 std::vector<array_receiver::heard> array_receiver::search(const gr_complex* samples,
                                                           int64_t count)
 {
     std::vector<heard> all;
+    const auto add = [&](std::vector<user_result> results, int64_t copy_start) {
+        for (user_result& result : results)
+            all.push_back({ std::move(result), copy_start });
+    };
     const auto decode_found = [&] {
-        while (const std::optional<detected_frame> frame = detector().next())
-            for (user_result& result : d_receiver->decode(frame->samples.data(), *frame))
-                all.push_back({ std::move(result),
-                                static_cast<int64_t>(frame->sample) - frame->lead });
+        while (true) {
+            while (const std::optional<stream_piece> gap =
+                       d_stream ? detector().next_gap() : std::nullopt)
+                d_stream->push_gap(*gap);
+            std::optional<detected_frame> frame = detector().next();
+            if (!frame)
+                break;
+            const stream_piece copy =
+                stream_piece::of(static_cast<int64_t>(frame->sample) - frame->lead,
+                                 d_format.frame_samples(),
+                                 std::move(frame->samples));
+            const auto decode = [&] { return d_receiver->decode(copy.samples, *frame); };
+            d_stream ? d_stream->push_frame(frame->sample, copy, decode)
+                     : add(decode(), copy.first);
+        }
+    };
+    const auto take_settled = [&] {
+        for (heard_frame& frame :
+             d_stream ? d_stream->take() : std::vector<heard_frame>())
+            add(std::move(frame.results), frame.copy.first);
     };
     constexpr int64_t piece = 1 << 16;
     for (int64_t first = 0; first < count; first += piece) {
@@ -67,9 +91,13 @@ std::vector<array_receiver::heard> array_receiver::search(const gr_complex* samp
                             static_cast<int>(std::min(piece, count - first)),
                             a);
         decode_found();
+        take_settled();
     }
     detector().finish();
     decode_found();
+    if (d_stream)
+        d_stream->finish();
+    take_settled();
     detector().restart();
     return all;
 }

@@ -18,6 +18,8 @@ apply_channel(const frame_format& format,
               uint64_t seed,
               int antennas);
 
+class stream_receiver;
+
 class OFDMIDMA_API array_receiver
 {
 public:
@@ -44,6 +46,7 @@ private:
     receiver_options d_options;
     std::unique_ptr<frame_receiver> d_receiver;
     std::optional<frame_detector> d_detector;
+    std::unique_ptr<stream_receiver> d_stream; //!< Null unless the receiver takes crowds.
 };
 
 } // namespace gr::ofdmidma

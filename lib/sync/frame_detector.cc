@@ -19,7 +19,7 @@ std::unique_ptr<frame_search> search_for(const frame_format& format,
             "with the start given",
             format.name());
     checked_antennas(format, options.antennas);
-    require_within("max_cfo", options.max_cfo, 0.1, has_slots(format) ? 1.6 : 0.6);
+    require_within("max_cfo", options.max_cfo, 0.1, has_slots(format) ? 2.5 : 0.6);
     if (has_slots(format))
         return std::make_unique<slot_search>(format, options);
     return std::make_unique<training_search>(format);
@@ -28,11 +28,14 @@ std::unique_ptr<frame_search> search_for(const frame_format& format,
 } // namespace
 
 frame_detector::frame_detector(const frame_format& format,
-                               const receiver_options& options)
+                               const receiver_options& options,
+                               bool gives_gaps)
     : d_format(format),
+      d_gives_gaps(gives_gaps),
       d_search(search_for(format, options)),
       d_spurs(options.antennas),
-      d_histories(options.antennas, sample_history(d_search->samples_before()))
+      d_histories(options.antennas, sample_history(d_search->samples_before())),
+      d_gap(options.antennas)
 {
 }
 
@@ -67,10 +70,43 @@ void frame_detector::restart(int64_t first)
         history.restart(first);
     for (spur_canceller& spurs : d_spurs)
         spurs.restart();
+    for (std::vector<gr_complex>& gap : d_gap)
+        gap.clear();
     d_search->restart(first);
-    d_stream_start = first;
+    d_stream_start = d_gaps_from = first;
     d_stream_end = INT64_MAX;
     d_found.reset();
+}
+
+std::optional<stream_piece> frame_detector::next_gap()
+{
+    if (!d_found)
+        d_found = d_search->next(d_histories, d_stream_end);
+    const bool is_bounded = d_found || d_stream_end != INT64_MAX;
+    const int64_t free = d_found ? d_found->start
+                         : is_bounded
+                             ? d_stream_end
+                             : std::min(d_search->oldest_needed(), d_histories[0].end());
+    // A long gap is cut at fixed places. It leaves the histories early, which keeps them
+    // in the cache.
+    const int64_t longest = std::max(d_format.frame_samples(), 1 << 14);
+    const int64_t first = d_gaps_from - static_cast<int64_t>(d_gap[0].size());
+    const int64_t end = std::clamp(free, d_gaps_from, first + longest);
+    for (size_t a = 0; a < d_gap.size() && end > d_gaps_from; a++) {
+        d_gap[a].reserve(end - first < longest && is_bounded ? end - first : longest);
+        d_gap[a].insert(
+            d_gap[a].end(), d_histories[a].at(d_gaps_from), d_histories[a].at(end));
+    }
+    d_gaps_from = end;
+    if (end == first || (end - first < longest && !is_bounded))
+        return std::nullopt;
+
+    std::vector<gr_complex> samples = std::exchange(d_gap[0], {});
+    for (size_t a = 1; a < d_gap.size(); a++) {
+        samples.insert(samples.end(), d_gap[a].begin(), d_gap[a].end());
+        d_gap[a].clear();
+    }
+    return stream_piece::of(first, static_cast<int>(end - first), std::move(samples));
 }
 
 std::optional<detected_frame> frame_detector::next()
@@ -103,6 +139,7 @@ std::optional<detected_frame> frame_detector::next_in_place(const gr_complex*& s
     frame.lead = static_cast<int>(static_cast<int64_t>(frame.sample) - d_found->start);
     frame.evidence = d_found->evidence;
     frame.users = std::move(d_found->users);
+    d_gaps_from = std::max(d_gaps_from, d_found->start + d_format.frame_samples());
     d_found.reset();
     return frame;
 }
@@ -111,6 +148,7 @@ int64_t frame_detector::oldest_needed(const sample_history& history) const
 {
     return std::min({ d_search->oldest_needed(),
                       d_found ? d_found->start : INT64_MAX,
+                      d_gives_gaps ? d_gaps_from : INT64_MAX,
                       history.end() - spur_canceller::run_samples });
 }
 

@@ -3,6 +3,7 @@
 
 #include "dsp/spur_canceller.h"
 #include "sync/frame_search.h"
+#include "sync/stream_piece.h"
 #include <gnuradio/ofdmidma/receiver_options.h>
 #include <deque>
 
@@ -17,7 +18,8 @@ class frame_detector
 {
 public:
     explicit frame_detector(const frame_format& format,
-                            const receiver_options& options = {});
+                            const receiver_options& options = {},
+                            bool gives_gaps = false);
 
     //! Push as many for each antenna before the next call to anything else.
     void push(const gr_complex* samples, int count, int antenna = 0);
@@ -27,6 +29,10 @@ public:
 
     //! Forgets the stream, and counts on from \p first.
     void restart(int64_t first = 0);
+
+    //! The next samples that lie before the next frame and in no other. With
+    //! `gives_gaps`, call it until it gives none before each call for a frame.
+    std::optional<stream_piece> next_gap();
 
     //! The next frame, if the samples so far settle one. Call until it gives none.
     std::optional<detected_frame> next();
@@ -45,11 +51,14 @@ private:
     int64_t oldest_needed(const sample_history& history) const;
 
     frame_format d_format;
+    bool d_gives_gaps;
     std::unique_ptr<frame_search> d_search;
     std::deque<spur_canceller> d_spurs; //!< By antenna, like the next.
     frame_search::histories d_histories;
+    std::vector<std::vector<gr_complex>> d_gap; //!< So far, up to d_gaps_from.
     std::vector<gr_complex> d_joined;
     int64_t d_stream_start = 0;
+    int64_t d_gaps_from = 0;
     int64_t d_stream_end = INT64_MAX;
     std::optional<frame_search::find> d_found; //!< Waits here for its last sample.
 };

@@ -170,7 +170,7 @@ frame_locator::weigh(const gr_complex* slot, const pilot_line& line, float stron
         // A stronger user may bury the pilots, but each user has its slot to itself.
         const double rough =
             d_slots.rough_cfo(slot, d_samples.rows(), d_samples.columns());
-        for (const int turns : { 0, -1, 1, -2, 2 }) {
+        for (const int turns : { 0, -1, 1, -2, 2, -3, 3 }) {
             const double cfo = rough + turns / turns_per_symbol(d_format);
             const float evidence =
                 std::abs(cfo) <= d_max_cfo ? this->match(slot, cfo).evidence : 0;
@@ -215,24 +215,13 @@ slot_match frame_locator::match(const gr_complex* slot, double cfo)
     return all;
 }
 
-//! Every antenna's channel, at the input's level, and the timing that the best one gives.
 slot_meter::sounding frame_locator::sound(int start, int user, double cfo)
 {
-    slot_meter::sounding best{};
-    std::vector<gr_complex> channels;
-    double snr = 0;
-    const gr_complex* slot = window(start, slot_symbols * user);
-    for (int a = 0; a < d_samples.rows(); a++, slot += d_samples.columns()) {
-        slot_meter::sounding one = d_slots.sound(slot, cfo);
-        for (const gr_complex response : one.estimate.channel)
-            channels.push_back(response * d_rms[a]);
-        snr += from_db(one.estimate.snr_db);
-        if (a == 0 || one.estimate.snr_db > best.estimate.snr_db)
-            best = std::move(one);
-    }
-    best.estimate.channel = std::move(channels);
-    best.estimate.snr_db = to_db(snr);
-    return best;
+    return d_slots.sound_antennas(d_samples.rows(), cfo, [&](int antenna) {
+        return std::pair(window(start, slot_symbols * user) +
+                             ptrdiff_t{ antenna } * d_samples.columns(),
+                         d_rms[antenna]);
+    });
 }
 
 //! Moves the FFT windows to the middle of the room that all paths leave in the prefix.

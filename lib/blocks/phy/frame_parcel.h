@@ -2,9 +2,10 @@
 #pragma once
 
 #include "blocks/support/pdu.h"
+#include "sync/stream_piece.h"
 
-// Making a short frame's PDU and reading it again takes a tenth of its time. So while
-// only receivers listen, the synchronizer sends them its frames as they are.
+// Making a short frame's PDU and reading it again takes a tenth of its time. So the
+// synchronizer sends receivers its frames as they are.
 
 namespace gr::ofdmidma {
 
@@ -41,6 +42,29 @@ private:
 
     frame_format d_format;
     frame_message d_content;
+};
+
+//! What receivers get from a synchronizer that watches a whole stream: the samples
+//! between the frames too, since frames that it could not find may lie there.
+struct stream_parcel : pmt::pmt_base {
+    stream_parcel(frame_format format,
+                  int antennas,
+                  std::vector<stream_piece> gaps,
+                  pmt::pmt_t frame,
+                  bool ends_stream)
+        : format(std::move(format)),
+          antennas(antennas),
+          gaps(std::move(gaps)),
+          frame(std::move(frame)),
+          ends_stream(ends_stream)
+    {
+    }
+
+    frame_format format;
+    int antennas;
+    std::vector<stream_piece> gaps;
+    pmt::pmt_t frame; //!< The frame_parcel after those, or null.
+    bool ends_stream;
 };
 
 } // namespace gr::ofdmidma

@@ -8,6 +8,7 @@ namespace gr::ofdmidma {
 void packet_collector::add(std::vector<user_result> packets)
 {
     const std::lock_guard lock(d_mutex);
+    d_frames += packets.empty() ? 0 : 1;
     for (user_result& packet : packets) {
         d_bytes += sizeof(packet) + packet.data().size();
         d_packets.push_back(std::move(packet));

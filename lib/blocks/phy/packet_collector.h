@@ -19,6 +19,8 @@ public:
     void add(std::vector<user_result> packets);
     OFDMIDMA_API std::vector<user_result> take();
 
+    //! How many there have been. Users that arrive together make one.
+    uint64_t frames() const { return d_frames; }
     //! Stopping the flowgraph ends the wait.
     void wait_for_room() const;
 
@@ -26,6 +28,7 @@ private:
     std::mutex d_mutex;
     std::vector<user_result> d_packets;
     std::atomic<size_t> d_bytes = 0;
+    std::atomic<uint64_t> d_frames = 0;
 };
 
 //! Call it before the flowgraph starts. The receiver then sends nothing on its ports.

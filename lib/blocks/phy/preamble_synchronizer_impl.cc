@@ -4,6 +4,7 @@
 #include "blocks/support/flow_control.h"
 #include "blocks/support/sample_vectors.h"
 #include "blocks/support/shared_counters.h"
+#include "frame/training.h"
 #include "sync/window_detector.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ofdmidma/preamble_synchronizer.h>
@@ -32,7 +33,8 @@ public:
                     io_signature::make(0, 0, 0)),
           d_format(format),
           d_live(options.live && window_samples == 0),
-          d_detector(format, options),
+          d_gives_gaps(window_samples == 0 && has_slots(format)),
+          d_detector(format, options, d_gives_gaps),
           d_vectors(options.antennas * format.frame_samples())
     {
         for (int port = 0; port < options.antennas; port++)
@@ -95,6 +97,8 @@ public:
 
         d_detector.finish();
         publish_found();
+        if (d_gives_gaps)
+            send(nullptr, true);
         d_detector.restart();
         wait_for_subscribers(*this, 0);
         return WORK_DONE;
@@ -134,56 +138,77 @@ private:
     void publish_found()
     {
         const gr_complex* samples = nullptr;
-        while (std::optional<detected_frame> frame = d_detector.next_in_place(samples))
+        while (true) {
+            while (std::optional<stream_piece> gap =
+                       d_gives_gaps ? d_detector.next_gap() : std::nullopt) {
+                d_gaps.push_back(std::move(*gap));
+                if (d_gaps.back().count >= d_format.frame_samples() && make_room())
+                    send(nullptr);
+            }
+            std::optional<detected_frame> frame = d_detector.next_in_place(samples);
+            if (!frame)
+                return;
             publish(std::move(*frame), samples);
+        }
     }
 
     void publish(detected_frame frame, const gr_complex* samples)
     {
         d_found += frame.evidence > 0 ? 1 : 0;
-        if (!d_live) {
-            const size_t most = std::max(max_queued_frames,
-                                         max_queued_samples / d_format.frame_samples());
-            // A look at the queue costs 1% of a short frame's time.
-            const size_t between_looks = most / max_queued_frames;
-            if (d_published++ % between_looks == 0)
-                wait_for_subscribers(*this, d_port, most + 1 - between_looks);
-        } else if (backlog(*this, d_port) > max_queued_frames) {
-            if (d_dropped++ == 0)
-                d_logger->warn("the receiver cannot keep up, so frames are dropped; "
-                               "frames_dropped() counts them");
-            return;
-        }
-        const auto parcel = std::make_shared<frame_parcel>(
-            d_format, frame_message{ std::move(frame), d_vectors.copy_of(samples) });
-        message_port_pub(d_port, only_receivers_listen() ? parcel : parcel->pdu());
+        if (make_room())
+            send(std::make_shared<frame_parcel>(
+                d_format, frame_message{ std::move(frame), d_vectors.copy_of(samples) }));
+        else if (d_dropped++ == 0)
+            d_logger->warn("the receiver cannot keep up, so frames are dropped; "
+                           "frames_dropped() counts them");
     }
 
-    bool only_receivers_listen()
+    //! A live stream cannot wait, and loses its next message if there is no room.
+    bool make_room()
     {
-        // Any change makes a new list.
-        const pmt::pmt_t subscribers = message_subscribers(d_port);
-        if (subscribers != d_subscribers) {
-            d_subscribers = subscribers;
-            const std::vector<subscriber> all = subscribers_of(*this, d_port);
-            d_only_receivers =
-                std::all_of(all.begin(), all.end(), [](const subscriber& each) {
-                    return dynamic_cast<sage_ecm_receiver*>(each.block.get()) != nullptr;
-                });
+        if (d_live && backlog(*this, d_port) > max_queued_frames) {
+            d_gaps.clear();
+            return false;
         }
-        return d_only_receivers;
+        const size_t most =
+            std::max(max_queued_frames, max_queued_samples / d_format.frame_samples());
+        // A look at the queue costs 1% of a short frame's time.
+        const size_t between_looks = most / max_queued_frames;
+        if (!d_live && d_published++ % between_looks == 0)
+            wait_for_subscribers(*this, d_port, most + 1 - between_looks);
+        return true;
+    }
+
+    //! Receivers get parcels, and other blocks get the frames as PDUs.
+    void send(const std::shared_ptr<frame_parcel>& frame, bool ends_stream = false)
+    {
+        pmt::pmt_t parcel = frame;
+        if (d_gives_gaps)
+            parcel = std::make_shared<stream_parcel>(d_format,
+                                                     static_cast<int>(d_inputs.size()),
+                                                     std::exchange(d_gaps, {}),
+                                                     frame,
+                                                     ends_stream);
+        pmt::pmt_t pdu;
+        for (const subscriber& each : subscribers_of(*this, d_port)) {
+            if (dynamic_cast<sage_ecm_receiver*>(each.block.get()) != nullptr)
+                each.block->_post(each.port, parcel);
+            else if (frame && each.block)
+                each.block->_post(each.port, pdu = pdu ? pdu : frame->pdu());
+        }
     }
 
     const pmt::pmt_t d_port = pmt::mp("frames");
     frame_format d_format;
     bool d_live;
+    bool d_gives_gaps;
     frame_detector d_detector;
     std::optional<window_detector> d_windows;
     sample_vectors d_vectors;
     std::vector<stream_reader> d_inputs;
     shared_counters d_faults{};
-    pmt::pmt_t d_subscribers;
-    bool d_only_receivers = false;
+    std::vector<stream_piece>
+        d_gaps; //!< They go with the next frame, unless that is far.
     uint64_t d_published = 0;
     std::atomic<uint64_t> d_found = 0;
     std::atomic<uint64_t> d_dropped = 0;

@@ -4,6 +4,7 @@
 #include "blocks/phy/packet_collector.h"
 #include "blocks/support/flow_control.h"
 #include "blocks/support/pdu.h"
+#include "crowd/stream_receiver.h"
 #include "dsp/require.h"
 #include "registry/registry.h"
 #include <gnuradio/io_signature.h>
@@ -35,11 +36,12 @@ public:
                     io_signature::make(0, 0, 0),
                     io_signature::make(0, 0, 0)),
           d_format(format),
-          d_live(options.live),
-          d_antennas(options.antennas)
+          d_options(options)
     {
         for (int left = thread_count(threads); left > 0; left--)
             d_receivers.push_back(make_receiver(format, options));
+        if (find_receiver(format, options, false).takes_crowds)
+            d_stream.emplace(format, options);
         message_port_register_in(d_frames);
         message_port_register_out(d_packets);
         message_port_register_out(d_failed);
@@ -65,17 +67,8 @@ public:
     {
         d_pool.emplace(
             static_cast<int>(d_receivers.size()),
-            [this](int thread, const job& message) {
-                const bool behind = d_live && nmsgs(d_frames) > backlog_that_hurries;
-                d_hurried += behind ? 1 : 0;
-                d_receivers[thread]->limit_iterations(behind ? hurried_iterations
-                                                             : INT_MAX);
-                size_t length = 0;
-                const gr_complex* const samples =
-                    pmt::c32vector_elements(message->samples, length);
-                return outcome{ message->samples,
-                                message->frame.sample,
-                                d_receivers[thread]->decode(samples, message->frame) };
+            [this](int thread, const job& given) {
+                return work_on(given, *d_receivers[thread]);
             },
             [this](outcome done) { deliver(std::move(done)); });
         return block::start();
@@ -88,17 +81,28 @@ public:
     }
 
 private:
-    using job = std::shared_ptr<const frame_message>;
-    struct outcome {
-        pmt::pmt_t samples;
-        uint64_t start;
-        std::vector<user_result> results;
+    struct job {
+        std::shared_ptr<const frame_message> frame; //!< Either may be null.
+        std::shared_ptr<const stream_parcel> stream;
     };
 
-    void submit(const pmt::pmt_t& pdu)
+    struct outcome {
+        job given;
+        int most_iterations;
+        std::optional<std::vector<user_result>> results;
+    };
+
+    void submit(const pmt::pmt_t& message)
     {
+        job next{ nullptr, std::dynamic_pointer_cast<const stream_parcel>(message) };
+        const pmt::pmt_t frame = next.stream ? next.stream->frame : message;
+        if (next.stream && (!d_stream || !(next.stream->format == d_format) ||
+                            next.stream->antennas != d_options.antennas))
+            next.stream.reset();
         try {
-            d_pool->submit(frame_parcel::open(d_format, pdu, d_antennas));
+            next.frame =
+                frame ? frame_parcel::open(d_format, frame, d_options.antennas) : nullptr;
+            d_pool->submit(std::move(next));
         } catch (const std::invalid_argument& cause) {
             d_refused++;
             d_logger->error("refused a frame: {}", cause.what());
@@ -111,26 +115,80 @@ private:
             wait_for_subscribers(*this, max_queued_reports);
     }
 
-    void deliver(outcome done)
+    stream_piece copy_in(const frame_message& message) const
     {
-        for (const user_result& result : done.results)
-            (result.content ? d_decoded : d_failures)++;
-        if (d_collector)
-            d_collector->add(std::move(done.results));
-        else
-            publish(done);
+        size_t length = 0;
+        return { static_cast<int64_t>(message.frame.sample) - message.frame.lead,
+                 d_format.frame_samples(),
+                 pmt::c32vector_elements(message.samples, length),
+                 message.samples };
     }
 
-    void publish(const outcome& done)
+    outcome work_on(const job& given, frame_receiver& receiver)
     {
+        const bool behind = d_options.live && nmsgs(d_frames) > backlog_that_hurries;
+        d_hurried += behind && given.frame ? 1 : 0;
+        outcome done{ given, behind ? hurried_iterations : INT_MAX, std::nullopt };
+        if (given.frame && !(given.stream && d_is_crowded))
+            done.results = decode(done, receiver);
+        return done;
+    }
+
+    std::vector<user_result> decode(const outcome& due, frame_receiver& receiver) const
+    {
+        receiver.limit_iterations(due.most_iterations);
+        return receiver.decode(copy_in(*due.given.frame).samples, due.given.frame->frame);
+    }
+
+    void deliver(outcome done)
+    {
+        const auto& [frame, parcel] = done.given;
+        if (!parcel || !d_stream) {
+            if (frame && done.results)
+                give_out(std::move(*done.results),
+                         frame->frame.sample,
+                         [&samples = frame->samples] { return samples; });
+            return;
+        }
+        d_stream->limit_iterations(done.most_iterations);
+        for (const stream_piece& gap : parcel->gaps)
+            d_stream->push_gap(gap);
+        if (frame)
+            d_stream->push_frame(frame->frame.sample, copy_in(*frame), [&] {
+                if (!done.results && !d_late_receiver)
+                    d_late_receiver = make_receiver(d_format, d_options);
+                return done.results ? std::move(*done.results)
+                                    : decode(done, *d_late_receiver);
+            });
+        if (parcel->ends_stream)
+            d_stream->finish();
+        d_is_crowded = d_stream->is_crowded();
+        for (heard_frame& heard : d_stream->take())
+            give_out(std::move(heard.results), heard.sample, [&] {
+                return pmt::init_c32vector(static_cast<size_t>(heard.copy.count) *
+                                               d_options.antennas,
+                                           heard.copy.samples);
+            });
+    }
+
+    void give_out(std::vector<user_result> results,
+                  uint64_t sample,
+                  const std::function<pmt::pmt_t()>& samples)
+    {
+        for (const user_result& result : results)
+            (result.content ? d_decoded : d_failures)++;
+        if (d_collector) {
+            d_collector->add(std::move(results));
+            return;
+        }
         // All are made first, so that one wake of the subscriber takes them all.
-        std::vector<pmt::pmt_t> packets(done.results.size());
+        std::vector<pmt::pmt_t> packets(results.size());
         for (size_t i = 0; i < packets.size(); i++)
-            packets[i] = to_pdu(done.results[i]);
+            packets[i] = to_pdu(results[i]);
         for (size_t i = 0; i < packets.size(); i++)
-            message_port_pub(done.results[i].content ? d_packets : d_failed, packets[i]);
+            message_port_pub(results[i].content ? d_packets : d_failed, packets[i]);
         if (!pmt::is_null(message_subscribers(d_reports)))
-            message_port_pub(d_reports, to_report(done.samples, done.start, packets));
+            message_port_pub(d_reports, to_report(samples(), sample, packets));
     }
 
     const pmt::pmt_t d_frames = pmt::mp("frames");
@@ -138,9 +196,13 @@ private:
     const pmt::pmt_t d_failed = pmt::mp("failed");
     const pmt::pmt_t d_reports = pmt::mp("reports");
     frame_format d_format;
-    bool d_live;
-    int d_antennas;
+    receiver_options d_options;
     std::vector<std::unique_ptr<frame_receiver>> d_receivers;
+    // Only the delivery of the jobs uses these two, which goes one by one.
+    std::optional<stream_receiver> d_stream;
+    std::unique_ptr<frame_receiver> d_late_receiver;
+    //! While it is set, a frame is decoded only if d_stream turns out to want it.
+    std::atomic<bool> d_is_crowded = false;
     std::shared_ptr<packet_collector> d_collector;
     uint64_t d_taken = 0;
     std::atomic<uint64_t> d_decoded = 0;

@@ -151,4 +151,24 @@ slot_meter::sounding slot_meter::sound(const gr_complex* window, double cfo)
     return { user, last_delay };
 }
 
+slot_meter::sounding
+slot_meter::sound_antennas(int antennas, double cfo, const window_at& window)
+{
+    sounding best{};
+    std::vector<gr_complex> channels;
+    double snr = 0;
+    for (int a = 0; a < antennas; a++) {
+        const auto [samples, rms] = window(a);
+        sounding one = sound(samples, cfo);
+        for (const gr_complex response : one.estimate.channel)
+            channels.push_back(response * rms);
+        snr += from_db(one.estimate.snr_db);
+        if (a == 0 || one.estimate.snr_db > best.estimate.snr_db)
+            best = std::move(one);
+    }
+    best.estimate.channel = std::move(channels);
+    best.estimate.snr_db = to_db(snr);
+    return best;
+}
+
 } // namespace gr::ofdmidma

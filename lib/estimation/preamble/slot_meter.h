@@ -3,6 +3,7 @@
 
 #include "estimation/channel_fit.h"
 #include "estimation/user_estimate.h"
+#include <functional>
 
 namespace gr::ofdmidma {
 
@@ -42,6 +43,12 @@ public:
     slot_match match(const gr_complex* window, double cfo);
 
     sounding sound(const gr_complex* window, double cfo);
+
+    //! Each antenna's FFT window, and what its samples were divided by.
+    using window_at = std::function<std::pair<const gr_complex*, float>(int antenna)>;
+    //! Every antenna's channel, at the input's level, and the timing that the best one
+    //! gives.
+    sounding sound_antennas(int antennas, double cfo, const window_at& window);
 
 private:
     void combine_symbols(const gr_complex* window, double cfo);

@@ -153,6 +153,7 @@ void bind_packets(py::module& module)
     py::class_<packet_collector, std::shared_ptr<packet_collector>>(module,
                                                                     "packet_collector")
         .def(py::init(&collect_packets))
+        .def("frames", &packet_collector::frames)
         .def("take", [](packet_collector& self) { return packet_batch{ self.take() }; });
 
     py::class_<packet_summary>(module, "packet_summary")

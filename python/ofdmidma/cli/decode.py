@@ -178,7 +178,7 @@ class _Decoding:
 
     def counts(self) -> tuple[int, int]:
         """The samples read, and the frames found."""
-        return self._replay.source.samples_read, self._replay.uplink.synchronizer.frames_found()
+        return self._replay.source.samples_read, self._replay.collector.frames()
 
     def run(self, watch: Optional[Watch]) -> Optional[Settings]:
         """Shows nothing, and returns better settings, if the watch finds some in time."""

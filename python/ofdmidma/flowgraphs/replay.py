@@ -31,7 +31,7 @@ class Replay(Flowgraph):
             chain = self.keep(front_end.chain())
             self.connect((self.source, antenna), *chain.blocks, (self.uplink, antenna))
         recording.zeros_after = chain.held
-        collector = packet_collector(self.uplink.receiver)
+        self.collector = collector = packet_collector(self.uplink.receiver)
 
         def deliver() -> None:
             packets = collector.take()
