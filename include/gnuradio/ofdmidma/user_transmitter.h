@@ -22,12 +22,15 @@ public:
      * \param amplitude      Scales the burst. At 1/8 no sample can leave the range ±1.
      * \param gap            Zeros that end each burst, and count in its length.
      * \param length_tag_key The tag on a burst's first sample.
+     * \param fill_idle      Sends untagged zeros while no payload waits, and never ends.
+     *                       A block that adds users up then waits for none of them.
      */
     static sptr make(const frame_format& format,
                      int user,
                      float amplitude = 1.0F,
                      int gap = 0,
-                     const std::string& length_tag_key = "packet_len");
+                     const std::string& length_tag_key = "packet_len",
+                     bool fill_idle = false);
 
     virtual uint64_t bursts_sent() const = 0;
     virtual uint64_t payloads_refused() const = 0;

@@ -19,13 +19,15 @@ public:
                           int user,
                           float amplitude,
                           int gap,
-                          const std::string& length_tag_key)
+                          const std::string& length_tag_key,
+                          bool fill_idle)
         : gr::sync_block("user_transmitter",
                          io_signature::make(0, 0, 0),
                          io_signature::make(1, 1, sizeof(gr_complex))),
           d_modulator(format, user, amplitude),
           d_gap(gap),
-          d_length_key(pmt::mp(length_tag_key))
+          d_length_key(pmt::mp(length_tag_key)),
+          d_fill_idle(fill_idle)
     {
         require(gap >= 0, "gap must be at least 0, not {}", gap);
         message_port_register_in(d_port);
@@ -39,9 +41,11 @@ public:
              gr_vector_const_void_star& /*input_items*/,
              gr_vector_void_star& output_items) override
     {
-        if (!d_output.busy() && !start_burst())
-            return 0;
-        return d_output.write(output_items[0], noutput_items);
+        if (d_output.busy() || start_burst())
+            return d_output.write(output_items[0], noutput_items);
+        const int zeros = d_fill_idle ? noutput_items : 0;
+        std::fill_n(static_cast<gr_complex*>(output_items[0]), zeros, 0);
+        return zeros;
     }
 
 private:
@@ -84,6 +88,7 @@ private:
     modulator d_modulator;
     int d_gap;
     pmt::pmt_t d_length_key;
+    bool d_fill_idle;
     std::deque<pmt::pmt_t> d_waiting;
     burst_output d_output;
     uint16_t d_seq = 0;
@@ -97,10 +102,11 @@ user_transmitter::sptr user_transmitter::make(const frame_format& format,
                                               int user,
                                               float amplitude,
                                               int gap,
-                                              const std::string& length_tag_key)
+                                              const std::string& length_tag_key,
+                                              bool fill_idle)
 {
     return gnuradio::make_block_sptr<user_transmitter_impl>(
-        format, user, amplitude, gap, length_tag_key);
+        format, user, amplitude, gap, length_tag_key, fill_idle);
 }
 
 } // namespace gr::ofdmidma

@@ -73,7 +73,8 @@ void bind_blocks(py::module& module)
              "user"_a,
              "amplitude"_a = 1.0F,
              "gap"_a = 0,
-             "length_tag_key"_a = "packet_len")
+             "length_tag_key"_a = "packet_len",
+             "fill_idle"_a = false)
         .def("bursts_sent", &user_transmitter::bursts_sent)
         .def("payloads_refused", &user_transmitter::payloads_refused);
 

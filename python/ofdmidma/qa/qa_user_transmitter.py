@@ -3,7 +3,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, gr_unittest, ofdmidma
 from gnuradio.ofdmidma.flowgraphs.messages import payload_pdu, post_done
-from support import DATA, LAB2, post
+from support import DATA, LAB2, post, wait_until
 
 
 def transmit(transmitter, messages):
@@ -59,6 +59,32 @@ class qa_user_transmitter(gr_unittest.TestCase):
         transmitter = ofdmidma.user_transmitter(LAB2, 0)
         transmit(transmitter, [numbered(b"x", None), payload_pdu(b"good")])
         self.assertEqual((transmitter.bursts_sent(), transmitter.payloads_refused()), (1, 1))
+
+    def test_with_idle_time_filled_a_late_or_silent_user_holds_nobody_up(self):
+        graph, add, sink = gr.top_block(), blocks.add_cc(), blocks.vector_sink_c()
+        users = [ofdmidma.user_transmitter(LAB2, user, fill_idle=True) for user in (0, 1, 1)]
+        for port, user in enumerate(users):
+            graph.connect(user, (add, port))
+        graph.connect(add, blocks.throttle(gr.sizeof_gr_complex, 5e5), sink)
+        early, late, _ = users
+        post(early, "payloads", payload_pdu(b"early"))
+        post_done(early)
+        graph.start()
+        try:
+            wait_until(lambda: sink.nitems_read(0) > 2 * LAB2.frame_samples)
+            post(late, "payloads", payload_pdu(b"late"))
+            wait_until(lambda: late.bursts_sent())
+            end = late.nitems_written(0) + LAB2.frame_samples
+            wait_until(lambda: sink.nitems_read(0) > end)
+        finally:
+            graph.stop()
+            graph.wait()
+
+        samples = np.array(sink.data(), np.complex64)
+        expected = np.zeros_like(samples)
+        for user, (tag, payload) in enumerate(zip(sink.tags(), (b"early", b"late"), strict=True)):
+            expected[tag.offset:][: LAB2.frame_samples] = ofdmidma.modulate(LAB2, user, payload)
+        np.testing.assert_array_equal(samples, expected)
 
     def test_unusable_parameters_name_their_cause(self):
         for cause, arguments in {"user": [2], "amplitude": [0, 0], "gap": [0, 1, -1]}.items():
