@@ -41,6 +41,16 @@ foreach(source IN LISTS sources)
 endforeach()
 
 if(BUILD_TESTING)
+    # Without SoapySDR's headers, the tests on this module are skipped.
+    find_package(SoapySDR CONFIG QUIET)
+    if(SoapySDR_FOUND)
+        add_library(soapy_file_radio MODULE qa/soapy_file_radio.cc)
+        target_link_libraries(soapy_file_radio PRIVATE SoapySDR)
+        target_compile_options(soapy_file_radio PRIVATE -O0)
+        set_target_properties(soapy_file_radio PROPERTIES
+            LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/soapy)
+    endif()
+
     file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py)
     set(environment
         PYTHONPATH=${BUILD_PYTHON_DIR}

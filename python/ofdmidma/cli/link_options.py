@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Arguments of the commands that run a link."""
 import argparse
+import sys
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, Iterator, Optional
 
 from ..flowgraphs import payloads
 from ..flowgraphs.live import Link
@@ -34,10 +35,10 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         "frequencies on two LOs (default: %(default)s)",
     )
     for name in ("sample_rate", "beacon_freq", "uplink_freq"):
-        _add_number(group, name, getattr(paper, name), "HZ", "default: %(default)g")
+        add_number(group, name, getattr(paper, name), "HZ", "default: %(default)g")
     for name, text in _TIMES.items():
-        _add_number(group, name, getattr(paper, name), "SECONDS", text)
-    _add_number(group, "amplitude", paper.amplitude, "A", "scales bursts (default: %(default).2g)")
+        add_number(group, name, getattr(paper, name), "SECONDS", text)
+    add_amplitude(group)
     group.add_argument(
         "--no-equalizer",
         action="store_true",
@@ -45,7 +46,12 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_number(group: Any, name: str, default: float, metavar: str, text: str) -> None:
+def add_amplitude(group: Any) -> None:
+    usual = link_settings().amplitude
+    add_number(group, "amplitude", usual, "A", "scales bursts (default: %(default).2g)")
+
+
+def add_number(group: Any, name: str, default: float, metavar: str, text: str) -> None:
     flag = "--" + name.replace("_", "-")
     group.add_argument(flag, type=float, default=default, metavar=metavar, help=text)
 
@@ -67,20 +73,24 @@ def add_usrp(parser: argparse.ArgumentParser, required: bool = True) -> None:
         metavar="ARGS",
         help="UHD's device arguments, such as addr=192.168.10.2",
     )
+    for way in ("rx", "tx"):
+        add_gain_and_antenna(group, way)
+
+
+def add_gain_and_antenna(group: Any, way: str) -> None:
     gains = {"rx": "a third of the radio's range", "tx": f"{TX_BACKOFF_DB:g} dB under full power"}
-    for way, usual in gains.items():
-        group.add_argument(
-            f"--{way}-gain",
-            type=options.within(-100.0, 200.0),
-            metavar="DB",
-            help=f"default: {usual}",
-        )
-        group.add_argument(
-            f"--{way}-antenna",
-            default="",
-            metavar="NAME",
-            help="default: J1 on an XCVR2450, and the driver's on other boards",
-        )
+    group.add_argument(
+        f"--{way}-gain",
+        type=options.within(-100.0, 200.0),
+        metavar="DB",
+        help=f"default: {gains[way]}",
+    )
+    group.add_argument(
+        f"--{way}-antenna",
+        default="",
+        metavar="NAME",
+        help="default: J1 on an XCVR2450, and the driver's on other boards",
+    )
 
 
 def open_usrp(
@@ -94,6 +104,44 @@ def open_usrp(
     for line in radio.description().splitlines():
         say(printable(line))
     return radio
+
+
+def add_source(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "--input",
+        metavar="FILE",
+        help="send this file, or - for standard input, and end (default: the test pattern)",
+    )
+    source.add_argument(
+        "--udp",
+        type=options.explained(payloads.parse_address),
+        metavar="[HOST:]PORT",
+        help="send each datagram that reaches this port, on loopback unless a host is given",
+    )
+
+
+def open_source(
+    stack: ExitStack, arguments: argparse.Namespace, size: int
+) -> Optional[Iterator[bytes]]:
+    """None stands for the test pattern."""
+    if arguments.udp:
+        return payloads.udp_payloads(arguments.udp)
+    if arguments.input == "-":
+        # Unbuffered, so that a line goes out as soon as it is typed.
+        return payloads.file_payloads(open(sys.stdin.fileno(), "rb", 0, closefd=False), size)
+    if arguments.input:
+        return payloads.file_payloads(stack.enter_context(open(arguments.input, "rb", 0)), size)
+    return None
+
+
+def add_udp_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--udp",
+        type=options.explained(payloads.parse_address),
+        metavar="[HOST:]PORT",
+        help="send user U's payloads to this port plus U, on loopback unless a host is given",
+    )
 
 
 def add_base_station(parser: argparse.ArgumentParser, frames_default: str) -> None:
@@ -117,12 +165,7 @@ def add_base_station(parser: argparse.ArgumentParser, frames_default: str) -> No
         metavar="DIR",
         help="append each user's payloads to DIR/user0.bin, DIR/user1.bin and so on",
     )
-    parser.add_argument(
-        "--udp",
-        type=options.explained(payloads.parse_address),
-        metavar="[HOST:]PORT",
-        help="send user U's payloads to this port plus U, on loopback unless a host is given",
-    )
+    add_udp_output(parser)
     parser.add_argument("--record", metavar="NAME", help="record the uplink as SigMF")
     options.add_json(parser)
 

@@ -19,7 +19,9 @@ from . import (
     experiment,
     lab,
     link,
+    listen,
     reproduce,
+    send,
     sim,
     user,
 )
@@ -39,6 +41,8 @@ COMMANDS = {
     "base-station": base_station,
     "user": user,
     "experiment": experiment,
+    "send": send,
+    "listen": listen,
 }
 UNUSABLE = 2
 

@@ -10,6 +10,8 @@ from ..simulation.point import SDMA
 from .terminal import printable
 
 EXPERIMENT_RATE = 4e6
+# The limit of --max-cfo, in carrier spacings.
+WIDEST_CFO = 1.6
 
 Value = TypeVar("Value")
 Number = TypeVar("Number", int, float)
@@ -117,11 +119,10 @@ def add_receiver(parser: Any, extra: str = "", **more: Any) -> None:
     )
 
 
-def add_max_cfo(parser: argparse.ArgumentParser) -> None:
-    usual = receiver_options().max_cfo
+def add_max_cfo(parser: argparse.ArgumentParser, usual: float = receiver_options().max_cfo) -> None:
     parser.add_argument(
         "--max-cfo",
-        type=within(0.1, 1.6),
+        type=within(0.1, WIDEST_CFO),
         default=usual,
         metavar="X",
         help=f"how far to look for a user, in carrier spacings (default: {usual:g})",

@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Answer a base station's beacons from a USRP."""
 import argparse
-import sys
 from contextlib import ExitStack
-from typing import Iterator, Optional
 
 from ..flowgraphs import payloads
 from ..flowgraphs.live import Link
@@ -20,18 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="U",
         help="this user's number, from 0; each needs its own",
     )
-    source = parser.add_mutually_exclusive_group()
-    source.add_argument(
-        "--input",
-        metavar="FILE",
-        help="send this file, or - for standard input, and end (default: the test pattern)",
-    )
-    source.add_argument(
-        "--udp",
-        type=options.explained(payloads.parse_address),
-        metavar="[HOST:]PORT",
-        help="send each datagram that reaches this port, on loopback unless a host is given",
-    )
+    link_options.add_source(parser)
     link_options.add_usrp(parser)
     link_options.add_settings(parser)
 
@@ -39,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     settings = link_options.settings_from(arguments)
     with ExitStack() as stack:
-        source = _open_source(stack, arguments, settings.format.max_payload)
+        source = link_options.open_source(stack, arguments, settings.format.max_payload)
         terminal = user_terminal(settings, arguments.user, test_pattern=source is None)
         link = Link()
         radio = link_options.open_usrp(arguments, settings, is_base=False)
@@ -63,16 +50,3 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.input and feeder and not feeder.done():
         say("The input was not sent to its end.")
         raise KeyboardInterrupt
-
-
-def _open_source(
-    stack: ExitStack, arguments: argparse.Namespace, size: int
-) -> Optional[Iterator[bytes]]:
-    if arguments.udp:
-        return payloads.udp_payloads(arguments.udp)
-    if arguments.input == "-":
-        # Unbuffered, so that a line goes out as soon as it is typed.
-        return payloads.file_payloads(open(sys.stdin.fileno(), "rb", 0, closefd=False), size)
-    if arguments.input:
-        return payloads.file_payloads(stack.enter_context(open(arguments.input, "rb", 0)), size)
-    return None

@@ -8,7 +8,7 @@ from typing import IO, Callable, Optional
 from .messages import SEQUENCE_NUMBERS, Packet
 
 # A longer step forward is more likely a sender that started again.
-_LONGEST_GAP = 1024
+LONGEST_GAP = 1024
 _MOST_FLAWS_NAMED = 8
 
 
@@ -90,7 +90,7 @@ class PayloadFile:
 
     def _fill_hole(self, file: IO[bytes], seq: int, data: bytes) -> bool:
         place, length = self._holes.pop(seq, (0, -1))
-        if length != len(data) or self._step_to(seq) <= _LONGEST_GAP:
+        if length != len(data) or self._step_to(seq) <= LONGEST_GAP:
             return False
         os.pwrite(file.fileno(), data, place)
         self._lost.pop(place, None)
@@ -108,8 +108,8 @@ class PayloadFile:
                 self._breaks[-1] = "a packet before its first one failed the CRC"
             return
         step, length = self._step_to(seq), len(self._last.data)
-        self._count += step if step <= _LONGEST_GAP else 1
-        if step > _LONGEST_GAP or (step > 1 and not length):
+        self._count += step if step <= LONGEST_GAP else 1
+        if step > LONGEST_GAP or (step > 1 and not length):
             self._holes.clear()
             self._breaks[place] = f"at byte {place:,}, packet {seq} follows {self._last.seq}"
             return

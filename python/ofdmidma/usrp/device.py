@@ -42,8 +42,12 @@ def frequencies(settings: link_settings, is_base: bool) -> tuple[float, float]:
     return (settings.uplink_freq, beacon) if is_base else (beacon, settings.uplink_freq)
 
 
-def check_rate(asked: float, actual: float) -> None:
-    if abs(actual / asked - 1) > 1e-7:
+def usual_gain(is_rx: bool, lowest: float, highest: float) -> float:
+    return lowest + round((highest - lowest) / 3) if is_rx else max(highest - TX_BACKOFF_DB, lowest)
+
+
+def check_rate(asked: float, actual: float, tolerance: float = 1e-7) -> None:
+    if abs(actual / asked - 1) > tolerance:
         raise ValueError(
             f"the radio changed the sample rate from {asked:.10g} to {actual:.10g}: "
             "choose one that it can make"
@@ -139,8 +143,8 @@ class Device:
 
     def set_gains(self, wishes: Wishes) -> None:
         rx, tx = self.source.get_gain_range(0), self.sink.get_gain_range(0)
-        usual_rx = rx.start() + round((rx.stop() - rx.start()) / 3)
-        usual_tx = max(tx.stop() - TX_BACKOFF_DB, tx.start())
+        usual_rx = usual_gain(True, rx.start(), rx.stop())
+        usual_tx = usual_gain(False, tx.start(), tx.stop())
         for channel in range(self.antennas):
             self.source.set_gain(usual_rx if wishes.rx_gain is None else wishes.rx_gain, channel)
         self.sink.set_gain(usual_tx if wishes.tx_gain is None else wishes.tx_gain, 0)
