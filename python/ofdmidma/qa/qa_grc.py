@@ -3,6 +3,7 @@ import importlib.util
 import os
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 from unittest import mock
 
@@ -126,6 +127,16 @@ class qa_grc(CommandTest):
             count = self.packets_of(graph)
             self.start(graph)
             wait_until(lambda: count() >= 2)
+
+    def test_every_device_of_random_access_reaches_the_view(self):
+        graph = self.start(self.build("random_access"))
+
+        def cfos_in_khz():
+            graph.view.refresh()
+            table = graph.view.table
+            return {round(float(table.item(row, 2).text())) for row in range(table.rowCount())}
+
+        wait_until(lambda: time.sleep(0.2) or cfos_in_khz() == {-11, -8, -5, -2, 2, 5, 8, 11})
 
     def test_sphere_detector(self):
         graph = self.build("sphere_detector")

@@ -1,22 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The link view. Nothing else in the package imports this file, or Qt."""
+"""The link view."""
 from collections import deque
 from typing import Any, Optional
 
 import numpy as np
 import pmt
 from gnuradio import gr
-from PyQt5 import QtCore, QtWidgets
 
-# After PyQt5, or it may pick another Qt than GNU Radio's.
-import pyqtgraph as pg
+from ..flowgraphs.messages import Report, samples_of
+from ..ofdmidma_python import link_settings
+from .widgets import COLOURS, fill_row, make_canvas, make_table, make_view, pg
 
-from .flowgraphs.messages import Report, samples_of
-from .ofdmidma_python import link_settings
-
-__all__ = ["link_view"]
-
-COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7"]
 COLUMNS = ["CFO (Hz)", "SNR (dB)", "Polls", "Good", "CRC failures", "Missed", "FER", "BER"]
 HISTORY = 200
 
@@ -40,21 +34,10 @@ class link_view(gr.basic_block):
         self.message_port_register_in(pmt.intern("reports"))
         self.set_msg_handler(pmt.intern("reports"), self.receive)
 
-        self.widget = QtWidgets.QWidget()
-        self.table = self._make_table()
-        layout = QtWidgets.QVBoxLayout(self.widget)
-        layout.addWidget(self._make_plots(), 1)
-        layout.addWidget(self.table)
-        self._timer = QtCore.QTimer(self.widget)
-        self._timer.timeout.connect(self.refresh)
-        self._timer.start(100)
-        QtCore.QTimer.singleShot(0, self._fit_window)
-
-    def _fit_window(self) -> None:
-        """GRC's window scrolls, and so does not grow to fit by itself."""
-        window = self.widget.window()
-        needed = self.widget.minimumSizeHint().grownBy(QtCore.QMargins(0, 0, 80, 80))
-        window.resize(window.size().expandedTo(needed))
+        users = settings.format.users
+        self.table = make_table(users, COLUMNS)
+        self.table.setVerticalHeaderLabels([f"User {user}" for user in range(users)])
+        self.widget = make_view(self._make_plots(), self.table, self.refresh)
 
     def receive(self, pdu: Any) -> None:
         self._inbox.append(pdu)
@@ -74,21 +57,8 @@ class link_view(gr.basic_block):
                 self._draw_user(user, newest)
                 self._fill_row(user, self._history[-1])
 
-    def _make_table(self) -> Any:
-        users = self._settings.format.users
-        table = QtWidgets.QTableWidget(users, len(COLUMNS))
-        table.setHorizontalHeaderLabels(COLUMNS)
-        table.setVerticalHeaderLabels([f"User {user}" for user in range(users)])
-        table.setEditTriggers(table.NoEditTriggers)
-        table.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.Stretch)
-        table.setFixedHeight((users + 1) * table.rowHeight(0))
-        return table
-
     def _make_plots(self) -> Any:
-        # Segmented lines fail on a curve of one point.
-        pg.setConfigOptions(background="w", foreground="k", segmentedLineMode="off")
-        canvas = pg.GraphicsLayoutWidget()
-        canvas.setMinimumSize(960, 520)
+        canvas = make_canvas(960, 520)
         top, bottom = canvas.addLayout(0, 0), canvas.addLayout(1, 0)
         colours = COLOURS[: self._settings.format.users]
 
@@ -156,10 +126,7 @@ class link_view(gr.basic_block):
             cells += [str(totals[key]) for key in ("polls", "good", "crc_failures", "missed")]
             cells.append(_ratio(totals["polls"] - totals["good"], totals["polls"]))
             cells.append(_ratio(totals["bit_errors"], totals["bits"]))
-        for column, text in enumerate(cells):
-            item = QtWidgets.QTableWidgetItem(text)
-            item.setTextAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
-            self.table.setItem(user, column, item)
+        fill_row(self.table, user, cells)
 
 
 def _diagnostic(report: Any, user: int, key: str) -> Optional[np.ndarray]:

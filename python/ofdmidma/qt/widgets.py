@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the views share."""
+from typing import Any, Callable, Iterable
+
+from PyQt5 import QtCore, QtWidgets
+
+# After PyQt5, or it may pick another Qt than GNU Radio's.
+import pyqtgraph as pg
+
+# One for each user number.
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7"]
+
+
+def make_canvas(width: int, height: int) -> Any:
+    # Segmented lines fail on a curve of one point.
+    pg.setConfigOptions(background="w", foreground="k", segmentedLineMode="off")
+    canvas = pg.GraphicsLayoutWidget()
+    canvas.setMinimumSize(width, height)
+    return canvas
+
+
+def make_table(rows: int, columns: list[str]) -> Any:
+    table = QtWidgets.QTableWidget(rows, len(columns))
+    table.setHorizontalHeaderLabels(columns)
+    table.setEditTriggers(table.NoEditTriggers)
+    table.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.Stretch)
+    table.setFixedHeight((rows + 1) * table.rowHeight(0))
+    return table
+
+
+def fill_row(table: Any, row: int, cells: Iterable[str]) -> None:
+    for column, text in enumerate(cells):
+        item = QtWidgets.QTableWidgetItem(text)
+        item.setTextAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
+        table.setItem(row, column, item)
+
+
+def make_view(canvas: Any, table: Any, refresh: Callable[[], None]) -> Any:
+    """The plots above the table, refreshed ten times a second."""
+    widget = QtWidgets.QWidget()
+    layout = QtWidgets.QVBoxLayout(widget)
+    layout.addWidget(canvas, 1)
+    layout.addWidget(table)
+    timer = QtCore.QTimer(widget)
+    timer.timeout.connect(refresh)
+    timer.start(100)
+    QtCore.QTimer.singleShot(0, lambda: _fit_window(widget))
+    return widget
+
+
+def _fit_window(widget: Any) -> None:
+    """GRC's window scrolls, and so does not grow to fit by itself."""
+    window = widget.window()
+    needed = widget.minimumSizeHint().grownBy(QtCore.QMargins(0, 0, 80, 80))
+    window.resize(window.size().expandedTo(needed))
