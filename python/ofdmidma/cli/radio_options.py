@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The radio's flags in `send` and `listen`."""
 import argparse
+from typing import TypeVar
 
 from ..ofdmidma_python import link_settings
 from ..random_access.radio import Radio, Request, SendingRadio
@@ -12,6 +13,8 @@ from .terminal import tell
 # An N210 is flat at this rate, so no radio needs an equalizer.
 SAMPLE_RATE = 5e6
 _UHD_NAMES = {"addr", "addr0", "serial", "name", "resource"}
+
+Opened = TypeVar("Opened", bound=Radio)
 
 
 def _keys(device: str) -> set[str]:
@@ -59,22 +62,23 @@ def settings_from(arguments: argparse.Namespace, **more: float) -> link_settings
 
 def open_sender(arguments: argparse.Namespace, settings: link_settings) -> SendingRadio:
     request = Request(arguments.device, settings, arguments.tx_gain, arguments.tx_antenna)
-    radio: SendingRadio = SoapySender(request) if _is_soapy(request) else UsrpSender(request)
-    _describe(radio)
-    return radio
+    if _is_soapy(request):
+        return _described(SoapySender(request))
+    return _described(UsrpSender(request))
 
 
 def open_listener(arguments: argparse.Namespace, settings: link_settings) -> Radio:
     request = Request(arguments.device, settings, arguments.rx_gain, arguments.rx_antenna)
-    radio: Radio = SoapyListener(request) if _is_soapy(request) else UsrpListener(request)
-    _describe(radio)
-    return radio
+    if _is_soapy(request):
+        return _described(SoapyListener(request))
+    return _described(UsrpListener(request))
 
 
 def _is_soapy(request: Request) -> bool:
     return "driver" in _keys(request.device)
 
 
-def _describe(radio: Radio) -> None:
+def _described(radio: Opened) -> Opened:
     for line in radio.description.splitlines():
         tell(line)
+    return radio
