@@ -67,7 +67,7 @@ documentation: |-
 
     Live: turn it on after a radio. When the receiver falls behind, it then cuts iterations and drops frames. Otherwise it holds its input back, and drops nothing.
 
-    Max CFO: how far to look for a user, in carrier spacings, up to 1.6. More than 0.6 costs time.
+    Max CFO: how far to look for a user, in carrier spacings, up to 2.5. More than 0.6 costs time.
 
     Window: 0 for an ordinary stream. For a Beacon Transmitter's windows, or a base station's recording, give the window_samples of the Link Settings.
 

@@ -136,7 +136,7 @@ documentation: |-
 
     Diagnostics: adds each user's channel and constellations to its packets, which the Link View needs.
 
-    Max CFO: how far to look for a user, in carrier spacings, up to 1.6. More than 0.6 costs time.
+    Max CFO: how far to look for a user, in carrier spacings, up to 2.5. More than 0.6 costs time.
 
     Window: 0 for an ordinary stream. For a Beacon Transmitter's windows, or a base station's recording, give the window_samples of the Link Settings.
 

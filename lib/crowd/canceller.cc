@@ -15,6 +15,13 @@ constexpr int block_hop = 208;
 constexpr int filter_taps = 32;
 constexpr int earliest_tap = -8;
 
+//! \param count A multiple of 16.
+void multiply(int count, const gr_complex* a, const gr_complex* b, gr_complex* product)
+{
+    const weighted_rows term{ a, 0, b };
+    mix_rows({ 1, count }, &term, 1, product);
+}
+
 int blocks_for(const frame_format& format)
 {
     return (format.frame_samples() + 3 * canceller::lead) / block_hop + 1;
@@ -44,10 +51,8 @@ std::vector<gr_complex> canceller::fit(const residual_stream& stream,
                                        const std::vector<float>& weights)
 {
     std::vector<gr_complex> waveform(static_cast<size_t>(stream.antennas()) * samples());
-    vectorized([&] {
-        transform_sent(symbols, channel.still.drift);
-        follow_oscillator(channel);
-    });
+    transform_sent(symbols, channel.still.drift);
+    vectorized([&] { follow_oscillator(channel); });
     for (int a = 0; a < stream.antennas(); a++) {
         fit_filter(stream.at(a, start - lead), weights);
         filter(&waveform[static_cast<size_t>(a) * samples()]);
@@ -77,14 +82,13 @@ void canceller::transform_sent(const symbol_grid& symbols, double drift)
                       &by_bin[block_size / 2]);
         return by_bin;
     };
-    std::vector<gr_complex> turn = turns_after(symbols_in_a_block / 2 - middle);
+    grid<gr_complex> turn(1, block_size);
+    std::copy_n(
+        turns_after(symbols_in_a_block / 2 - middle).begin(), block_size, turn.data());
     const std::vector<gr_complex> step = turns_after(symbols_in_a_block);
     for (int b = 0; b < blocks; b++) {
-        gr_complex* const row = d_sent.output()[b];
-        for (int bin = 0; bin < block_size; bin++) {
-            row[bin] *= turn[bin];
-            turn[bin] *= step[bin];
-        }
+        multiply(block_size, d_sent.output()[b], turn.data(), d_sent.output()[b]);
+        multiply(block_size, turn.data(), step.data(), turn.data());
     }
 }
 
@@ -164,23 +168,16 @@ void canceller::fit_filter(const gr_complex* received, const std::vector<float>&
 void canceller::filter(gr_complex* out)
 {
     const int blocks = d_sent.input().rows();
-    vectorized([&, response = d_response.output().data()] {
-        for (int b = 0; b < blocks; b++)
-            std::transform(response,
-                           response + block_size,
-                           d_sent.output()[b],
-                           d_filtered.input()[b],
-                           std::multiplies<>());
-    });
+    const weighted_rows through{ d_sent.output().data(),
+                                 block_size,
+                                 d_response.output().data() };
+    mix_rows({ blocks, block_size }, &through, 1, d_filtered.input().data());
     const grid<gr_complex>& filtered = d_filtered.execute();
-    vectorized([&] {
-        for (ptrdiff_t b = 0; b < blocks; b++)
-            std::transform(filtered[b] + first_valid,
-                           filtered[b] + first_valid + block_hop,
-                           &d_oscillator[b * block_hop],
-                           out + b * block_hop,
-                           std::multiplies<>());
-    });
+    for (ptrdiff_t b = 0; b < blocks; b++)
+        multiply(block_hop,
+                 filtered[b] + first_valid,
+                 &d_oscillator[b * block_hop],
+                 out + b * block_hop);
 }
 
 } // namespace gr::ofdmidma

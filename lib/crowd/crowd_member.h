@@ -40,8 +40,6 @@ struct crowd_member {
     float outlook_tried = 0;
     float outlook_placed = 0;
 
-    //! Its samples as its last iteration saw them, and what that showed.
-    std::vector<gr_complex> samples = {};
     std::optional<user_diagnostics> diagnostics = {};
     bool is_open = true; //!< It is neither decoded nor given up.
     bool is_reported = false;

@@ -17,6 +17,7 @@ constexpr float outlook_to_help = 0.5F;
 constexpr float outlook_to_be_sure = 1.25F;
 // How much better an outlook must have become for another try, and for a fresh start.
 constexpr float gain_for_a_try = 1.025F;
+constexpr float gain_for_an_early_try = 1.1F;
 constexpr float gain_for_a_start = 1.3F;
 //! A window is searched again when this share of its power is left.
 constexpr float power_for_a_search = 0.85F;
@@ -25,7 +26,7 @@ constexpr float power_for_a_search = 0.85F;
 constexpr float power_for_a_fit = 0.15F;
 //! In nats. A failed frame with less may be no frame.
 constexpr float evidence_to_report = 12;
-constexpr float evidence_without_squares = 45;
+constexpr float evidence_without_squares = 30;
 
 //! Whether its start may well be wrong.
 bool is_doubtful(const crowd_member& member)
@@ -146,7 +147,7 @@ void crowd_receiver::iterate(bool has_all_frames)
     do {
         while (crowd_member* const member = likeliest(has_all_frames))
             update(*member);
-    } while (search() || cancel_again());
+    } while (search() || cancel_again(has_all_frames));
 }
 
 //! Returns whether it found a new frame.
@@ -302,6 +303,12 @@ bool crowd_receiver::overlap(const crowd_member& a, const crowd_member& b) const
            d_format.frame_samples() - d_format.symbol_samples();
 }
 
+//! Whether all frames that overlap it, and most that overlap those, have been looked for.
+bool crowd_receiver::is_surrounded(const crowd_member& member) const
+{
+    return d_next_window > member.place.start + 2L * d_format.frame_samples();
+}
+
 crowd_member* crowd_receiver::likeliest(bool has_all_frames)
 {
     const bool has_room =
@@ -313,15 +320,14 @@ crowd_member* crowd_receiver::likeliest(bool has_all_frames)
         if (!member.is_open || member.iterations >= d_most_iterations)
             continue;
         const float outlook = outlook_of(member);
-        const bool is_surrounded =
-            has_all_frames ||
-            d_next_window > member.place.start + 2L * d_format.frame_samples();
-        const bool is_due =
-            is_surrounded && (has_room || member.receiver)
-                ? (outlook > outlook_to_help ||
-                   (member.iterations == 0 && outlook > outlook_to_help / 2)) &&
-                      outlook > gain_for_a_try * member.outlook_tried
-                : outlook > outlook_to_decode && outlook > 1.1F * member.outlook_tried;
+        const bool may_help =
+            (has_all_frames || is_surrounded(member)) && (has_room || member.receiver);
+        // An untried frame may be stronger than its pilots make it seem.
+        const float least = !may_help               ? outlook_to_decode
+                            : member.iterations > 0 ? outlook_to_help
+                                                    : outlook_to_help / 2;
+        const float gain = may_help ? gain_for_a_try : gain_for_an_early_try;
+        const bool is_due = outlook > std::max(least, gain * member.outlook_tried);
         if (is_due && (best == nullptr || outlook > outlook_of(*best)))
             best = &member;
     }
@@ -372,12 +378,13 @@ bool crowd_receiver::place_again(crowd_member& member)
 
 //! A fit that had to bear much interference leaves an error, which matters once that is
 //! gone.
-bool crowd_receiver::cancel_again()
+bool crowd_receiver::cancel_again(bool has_all_frames)
 {
     bool any = false;
     for (crowd_member& member : d_members) {
         const auto is_in_need = [&](const crowd_member& other) {
-            return other.is_open && overlap(member, other);
+            return other.is_open && (has_all_frames || is_surrounded(other)) &&
+                   overlap(member, other);
         };
         if (!member.waveform.empty() && member.decoded() &&
             member.place.start - canceller::lead >= d_stream.first() &&
@@ -460,6 +467,24 @@ user_result crowd_receiver::result_of(crowd_member& member) const
              first_path - sample,
              member.iterations,
              std::move(member.diagnostics) };
+}
+
+stream_piece crowd_receiver::copy_of(const crowd_member& member) const
+{
+    const int count = d_format.frame_samples();
+    std::vector<gr_complex> samples;
+    for (ptrdiff_t a = 0; a < d_stream.antennas(); a++) {
+        const gr_complex* const left =
+            d_stream.at(static_cast<int>(a), member.place.start);
+        const auto own = samples.insert(samples.end(), left, left + count);
+        if (!member.waveform.empty())
+            std::transform(own,
+                           samples.end(),
+                           &member.waveform[a * d_decoder.reach() + canceller::lead],
+                           own,
+                           std::plus<>());
+    }
+    return stream_piece::of(member.place.start, count, std::move(samples));
 }
 
 void crowd_receiver::forget_old()

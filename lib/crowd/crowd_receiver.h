@@ -51,6 +51,9 @@ public:
     //! Calls \p report once for each member that starts before \p end and is settled.
     void report(int64_t end, const std::function<void(crowd_member&, user_result)>& take);
 
+    //! A member's frame, with the others cancelled as far as they are known.
+    stream_piece copy_of(const crowd_member& member) const;
+
     //! Whether a member stands for the same frame as a failed packet that note() was told
     //! of.
     bool replaces(const user_result& failed) const;
@@ -73,7 +76,8 @@ private:
     crowd_member* likeliest(bool has_all_frames);
     void update(crowd_member& member);
     bool place_again(crowd_member& member);
-    bool cancel_again();
+    bool cancel_again(bool has_all_frames);
+    bool is_surrounded(const crowd_member& member) const;
     float outlook_of(crowd_member& member);
     void note_change(const crowd_member& changed);
     void forget_old();

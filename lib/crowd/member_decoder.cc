@@ -14,6 +14,7 @@ constexpr int most_moves = 2;
 constexpr int most_second_guesses = 8;
 //! In nats.
 constexpr float clear_slot = 18;
+constexpr float no_symbols = 0.98F;
 constexpr int first_passes = 3;
 constexpr int most_passes_at_once = 16;
 //! An iteration that takes less than this from the variance is the last for now.
@@ -101,6 +102,9 @@ bool member_decoder::moves_start(const residual_stream& stream, crowd_member& me
 bool member_decoder::guess_again(residual_stream& stream, crowd_member& member)
 {
     placement& place = member.place;
+    // Even at a wrong start, a frame's symbols move the decoder. A ghost has none.
+    if (member.variance > no_symbols && place.evidence < clear_slot)
+        return false;
     if (member.second_guesses >= (place.evidence > clear_slot ? 2 : most_second_guesses))
         return false;
     reset(stream, member);
@@ -233,12 +237,8 @@ void member_decoder::separate(const residual_stream& stream,
     for (float& gain : among.gains)
         gain = std::sqrt(gain);
     const int size = d_format.symbol_samples();
-    member.samples.clear();
     for (int a = 0; a < stream.antennas(); a++) {
         const gr_complex* in = stream.at(a, member.place.start);
-        if (!member.is_from_group || !member.decoded())
-            member.samples.insert(
-                member.samples.end(), in, in + d_format.frame_samples());
         vectorized([&] {
             gr_complex* out =
                 &d_scaled[static_cast<size_t>(a) * d_format.frame_samples()];

@@ -188,13 +188,9 @@ void stream_receiver::settle(bool at_end)
                 drop_replaced(frame);
         }
         d_crowd->report(settled, [&](crowd_member& member, user_result result) {
-            member.samples.resize(static_cast<size_t>(d_options.antennas) *
-                                  d_format.frame_samples());
-            d_waiting.push_back({ result.sample,
-                                  stream_piece::of(member.place.start,
-                                                   d_format.frame_samples(),
-                                                   std::move(member.samples)),
-                                  { std::move(result) } });
+            const stream_piece copy = d_gives_copies ? d_crowd->copy_of(member)
+                                                     : stream_piece{ member.place.start };
+            d_waiting.push_back({ result.sample, copy, { std::move(result) } });
         });
     }
     std::stable_sort(d_waiting.begin(),

@@ -33,6 +33,9 @@ public:
 
     void limit_iterations(int most) { d_most_iterations = most; }
 
+    //! Without this, the copy of a frame that overlaps others has only its first index.
+    void give_copies(bool gives) { d_gives_copies = gives; }
+
     //! Whether frames overlap so much that push_frame() has no use for the
     //! frame_receiver.
     bool is_crowded() const { return d_crowd && d_crowd->is_crowded(); }
@@ -75,6 +78,7 @@ private:
     receiver_options d_options;
     float d_tolerance; //!< Half the power that the faintest decodable frame adds to the
                        //!< noise.
+    bool d_gives_copies = false;
     int d_most_iterations = INT_MAX;
     std::optional<crowd_receiver> d_crowd;
     bool d_crowd_has_stream = false;

@@ -34,8 +34,7 @@ frame_detector::frame_detector(const frame_format& format,
       d_gives_gaps(gives_gaps),
       d_search(search_for(format, options)),
       d_spurs(options.antennas),
-      d_histories(options.antennas, sample_history(d_search->samples_before())),
-      d_gap(options.antennas)
+      d_histories(options.antennas, sample_history(d_search->samples_before()))
 {
 }
 
@@ -70,8 +69,7 @@ void frame_detector::restart(int64_t first)
         history.restart(first);
     for (spur_canceller& spurs : d_spurs)
         spurs.restart();
-    for (std::vector<gr_complex>& gap : d_gap)
-        gap.clear();
+    d_gap_count = 0;
     d_search->restart(first);
     d_stream_start = d_gaps_from = first;
     d_stream_end = INT64_MAX;
@@ -90,23 +88,32 @@ std::optional<stream_piece> frame_detector::next_gap()
     // A long gap is cut at fixed places. It leaves the histories early, which keeps them
     // in the cache.
     const int64_t longest = std::max(d_format.frame_samples(), 1 << 14);
-    const int64_t first = d_gaps_from - static_cast<int64_t>(d_gap[0].size());
+    const int64_t first = d_gaps_from - d_gap_count;
     const int64_t end = std::clamp(free, d_gaps_from, first + longest);
-    for (size_t a = 0; a < d_gap.size() && end > d_gaps_from; a++) {
-        d_gap[a].reserve(end - first < longest && is_bounded ? end - first : longest);
-        d_gap[a].insert(
-            d_gap[a].end(), d_histories[a].at(d_gaps_from), d_histories[a].at(end));
-    }
+    if (end == first)
+        return std::nullopt;
+    const auto antennas = static_cast<int64_t>(d_histories.size());
+    // A vector would first fill it with zeros.
+    if (!d_gap)
+        d_gap.reset(std::allocator<gr_complex>().allocate(antennas * longest),
+                    [=](gr_complex* room) {
+                        std::allocator<gr_complex>().deallocate(room, antennas * longest);
+                    });
+    for (int64_t a = 0; a < antennas; a++)
+        std::copy(d_histories[a].at(d_gaps_from),
+                  d_histories[a].at(end),
+                  d_gap.get() + a * longest + d_gap_count);
     d_gaps_from = end;
-    if (end == first || (end - first < longest && !is_bounded))
+    d_gap_count = static_cast<int>(end - first);
+    if (d_gap_count < longest && !is_bounded)
         return std::nullopt;
 
-    std::vector<gr_complex> samples = std::exchange(d_gap[0], {});
-    for (size_t a = 1; a < d_gap.size(); a++) {
-        samples.insert(samples.end(), d_gap[a].begin(), d_gap[a].end());
-        d_gap[a].clear();
-    }
-    return stream_piece::of(first, static_cast<int>(end - first), std::move(samples));
+    for (int64_t a = 1; a < antennas && d_gap_count < longest; a++)
+        std::copy_n(
+            d_gap.get() + a * longest, d_gap_count, d_gap.get() + a * d_gap_count);
+    return stream_piece{
+        first, std::exchange(d_gap_count, 0), d_gap.get(), std::move(d_gap)
+    };
 }
 
 std::optional<detected_frame> frame_detector::next()

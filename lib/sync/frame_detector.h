@@ -55,7 +55,8 @@ private:
     std::unique_ptr<frame_search> d_search;
     std::deque<spur_canceller> d_spurs; //!< By antenna, like the next.
     frame_search::histories d_histories;
-    std::vector<std::vector<gr_complex>> d_gap; //!< So far, up to d_gaps_from.
+    std::shared_ptr<gr_complex> d_gap; //!< The samples so far, which end at d_gaps_from.
+    int d_gap_count = 0;
     std::vector<gr_complex> d_joined;
     int64_t d_stream_start = 0;
     int64_t d_gaps_from = 0;

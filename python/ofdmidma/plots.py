@@ -29,6 +29,8 @@ class Panel:
     curves: list[Curve]
     # Both axes run from 0 to 1, in place of a logarithmic one.
     square: bool = False
+    # The y axis is linear.
+    linear: bool = False
 
 
 def require_matplotlib() -> None:
@@ -52,12 +54,14 @@ def save_figure(path: Path, title: str, panels: list[Panel], columns: int = 3) -
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         for curve in panel.curves:
-            legend[curve.label] = _draw(axes, curve, panel.square)
+            legend[curve.label] = _draw(axes, curve, panel.square or panel.linear)
         axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
         axes.set_title(panel.title, fontsize=10)
         axes.update_datalim([(x, 1) for curve in panel.curves for x in curve.x], updatey=False)
         if panel.square:
             axes.set(xlim=(0, 1), ylim=(0, 1.005))
+        elif panel.linear:
+            axes.set_ylim(bottom=0)
         elif any(y for curve in panel.curves for y in curve.y):
             axes.set_yscale("log")
         else:

@@ -19,7 +19,7 @@ struct receiver_options {
     int max_iterations = 40;
     //! Adds each user's channel and constellations to its packets, for displays.
     bool diagnostics = false;
-    //! How far the synchronizer looks, in carrier spacings: up to 1.6. More costs time.
+    //! How far the synchronizer looks, in carrier spacings: up to 2.5. More costs time.
     double max_cfo = 0.6;
     //! For a radio's stream, which cannot wait. When the receiver falls behind, it first
     //! cuts iterations, and then the synchronizer drops frames.

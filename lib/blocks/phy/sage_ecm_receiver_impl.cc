@@ -150,6 +150,7 @@ private:
                          [&samples = frame->samples] { return samples; });
             return;
         }
+        d_stream->give_copies(!pmt::is_null(message_subscribers(d_reports)));
         d_stream->limit_iterations(done.most_iterations);
         for (const stream_piece& gap : parcel->gaps)
             d_stream->push_gap(gap);

@@ -4,7 +4,7 @@ import os
 import time
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 import pmt
@@ -22,6 +22,7 @@ from ..ofdmidma_python import (
 )
 from ..recordings.datatype import Samples
 from ..simulation.point import Point
+from ..simulation.traffic import Traffic
 from .meter import Reading, measure
 
 # The loop is long enough that a few lucky frames do not decide the figure.
@@ -30,7 +31,7 @@ N210_RATE = 25e6
 
 _STAGES = {"source": "source", "preamble": "synchronizer", "sage": "receiver", "sink": "sink"}
 
-CASES = {
+CASES: dict[str, Union[Point, Traffic]] = {
     "lab2-10dB": Point("lab2", "awgn", ebn0_db=10),
     "lab2-3dB": Point("lab2", "awgn", ebn0_db=3),
     "lab2-multipath": Point("lab2", "paper", ebn0_db=10),
@@ -44,25 +45,32 @@ CASES = {
     "turbo-em": Point("mobile-coded", "paper", ebn0_db=8),
     "two-antennas": Point("lab2", "awgn", ebn0_db=10, antennas=2),
     "lab2-moving": Point("lab2", "paper", ebn0_db=10, doppler=0.005),
+    "lab2-crowd-3": Traffic("lab2", load=3, frames=3 * LOOP_FRAMES),
+    "sim4-crowd-16": Traffic("sim4", load=16, frames=2 * LOOP_FRAMES),
 }
 
 
 @lru_cache(1)
-def _frames(point: Point) -> Samples:
-    simulator = point.simulator()
-    return np.concatenate([simulator.frame(0, index)[0] for index in range(LOOP_FRAMES)], -1)
+def _loop(case: Union[Point, Traffic]) -> tuple[Samples, int]:
+    """A row of samples for each antenna, and the packets in them."""
+    if isinstance(case, Point):
+        simulator = case.simulator()
+        frames = np.concatenate([simulator.frame(0, n)[0] for n in range(LOOP_FRAMES)], -1)
+        return frames.reshape(case.antennas, -1), LOOP_FRAMES * frame_format(case.profile).users
+    return np.concatenate(list(case.samples()))[None], case.frames
 
 
-def receive(point: Point, threads: int, seconds: float, rate: float = 0) -> dict[str, Any]:
-    """Our whole flowgraph on frames back to back: at a radio's rate, or flat out."""
-    format = frame_format(point.profile)
+def receive(
+    case: Union[Point, Traffic], threads: int, seconds: float, rate: float = 0
+) -> dict[str, Any]:
+    """Our whole flowgraph on a loop of frames: at a radio's rate, or flat out."""
+    format = frame_format(case.profile)
     graph = gr.top_block()
-    streams = _frames(replace(point, receiver="")).reshape(point.antennas, -1)
+    receiver = case.receiver if isinstance(case, Point) else ""
+    streams, packets = _loop(replace(case, receiver="") if isinstance(case, Point) else case)
     sources = [looping_source(stream, rate) for stream in streams]
     source = sources[0]
-    uplink = uplink_receiver(
-        format, threads, receiver_options(point.receiver, antennas=point.antennas)
-    )
+    uplink = uplink_receiver(format, threads, receiver_options(receiver, antennas=len(streams)))
     # Latency includes waking a user's block. Flat out, the PDUs are made and go nowhere.
     sink = latency_sink(source, format)
     for antenna, each in enumerate(sources):
@@ -72,7 +80,7 @@ def receive(point: Point, threads: int, seconds: float, rate: float = 0) -> dict
     reading = measure(graph, lambda: int(source.nitems_written(0)), seconds, threads, sink.take)
     latencies = sink.take()
 
-    sent = format.users * source.nitems_written(0) / format.frame_samples
+    sent = packets * source.nitems_written(0) / streams.shape[1]
     row = _row(reading) | {"decoded": round(uplink.receiver.packets_decoded() / sent, 2)}
     for prefix, stage in _STAGES.items():
         share = sum(part for name, part in reading.shares.items() if name.startswith(prefix))

@@ -11,7 +11,7 @@ from .terminal import printable
 
 EXPERIMENT_RATE = 4e6
 # The limit of --max-cfo, in carrier spacings.
-WIDEST_CFO = 1.6
+WIDEST_CFO = 2.5
 
 Value = TypeVar("Value")
 Number = TypeVar("Number", int, float)

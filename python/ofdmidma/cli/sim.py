@@ -18,7 +18,7 @@ from ..simulation.point import SDMA, Point
 from ..simulation.store import Store
 from ..simulation.sweep import sweep
 from ..simulation.workers import open_workers
-from . import options
+from . import options, sim_load
 from .terminal import Progress, printable, say
 
 MOST_POINTS = 10_000
@@ -77,6 +77,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="draw deep fades more often and weight the rates for it, to reach low ones soon",
     )
     options.add_seed(parser)
+    sim_load.configure(parser)
     _add_stops(parser.add_argument_group("when a point ends"))
     options.add_workers(parser)
     parser.add_argument(
@@ -151,9 +152,17 @@ def _points(arguments: argparse.Namespace) -> list[Point]:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    points, stop, name = _points(arguments), _stop(arguments), arguments.output
+    name = arguments.output
     if name and not Path(name).parent.is_dir():
         raise ValueError(f"there is no folder {Path(name).parent} for the results")
+    if arguments.load:
+        others = "users mse deep_fades errors width max_frames scheduler save_failures".split()
+        flags = {each: "--" + each.replace("_", "-") for each in others}
+        sim_load.run(arguments, flags | {each: flag for each, flag, *_ in _SWEPT})
+        return
+    if arguments.power_spread is not None:
+        raise ValueError("--power-spread needs --load")
+    points, stop = _points(arguments), _stop(arguments)
     if arguments.save_failures:
         if any(point.profile == SDMA for point in points):
             raise ValueError(f"profile {SDMA} has no waveform to save")

@@ -18,7 +18,7 @@ from .settings import Settings
 
 # A recording that does not tell its rate is taken to hold a signal at the experiment's.
 ASSUMED_SIGNAL_RATE = 4e6
-_WIDEST_CFO = 1.6
+_WIDEST_CFO = 2.5
 # Of the signal's own samples, on each side of the place that is tried.
 _REACH = 60_000
 

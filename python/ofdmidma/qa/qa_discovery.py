@@ -98,7 +98,7 @@ class qa_discovery(CommandTest):
     def test_users_far_apart_in_frequency(self):
         links = [ofdmidma.user_link(cfo=cfo) for cfo in (-1.1, 1.1)]
         samples, sent = on_air(2, 14, 1000, links=links)
-        self.assert_found(self.save(samples), "--max-cfo 1.6", sent)
+        self.assert_found(self.save(samples), "--max-cfo 2.5", sent)
 
     def test_all_together(self):
         samples, sent = on_air(1, 22, 3520, ofdmidma.frame_format("sim2", "qpsk"))

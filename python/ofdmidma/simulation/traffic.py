@@ -59,7 +59,8 @@ class Traffic:
                 taps=self._taps(source),
             )
             user, payload = int(source.integers(format.users)), source.bytes(format.max_payload)
-            yield Burst(int(start), user, index % 65536, payload, source.uniform(*self.ebn0_db), link)
+            ebn0_db = source.uniform(*self.ebn0_db)
+            yield Burst(int(start), user, index % 65536, payload, ebn0_db, link)
 
     def samples(self) -> Iterator[Samples]:
         """The stream in pieces, with noise of unit power, until a little after the last frame."""
