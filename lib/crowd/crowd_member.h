@@ -41,8 +41,9 @@ struct crowd_member {
     float outlook_placed = 0;
 
     std::optional<user_diagnostics> diagnostics = {};
-    bool is_open = true; //!< It is neither decoded nor given up.
-    bool is_reported = false;
+    bool is_open = true;      //!< It is neither decoded nor given up.
+    bool is_reported = false; //!< Its turn to be given out has come.
+    bool was_given_out = false;
 
     bool decoded() const { return content.has_value(); }
 };

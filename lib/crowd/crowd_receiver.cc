@@ -27,6 +27,7 @@ constexpr float power_for_a_fit = 0.15F;
 //! In nats. A failed frame with less may be no frame.
 constexpr float evidence_to_report = 12;
 constexpr float evidence_without_squares = 30;
+constexpr float power_of_a_ghost = 0.02F;
 
 //! Whether its start may well be wrong.
 bool is_doubtful(const crowd_member& member)
@@ -65,7 +66,7 @@ void crowd_receiver::restart(int64_t first)
     d_stream.append_zeros(margin);
     d_first = first;
     d_is_awake = false;
-    d_next_window = d_crowded_until = first - d_format.frame_samples();
+    d_next_window = d_crowded_until = d_useful_until = first - d_format.frame_samples();
 }
 
 void crowd_receiver::note(const user_result& result, int64_t start)
@@ -245,7 +246,8 @@ bool crowd_receiver::admit(placement place, bool has_twin)
             std::abs(other.place.start - member.place.start) >
                 d_format.prefix_samples() &&
             std::min(other.place.evidence, member.place.evidence) > evidence_to_report) {
-            d_crowded_until = d_stream.end() + 2L * d_format.frame_samples();
+            if (!share_a_preamble(member, other))
+                d_crowded_until = d_stream.end() + 2L * d_format.frame_samples();
             // As a group, they were tried without regard to each other.
             for (crowd_member* const each : { &member, &other })
                 each->outlook_tried = each->iterations > 0 ? each->outlook_tried : 0;
@@ -303,6 +305,24 @@ bool crowd_receiver::overlap(const crowd_member& a, const crowd_member& b) const
            d_format.frame_samples() - d_format.symbol_samples();
 }
 
+bool crowd_receiver::share_a_preamble(const crowd_member& a, const crowd_member& b) const
+{
+    return std::abs(a.place.start - b.place.start) <
+           int64_t{ d_format.preamble_symbols() + 1 } * d_format.symbol_samples();
+}
+
+//! What cancellation leaves of a frame, above all of a moving one, looks like another.
+bool crowd_receiver::may_be_ghost(const crowd_member& failed) const
+{
+    return std::any_of(
+        d_members.begin(), d_members.end(), [&](const crowd_member& other) {
+            return &other != &failed && (other.decoded() || other.was_given_out) &&
+                   share_a_preamble(failed, other) &&
+                   (other.place.user == failed.place.user ||
+                    failed.place.power < power_of_a_ghost * other.place.power);
+        });
+}
+
 //! Whether all frames that overlap it, and most that overlap those, have been looked for.
 bool crowd_receiver::is_surrounded(const crowd_member& member) const
 {
@@ -353,6 +373,8 @@ void crowd_receiver::update(crowd_member& member)
     note_change(member);
     member.is_from_group = false;
     member.is_open = !member.decoded();
+    if (member.decoded())
+        d_useful_until = d_stream.end() + 3L * d_format.frame_samples();
     member.outlook_tried = std::max(outlook_of(member), outlook_to_help);
 }
 
@@ -436,9 +458,12 @@ void crowd_receiver::report(int64_t end,
                    std::abs(other.place.start - member.place.start) <
                        d_format.prefix_samples() * 4L;
         };
-        if (member.decoded()
+        member.was_given_out =
+            member.decoded()
                 ? std::none_of(d_members.begin(), d_members.end(), is_same_packet)
-                : !member.is_from_group && member.place.evidence > evidence_to_report)
+                : !member.is_from_group && member.place.evidence > evidence_to_report &&
+                      !may_be_ghost(member);
+        if (member.was_given_out)
             take(member, result_of(member));
     }
     forget_old();

@@ -39,8 +39,12 @@ public:
     //! decoded.
     void probe(int64_t end);
     bool is_awake() const { return d_is_awake; }
-    //! Whether frames with different starts have overlapped lately.
-    bool is_crowded() const { return d_is_awake && d_stream.end() < d_crowded_until; }
+    //! Whether frames with different starts have overlapped lately, and it has decoded
+    //! some.
+    bool is_crowded() const
+    {
+        return d_is_awake && d_stream.end() < std::min(d_crowded_until, d_useful_until);
+    }
 
     //! Does all that the samples so far allow. At the end of the stream, that is all.
     void work(bool at_end);
@@ -48,7 +52,7 @@ public:
     //! No frame that is yet to be reported starts before this.
     int64_t settled() const;
 
-    //! Calls \p report once for each member that starts before \p end and is settled.
+    //! Calls \p take once for each member that starts before \p end and is settled.
     void report(int64_t end, const std::function<void(crowd_member&, user_result)>& take);
 
     //! A member's frame, with the others cancelled as far as they are known.
@@ -82,6 +86,8 @@ private:
     void note_change(const crowd_member& changed);
     void forget_old();
     bool overlap(const crowd_member& a, const crowd_member& b) const;
+    bool share_a_preamble(const crowd_member& a, const crowd_member& b) const;
+    bool may_be_ghost(const crowd_member& failed) const;
     user_result result_of(crowd_member& member) const;
 
     frame_format d_format;
@@ -97,6 +103,7 @@ private:
     int64_t d_next_window = 0;
     int64_t d_awake_until = 0;
     int64_t d_crowded_until = 0;
+    int64_t d_useful_until = 0;
     int64_t d_given_up_before = 0;
 };
 

@@ -24,6 +24,33 @@ constexpr float worth_cancelling = 0.93F;
 //! Above this, wrong estimates may have made the frame seem weaker than it is.
 constexpr float certain_variance = 0.3F;
 
+//! In samples from the start of the copy. Under other frames, a decoded frame's channel
+//! shows this far better than its slot.
+double first_path(const frame_format& format, const gr_complex* response)
+{
+    constexpr int steps_per_sample = 4;
+    constexpr float weakest_path = 0.15F;
+    std::vector<gr_complex> sums(format.prefix_samples() * steps_per_sample + 1);
+    std::vector<gr_complex> turns(sums.size());
+    for (const int carrier : format.used_carriers()) {
+        fill_rotation(response[wrap(carrier, format.fft_size())],
+                      static_cast<double>(carrier) / steps_per_sample / format.fft_size(),
+                      static_cast<int>(turns.size()),
+                      turns.data());
+        std::transform(
+            sums.begin(), sums.end(), turns.begin(), sums.begin(), std::plus<>());
+    }
+    std::vector<float> powers(sums.size());
+    std::transform(
+        sums.begin(), sums.end(), powers.begin(), [](gr_complex z) { return power(z); });
+    const float least = weakest_path * *std::max_element(powers.begin(), powers.end());
+    size_t step = 0;
+    while (step + 1 < powers.size() &&
+           (powers[step] < least || powers[step + 1] > powers[step]))
+        step++;
+    return static_cast<double>(step) / steps_per_sample;
+}
+
 } // namespace
 
 member_decoder::member_decoder(const frame_format& format,
@@ -76,8 +103,10 @@ void member_decoder::update(residual_stream& stream,
         diagnose(member);
     if (member.variance < worth_cancelling || member.has_twin)
         subtract(stream, member, weights);
-    if (member.decoded())
+    if (member.decoded()) {
+        member.delay = first_path(d_format, receiver.channel().response(0));
         release(member);
+    }
 }
 
 //! The channel holds at any start, so it can show a better one.

@@ -12,6 +12,7 @@ constexpr int parts_of_a_frame = 4;
 constexpr float least_tolerance_in_frames = 0.12F;
 //! A probe may have to go so many frames back.
 constexpr int frames_kept = 4;
+constexpr int frames_of_rest = 8;
 
 } // namespace
 
@@ -95,6 +96,7 @@ void stream_receiver::push_frame(uint64_t sample,
         finish();
     const bool is_skipped = is_crowded();
     heard_frame frame{ sample, copy, is_skipped ? std::vector<user_result>() : decode() };
+    watch_for_motion(frame);
     keep(copy, frame.results);
 
     bool is_explained = !is_skipped && std::exchange(d_probes_due, 0) == 0;
@@ -112,6 +114,28 @@ void stream_receiver::push_frame(uint64_t sample,
         probe(copy.end());
     d_waiting.push_back(std::move(frame));
     settle(false);
+}
+
+//! Moving users cannot be cancelled in the stream, and what is left of them would keep
+//! the search busy for nothing. One such packet alone may be a still one under
+//! interference.
+void stream_receiver::watch_for_motion(const heard_frame& frame)
+{
+    const std::vector<user_result>& all = frame.results;
+    if (is_crowded() ||
+        !std::all_of(
+            all.begin(),
+            all.end(),
+            [](const user_result& result) { return result.content.has_value(); }) ||
+        std::none_of(all.begin(), all.end(), std::mem_fn(&user_result::fades)))
+        return;
+    const int64_t until =
+        frame.copy.end() + int64_t{ frames_of_rest } * d_format.frame_samples();
+    if (frame.copy.first < std::exchange(d_motion_fresh_until, until)) {
+        if (d_crowd && d_crowd->is_awake())
+            finish();
+        d_resting_until = until;
+    }
 }
 
 void stream_receiver::finish()
@@ -147,6 +171,8 @@ void stream_receiver::catch_up()
 
 void stream_receiver::probe(int64_t end)
 {
+    if (end < d_resting_until)
+        return;
     catch_up();
     d_crowd->probe(end);
 }

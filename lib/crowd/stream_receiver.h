@@ -69,6 +69,7 @@ private:
 
     void keep(const stream_piece& piece, const std::vector<user_result>& results);
     float power_of(const stream_piece& piece, int first, int count) const;
+    void watch_for_motion(const heard_frame& frame);
     void probe(int64_t end);
     void catch_up();
     void drop_replaced(heard_frame& frame) const;
@@ -87,6 +88,8 @@ private:
     level_gate d_between_frames;
     level_gate d_in_frames;
     int d_probes_due = 0;
+    int64_t d_motion_fresh_until = INT64_MIN;
+    int64_t d_resting_until = INT64_MIN;
     std::vector<heard_frame> d_waiting;
     std::vector<heard_frame> d_settled;
 };

@@ -120,7 +120,7 @@ QA_TEST(row_kernels_follow_their_formulas_on_every_target)
                 assert_near(x[m][k] * by_row[m] * by_column[k], applied[m][k]);
                 row_sums[m] -= z[m][k] * x[m][k] * std::conj(by_column[k]);
                 correlation[k] -= z[m][k] * x[m][k] * std::conj(by_row[m]);
-                symbol_energy[k] -= x[m][k] * x[m][k];
+                symbol_energy[k] -= power(x[m][k] * by_row[m]);
                 received_energy[k] -= power(z[m][k]);
                 column_energy[k] -= power(z[m][k]);
             }

@@ -186,6 +186,36 @@ void idma_receiver::restart_as_fading()
     }
 }
 
+//! A user whose pilots are both faded still adds to the noise on the data carriers.
+bool idma_receiver::data_carriers_hold_more() const
+{
+    if (undecoded() > 0 || d_participants.empty() || d_format.disjoint())
+        return false;
+    const auto mean_on = [&](const std::vector<float>& residual,
+                             const std::vector<int>& carriers) {
+        double sum = 0;
+        for (const int carrier : carriers)
+            sum += residual[wrap(carrier, d_format.fft_size())];
+        return sum / static_cast<double>(carriers.size());
+    };
+    // Only the user that was decoded last has seen the frame without all the others.
+    return std::all_of(
+        d_participants.begin(), d_participants.end(), [&](const participant& user) {
+            const std::vector<float>& residual = user.receiver->channel().residual;
+            if (user.fades)
+                return false;
+            double noise = 0;
+            for (const participant& each : d_participants)
+                noise +=
+                    mean_on(residual, d_format.pilot_carriers(each.receiver->user()));
+            const double excess = mean_on(residual, d_format.data_carriers()) *
+                                      static_cast<double>(d_participants.size()) / noise -
+                                  1;
+            const double faintest = from_db(1 - d_format.ebn0_over_esn0_db());
+            return excess > faintest / 2;
+        });
+}
+
 bool idma_receiver::admit_hidden_users()
 {
     std::vector<int> absent(d_format.users());
@@ -199,7 +229,8 @@ bool idma_receiver::admit_hidden_users()
                    (heard.decoded() &&
                     heard.signal_power_at(best) > snr_that_hides * heard.noise_at(best));
     }
-    if (absent.empty() || !may_hide)
+    const bool has_faint_user = !absent.empty() && data_carriers_hold_more();
+    if (absent.empty() || !(may_hide || has_faint_user))
         return false;
 
     if (!d_locator)
@@ -209,7 +240,7 @@ bool idma_receiver::admit_hidden_users()
     const std::vector<user_estimate> found = d_locator->measure(d_residual.data());
     const size_t before = d_participants.size();
     for (const int user : absent)
-        if (found[user].present)
+        if (found[user].present || has_faint_user)
             admit(user, found[user], true);
     for (participant& user : d_participants)
         user.separated = false;

@@ -40,6 +40,7 @@ private:
     bool pilots_fade(const participant& user, float least_evidence) const;
     bool seems_to_fade(const participant& user) const;
     void restart_as_fading();
+    bool data_carriers_hold_more() const;
     bool admit_hidden_users();
 
     bool d_follows_fading;

@@ -4,8 +4,27 @@
 #include "dsp/math.h"
 #include "frame/training.h"
 #include "receiver/diagnostics.h"
+#include <Eigen/Core>
 
 namespace gr::ofdmidma {
+namespace {
+
+//! Whether the response has changed its shape. Interference changes at most its size.
+bool has_moved(const channel_state& channel, int first)
+{
+    const int bins = channel.responses.columns();
+    const auto at = [&](int eighths) {
+        return Eigen::VectorXcf::Map(
+            channel.response(first + (channel.symbols() - first) * eighths / 8), bins);
+    };
+    float least = 1;
+    for (const int eighths : { 1, 3, 7 })
+        least =
+            std::min(least, std::abs(at(eighths).normalized().dot(at(5).normalized())));
+    return least < 0.9F;
+}
+
+} // namespace
 
 sage_receiver::sage_receiver(const frame_format& format,
                              const frame_format& cells,
@@ -101,7 +120,9 @@ user_result sage_receiver::result_of(const participant& user,
              reported_db(snr),
              user.suspected ? user.first_estimate.delay - frame.lead
                             : user.first_estimate.delay,
-             user.iterations };
+             user.iterations,
+             std::nullopt,
+             user.fades && has_moved(receiver.channel(), d_format.preamble_symbols()) };
 }
 
 void sage_receiver::admit(int user, user_estimate estimate, bool suspected)

@@ -41,6 +41,7 @@ struct user_result {
     double delay;
     int iterations;
     std::optional<user_diagnostics> diagnostics = {};
+    bool fades = false; //!< The receiver took its channel for a moving one.
 
     //! What a user gets: the payload, or the whole packet if the CRC failed.
     const std::vector<uint8_t>& data() const

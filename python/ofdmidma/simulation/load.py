@@ -18,6 +18,7 @@ from .traffic import Traffic
 IDEAL = "genie-aided cancellation"
 # The code works about this far from the capacity of its constellation.
 _CODE_GAP_DB = 1.0
+_BITS = {"bpsk": 1, "qpsk": 2, "16qam": 4}
 
 
 class _source(gr.sync_block):
@@ -90,7 +91,7 @@ def _decodes(frame: _Frame, others: list[_Frame], format: frame_format) -> bool:
     edges = np.unique(np.r_[0, length, offsets % length])
     covers = (offsets <= edges[:-1, None]) & (edges[:-1, None] < offsets + length)
     noise = 1 + covers @ np.array([other.snr for other in others]).reshape(-1, len(frame.snr))
-    bits = _bits_on_a_carrier(frame.snr / noise / 10 ** (_CODE_GAP_DB / 10), format.bits_per_symbol)
+    bits = _bits_on_a_carrier(frame.snr / noise / 10 ** (_CODE_GAP_DB / 10), _BITS[format.modulation])
     needed = format.packet_bits / format.data_blocks / len(frame.snr)
     return bool(np.diff(edges) @ bits.mean(axis=1) / length >= needed)
 
