@@ -437,10 +437,17 @@ bool crowd_receiver::replaces(const user_result& failed) const
 {
     return std::any_of(
         d_members.begin(), d_members.end(), [&](const crowd_member& member) {
-            return !member.is_from_group && member.place.user == failed.user &&
-                   (member.decoded() || member.place.evidence > evidence_to_report) &&
-                   std::abs(member.place.start - static_cast<int64_t>(failed.sample)) <
-                       d_format.frame_samples() / 2;
+            const int64_t apart =
+                std::abs(member.place.start - static_cast<int64_t>(failed.sample));
+            const bool is_its_frame =
+                !member.is_from_group &&
+                (member.decoded() || member.place.evidence > evidence_to_report) &&
+                apart < d_format.frame_samples() / 2;
+            // The pilots of a frame elsewhere make its number seem present in the group.
+            const bool lent_its_pilots = member.decoded() &&
+                                         apart < d_format.frame_samples() &&
+                                         std::abs(member.place.cfo - failed.cfo) < 0.01;
+            return member.place.user == failed.user && (is_its_frame || lent_its_pilots);
         });
 }
 

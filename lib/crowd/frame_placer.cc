@@ -261,7 +261,22 @@ std::optional<placement> frame_placer::place(const residual_stream& stream,
     }
     frame.start = best.second;
 
-    const slot_match slot = match_slot(stream, frame);
+    slot_match slot = match_slot(stream, frame);
+    // One of a strong slot's two symbols is enough to seem certain.
+    for (const int side : { -1, 1 }) {
+        placement beside{ frame.user,
+                          frame.cfo,
+                          best.second + int64_t{ side } * d_format.symbol_samples(),
+                          0,
+                          0 };
+        if (slot.evidence < certain_slot)
+            break;
+        if (const slot_match other = match_slot(stream, beside);
+            other.evidence > slot.evidence + certain_slot) {
+            slot = other;
+            frame.start = beside.start;
+        }
+    }
     frame.evidence = slot.evidence;
     const float noise = stream.mean_power(data->first, d_format.data_symbols());
     const float promise = 2 * carriers * frame.power / (noise + frame.power);

@@ -45,6 +45,11 @@ class qa_crowds(CommandTest):
             arrivals = [result.sample + result.delay for result in results]
             np.testing.assert_allclose(arrivals, [500, 500 + late], atol=8)
 
+    def test_light_traffic_gives_hardly_a_row_for_a_frame_that_nobody_sent(self):
+        results = ofdmidma.receive(LAB2, stream_of(Traffic(load=0.5, frames=300))[0])
+        self.assertGreaterEqual(sum(result.crc_ok for result in results), 295)
+        self.assertLessEqual(len(results), 303)
+
     def test_sixteen_on_the_air(self):
         samples, sent = stream_of(Traffic("sim4", load=16, frames=40))
         heard = contents(good(ofdmidma.frame_format("sim4"), samples))
