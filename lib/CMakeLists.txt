@@ -123,6 +123,16 @@ add_library(ofdmidma-core OBJECT
     link/poll_master.cc
     link/poll_responder.cc
     link/silence_watch.cc
+    schedule/datagram.cc
+    schedule/datagram_queue.cc
+    schedule/link_layout.cc
+    schedule/messages.cc
+    schedule/rate_control.cc
+    schedule/scheduled_base.cc
+    schedule/scheduled_user.cc
+    schedule/selective_repeat.cc
+    schedule/slot_planner.cc
+    schedule/windows.cc
     sim/arrays.cc
     sim/deep_fades.cc
     sim/estimate_errors.cc
@@ -153,7 +163,7 @@ join_folders(ofdmidma-core frame dsp coding frame channel)
 # These two do their heavy work in the folders above, so they are optimized less. They come last,
 # because the linker keeps the first copy of a template.
 join_folders(ofdmidma-core simulation reference registry sim)
-join_folders(ofdmidma-core link radio lab link)
+join_folders(ofdmidma-core link radio lab link schedule)
 if(CMAKE_BUILD_TYPE STREQUAL Release AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     set_source_files_properties(
         ${CMAKE_CURRENT_BINARY_DIR}/joined/simulation.cc ${CMAKE_CURRENT_BINARY_DIR}/joined/link.cc
@@ -161,11 +171,13 @@ if(CMAKE_BUILD_TYPE STREQUAL Release AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
 endif()
 
 add_library(gnuradio-ofdmidma SHARED
+    blocks/link/agenda_runner.cc
     blocks/link/beacon_detector_impl.cc
     blocks/link/beacon_transmitter_impl.cc
     blocks/link/link_monitor_impl.cc
     blocks/link/radio_port.cc
     blocks/link/sample_pipe.cc
+    blocks/link/scheduled_station.cc
     blocks/link/triggered_transmitter_impl.cc
     blocks/phy/multiuser_channel_impl.cc
     blocks/phy/packet_collector.cc

@@ -34,7 +34,7 @@ bool cable::is_lost(int& to_lose)
 
 void cable::deliver(software_n210& radio, double now, const pollfd* sockets)
 {
-    datagram words;
+    udp_words words;
     sockaddr_in sender{};
     for (size_t index = 0; index < d_ports.size(); index++) {
         const auto port = static_cast<n210_port>(index);
@@ -61,7 +61,7 @@ void cable::collect(software_n210& radio, double now)
         return;
     for (size_t index = 0; index < d_ports.size(); index++) {
         const bool carries_samples = static_cast<n210_port>(index) == n210_port::rx;
-        for (datagram& words : std::exchange(radio.to_host().at(index), {}))
+        for (udp_words& words : std::exchange(radio.to_host().at(index), {}))
             if (now >= d_pulled_until && d_hosts.at(index).sin_port != 0 &&
                 !(carries_samples && is_lost(d_rx_to_lose)))
                 d_ports[index].send(std::move(words), d_hosts.at(index));

@@ -55,9 +55,9 @@ firmware::firmware(uint32_t address)
     d_registers[7] = minor_version;
 }
 
-datagram firmware::answer(const datagram& request, const fpga_bus& fpga)
+udp_words firmware::answer(const udp_words& request, const fpga_bus& fpga)
 {
-    datagram reply = request;
+    udp_words reply = request;
     reply.resize(packet_words);
     // A host that does not know the version yet is told it, whatever it asked.
     const uint32_t id = reply[version_word] == protocol_version ? reply[id_word] : 'a';
@@ -93,7 +93,7 @@ datagram firmware::answer(const datagram& request, const fpga_bus& fpga)
     return reply;
 }
 
-uint32_t firmware::access_register(const datagram& request, const fpga_bus& fpga)
+uint32_t firmware::access_register(const udp_words& request, const fpga_bus& fpga)
 {
     enum { fpga_read = 1, fpga_write = 3, own_read = 5, own_write = 6 };
     constexpr uint32_t readback_base = 0x5C00;
@@ -119,7 +119,7 @@ uint32_t firmware::access_register(const datagram& request, const fpga_bus& fpga
 }
 
 //! The arguments are bytes: the chip's address, a count, and then what was read.
-void firmware::read_i2c(datagram& reply)
+void firmware::read_i2c(udp_words& reply)
 {
     constexpr uint32_t most_bytes = 20;
     const auto chip = d_eeproms.find(reply[argument_word] >> 24);

@@ -22,7 +22,7 @@ public:
     //! \param address Its IPv4 address.
     explicit firmware(uint32_t address);
 
-    datagram answer(const datagram& request, const fpga_bus& fpga);
+    udp_words answer(const udp_words& request, const fpga_bus& fpga);
 
 private:
     struct eeprom {
@@ -30,8 +30,8 @@ private:
         uint8_t next = 0;
     };
 
-    uint32_t access_register(const datagram& request, const fpga_bus& fpga);
-    void read_i2c(datagram& reply);
+    uint32_t access_register(const udp_words& request, const fpga_bus& fpga);
+    void read_i2c(udp_words& reply);
 
     uint32_t d_address;
     std::array<uint32_t, 8> d_registers{};

@@ -25,7 +25,7 @@ uint32_t to_wire(gr_complex sample, float analog_gain, float digital_gain)
 
 } // namespace
 
-void rx_stream::command(double now, std::vector<datagram>& out)
+void rx_stream::command(double now, std::vector<udp_words>& out)
 {
     const uint32_t word = d_registers[setting::rx_command];
     const int64_t present = d_clock.cycle_at(now);
@@ -61,7 +61,7 @@ vita_packet rx_stream::next_packet(vita_packet::kind type) const
              d_clock.ticks_of(d_next_cycle) };
 }
 
-void rx_stream::advance(double now, float gain, std::vector<datagram>& out)
+void rx_stream::advance(double now, float gain, std::vector<udp_words>& out)
 {
     const converter digital = rx_converter(d_registers);
     const int64_t size =

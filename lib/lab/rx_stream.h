@@ -22,13 +22,13 @@ public:
     }
 
     //! Carries out the command that the registers hold.
-    void command(double now, std::vector<datagram>& out);
+    void command(double now, std::vector<udp_words>& out);
     void clear() { d_left = d_packet_count = 0; }
     bool running() const { return d_left > 0; }
 
     //! Adds the packets that are complete by now.
     //! \param gain The amplifiers', from the antenna to the ADC.
-    void advance(double now, float gain, std::vector<datagram>& out);
+    void advance(double now, float gain, std::vector<udp_words>& out);
 
 private:
     vita_packet next_packet(vita_packet::kind type) const;

@@ -42,7 +42,7 @@ void software_n210::set_time(double seconds)
     d_clock.set_ticks(d_now, std::llround(seconds * n210_clock_rate));
 }
 
-datagram software_n210::answer(const datagram& request)
+udp_words software_n210::answer(const udp_words& request)
 {
     return d_firmware.answer(
         request,
@@ -50,7 +50,7 @@ datagram software_n210::answer(const datagram& request)
           [this](int number, uint32_t value) { write(number, value); } });
 }
 
-void software_n210::take(n210_port port, const datagram& words)
+void software_n210::take(n210_port port, const udp_words& words)
 {
     if (port == n210_port::tx) {
         d_tx.take(words, d_now, out(port));

@@ -22,7 +22,7 @@ constexpr std::array<uint16_t, 5> n210_port_numbers{ 49152, 49156, 49157, 49158,
 class software_n210
 {
 public:
-    using outbox = std::array<std::vector<datagram>, n210_port_numbers.size()>;
+    using outbox = std::array<std::vector<udp_words>, n210_port_numbers.size()>;
 
     //! \param counters They outlive the radio, which a power cut replaces.
     software_n210(
@@ -33,9 +33,9 @@ public:
     void set_time(double seconds);
 
     //! Answers a packet on the control port.
-    datagram answer(const datagram& request);
+    udp_words answer(const udp_words& request);
     //! Takes a packet on any other port.
-    void take(n210_port port, const datagram& words);
+    void take(n210_port port, const udp_words& words);
     //! Tells it that the host has closed that port.
     void host_is_gone(n210_port port);
 
@@ -51,7 +51,7 @@ public:
     bool wants_sc8() const;
 
 private:
-    std::vector<datagram>& out(n210_port port)
+    std::vector<udp_words>& out(n210_port port)
     {
         return d_outbox.at(static_cast<int>(port));
     }

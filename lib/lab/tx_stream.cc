@@ -39,7 +39,7 @@ void tx_stream::clear()
     d_last_taken = d_last_freed = d_last_reported = UINT32_MAX;
 }
 
-void tx_stream::take(const datagram& words, double now, std::vector<datagram>& out)
+void tx_stream::take(const udp_words& words, double now, std::vector<udp_words>& out)
 {
     const std::optional<vita_packet> packet = parse_vita(words);
     if (!packet || d_waiting.size() >= most_waiting_packets)
@@ -88,7 +88,7 @@ bool tx_stream::begin_burst(const vita_packet& packet, double now)
     return d_in_burst = true;
 }
 
-void tx_stream::abandon_burst(event cause, double now, std::vector<datagram>& out)
+void tx_stream::abandon_burst(event cause, double now, std::vector<udp_words>& out)
 {
     d_counters[cause == event::late        ? "late_bursts"
                : cause == event::underflow ? "underflows"
@@ -98,7 +98,7 @@ void tx_stream::abandon_burst(event cause, double now, std::vector<datagram>& ou
     d_discarding = (d_registers[setting::tx_policy] & policy_next_packet) == 0;
 }
 
-bool tx_stream::advance(double now, std::vector<datagram>& out)
+bool tx_stream::advance(double now, std::vector<udp_words>& out)
 {
     const bool sent = !d_waiting.empty() && d_waiting.front().start < now;
     for (; !d_waiting.empty() && d_waiting.front().end <= now; d_waiting.pop_front()) {
@@ -125,7 +125,7 @@ bool tx_stream::advance(double now, std::vector<datagram>& out)
     return sent;
 }
 
-void tx_stream::report(event what, double now, std::vector<datagram>& out)
+void tx_stream::report(event what, double now, std::vector<udp_words>& out)
 {
     out.push_back(to_datagram({ vita_packet::kind::context,
                                 d_report_count++,

@@ -20,12 +20,12 @@ public:
               const tick_clock& clock,
               counter_map& counters);
 
-    void take(const datagram& words, double now, std::vector<datagram>& out);
+    void take(const udp_words& words, double now, std::vector<udp_words>& out);
     void clear();
 
     //! Adds the reports that are due. Returns whether it sent anything since the last
     //! call.
-    bool advance(double now, std::vector<datagram>& out);
+    bool advance(double now, std::vector<udp_words>& out);
 
 private:
     enum class event : uint32_t {
@@ -45,8 +45,8 @@ private:
     };
 
     bool begin_burst(const vita_packet& packet, double now);
-    void abandon_burst(event cause, double now, std::vector<datagram>& out);
-    void report(event what, double now, std::vector<datagram>& out);
+    void abandon_burst(event cause, double now, std::vector<udp_words>& out);
+    void report(event what, double now, std::vector<udp_words>& out);
 
     air& d_air;
     int d_radio;

@@ -12,7 +12,7 @@ namespace {
 
 constexpr size_t jumbo_frame_words = 9000 / 4;
 
-void swap_byte_order(datagram& words)
+void swap_byte_order(udp_words& words)
 {
     std::transform(words.begin(), words.end(), words.begin(), [](uint32_t word) {
         return htonl(word);
@@ -44,7 +44,7 @@ udp_port::udp_port(uint32_t address, uint16_t number)
 
 udp_port::~udp_port() { close(d_socket); }
 
-bool udp_port::receive(datagram& words, sockaddr_in& sender) const
+bool udp_port::receive(udp_words& words, sockaddr_in& sender) const
 {
     uint32_t buffer[jumbo_frame_words];
     socklen_t length = sizeof(sender);
@@ -61,7 +61,7 @@ bool udp_port::receive(datagram& words, sockaddr_in& sender) const
     return true;
 }
 
-void udp_port::send(datagram words, const sockaddr_in& receiver) const
+void udp_port::send(udp_words words, const sockaddr_in& receiver) const
 {
     swap_byte_order(words);
     const auto attempt = [&] {

@@ -18,8 +18,8 @@ public:
 
     int descriptor() const { return d_socket; }
     //! Returns false if nothing waits.
-    bool receive(datagram& words, sockaddr_in& sender) const;
-    void send(datagram words, const sockaddr_in& receiver) const;
+    bool receive(udp_words& words, sockaddr_in& sender) const;
+    void send(udp_words words, const sockaddr_in& receiver) const;
     //! Reads the ICMP errors, and returns whether one says that \p peer is closed.
     bool was_refused_by(const sockaddr_in& peer) const;
 

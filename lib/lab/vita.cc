@@ -18,7 +18,7 @@ constexpr uint32_t trailer_end_of_burst = 1U << 8;
 
 } // namespace
 
-std::optional<vita_packet> parse_vita(const datagram& words)
+std::optional<vita_packet> parse_vita(const udp_words& words)
 {
     if (words.size() < 2)
         return std::nullopt;
@@ -42,9 +42,9 @@ std::optional<vita_packet> parse_vita(const datagram& words)
     return packet;
 }
 
-datagram to_datagram(const vita_packet& packet)
+udp_words to_datagram(const vita_packet& packet)
 {
-    datagram words;
+    udp_words words;
     words.reserve(packet.payload.size() + 5);
     words = { static_cast<uint32_t>(packet.type) << 28 | (packet.count & 0xF) << 16,
               packet.stream_id };

@@ -10,7 +10,7 @@
 namespace gr::ofdmidma {
 
 //! A UDP payload as 32-bit words, in the host's byte order.
-using datagram = std::vector<uint32_t>;
+using udp_words = std::vector<uint32_t>;
 
 struct vita_packet {
     enum class kind : uint32_t { data = 1, context = 5 };
@@ -25,8 +25,8 @@ struct vita_packet {
 
 //! Reads a packet from the host, after its leading sequence word. Gives nothing if it is
 //! cut short.
-std::optional<vita_packet> parse_vita(const datagram& words);
+std::optional<vita_packet> parse_vita(const udp_words& words);
 
-datagram to_datagram(const vita_packet& packet);
+udp_words to_datagram(const vita_packet& packet);
 
 } // namespace gr::ofdmidma

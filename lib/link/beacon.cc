@@ -16,8 +16,6 @@ using boost::endian::big_int16_t;
 using boost::endian::big_uint16_t;
 using boost::endian::big_uint32_t;
 
-constexpr uint8_t version = 1;
-constexpr double steps_per_sample = 32;
 constexpr double steps_per_db = 100;
 constexpr double steps_per_spacing = 10'000;
 
@@ -40,13 +38,13 @@ struct beacon_on_air {
 };
 static_assert(sizeof(beacon_on_air) == 54);
 
+} // namespace
+
 int16_t in_steps(double value, double steps_per_unit)
 {
     return static_cast<int16_t>(
         std::lround(std::clamp(value * steps_per_unit, -32768.0, 32767.0)));
 }
-
-} // namespace
 
 const frame_format& beacon_format()
 {
@@ -56,7 +54,7 @@ const frame_format& beacon_format()
 
 std::vector<uint8_t> to_payload(const beacon& content)
 {
-    beacon_on_air air{ version,          content.closed_loop, content.run_id,
+    beacon_on_air air{ polling_version,  content.closed_loop, content.run_id,
                        content.settings, content.number,      {} };
     for (size_t user = 0; user < content.users.size(); user++) {
         const user_order& order = content.users.at(user);
@@ -74,7 +72,7 @@ std::vector<uint8_t> to_payload(const beacon& content)
 
 std::optional<beacon> parse_beacon(const std::vector<uint8_t>& payload)
 {
-    if (payload.size() != sizeof(beacon_on_air) || payload[0] != version)
+    if (payload.size() != sizeof(beacon_on_air) || payload[0] != polling_version)
         return std::nullopt;
     beacon_on_air air{};
     std::memcpy(&air, payload.data(), sizeof(air));
@@ -100,17 +98,20 @@ uint16_t payload_check(const std::vector<uint8_t>& payload)
 uint16_t settings_check(const link_settings& settings)
 {
     const link_timing timing(settings);
-    const std::string text = fmt::format("{} {:.0f} {:.0f} {:.0f}",
+    const std::string text = fmt::format("{} {:.0f} {:.0f} {:.0f}{}",
                                          settings.format.name(),
                                          timing.reply_delay,
                                          timing.period,
-                                         settings.uplink_freq);
+                                         settings.uplink_freq,
+                                         settings.scheduled ? " " + settings.subnet : "");
     return payload_check({ text.begin(), text.end() });
 }
 
 std::string explain_mismatch(const link_settings& own, uint16_t check)
 {
-    std::string difference = "another profile, timing or uplink frequency";
+    std::string difference = own.scheduled
+                                 ? "another profile, timing, uplink frequency or subnet"
+                                 : "another profile, timing or uplink frequency";
     // The check cannot be undone, but the usual mistakes are few enough to try.
     for (const std::string& profile : frame_format::profiles()) {
         for (const bool hops : { false, true }) {
@@ -119,7 +120,9 @@ std::string explain_mismatch(const link_settings& own, uint16_t check)
             guess.plan = hops ? frequency_plan::hop : frequency_plan::single;
             // Any delay that was given may be too short for the other plan.
             guess.reply_delay = 0;
-            if (has_slots(guess.format) && settings_check(guess) == check)
+            const bool may_be_used =
+                has_slots(guess.format) && !(own.scheduled && guess.format.disjoint());
+            if (may_be_used && settings_check(guess) == check)
                 difference = fmt::format("profile {} and the {} plan, it seems",
                                          profile,
                                          hops ? "hop" : "single or duplex");

@@ -12,6 +12,14 @@ namespace gr::ofdmidma {
 
 const frame_format& beacon_format();
 
+//! A beacon's first byte is one of these.
+constexpr uint8_t polling_version = 1;
+constexpr uint8_t scheduled_version = 2;
+
+//! Of a timing advance on the air.
+constexpr double steps_per_sample = 32;
+int16_t in_steps(double value, double steps_per_unit);
+
 //! What a beacon tells one user. All values are absolute, so a lost beacon costs nothing.
 struct user_order {
     bool polled = false;

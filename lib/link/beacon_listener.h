@@ -10,13 +10,14 @@
 namespace gr::ofdmidma {
 
 struct heard_beacon {
-    beacon content;
+    std::vector<uint8_t> payload;
     double arrival; //!< Of its first path, in samples of the radio's clock.
     double cfo;
     double snr_db;
 };
 
-//! Finds and decodes beacons. After each it rests until the next is nearly due.
+//! Finds and decodes beacons of the settings' version. After each it rests until the next
+//! is nearly due.
 class beacon_listener
 {
 public:
@@ -29,9 +30,11 @@ public:
     silence_watch& watch() { return d_watch; }
 
 private:
+    bool is_wanted(const user_result& result);
     void push(const gr_complex* samples, int count);
 
     link_timing d_timing;
+    uint8_t d_version;
     std::vector<float> d_equalizer;
     silence_watch d_watch;
     frame_detector d_detector;

@@ -12,6 +12,13 @@ std::vector<float> equalizer_for(const link_settings& settings)
                : std::vector<float>();
 }
 
+void equalize(const std::vector<float>& taps, gr_complex* window, int count)
+{
+    if (!taps.empty())
+        std::copy_n(
+            &filter_burst(taps, { window, window + count })[droop_reach], count, window);
+}
+
 burst_shaper::burst_shaper(const link_settings& settings,
                            const frame_format& format,
                            int user)

@@ -11,6 +11,9 @@ namespace gr::ofdmidma {
 //! undo.
 std::vector<float> equalizer_for(const link_settings& settings);
 
+//! Applies those taps to a window, in place.
+void equalize(const std::vector<float>& taps, gr_complex* window, int count);
+
 //! Makes bursts that are ready for a radio: scaled, equalized and padded.
 class burst_shaper
 {

@@ -11,11 +11,6 @@ namespace {
 constexpr int failures_before_alone = 6;
 constexpr uint32_t rounds_between_searches = 64;
 
-//! The loops take a first measurement whole, and later average over about this many.
-constexpr int averaged_frames = 4;
-
-constexpr double max_power_cut_db = 60;
-
 } // namespace
 
 poll_master::poll_master(const link_settings& settings,
@@ -81,44 +76,27 @@ std::vector<bool> poll_master::take(const std::vector<user_result>& results, uin
             order.last_check = payload_check(result.content->payload);
         }
         state.failures_in_a_row = 0;
-        state.good_frames = std::min(state.good_frames + 1, averaged_frames);
-        state.own_snr_db +=
-            (result.snr_db - order.power_db - state.own_snr_db) / state.good_frames;
-        steer_timing(result,
-                     static_cast<double>(static_cast<int64_t>(result.sample - due)) +
-                         result.delay);
+        const double arrival =
+            static_cast<double>(static_cast<int64_t>(result.sample - due)) + result.delay;
+        d_meeting_point = d_meeting_point.value_or(arrival);
+        state.add(result.snr_db - order.power_db,
+                  order.advance + arrival - *d_meeting_point);
+        order.advance = state.advance;
     }
     steer_powers();
     return fresh;
 }
 
-void poll_master::steer_timing(const user_result& result, double arrival)
-{
-    d_meeting_point = d_meeting_point.value_or(arrival);
-    d_beacon.users.at(result.user).advance +=
-        (arrival - *d_meeting_point) / d_users[result.user].good_frames;
-}
-
 void poll_master::steer_powers()
 {
-    double sum = 0;
-    double weakest = INFINITY;
-    int known = 0;
-    for (const user_state& state : d_users) {
-        if (state.good_frames > 0) {
-            sum += state.own_snr_db;
-            weakest = std::min(weakest, state.own_snr_db);
-            known++;
-        }
-    }
-    if (known == 0)
-        return;
-    const double target =
-        d_target_snr_db.value_or(std::min(sum / known, weakest + max_power_boost_db));
+    std::vector<double> known;
+    for (const user_state& state : d_users)
+        if (state.good_frames > 0)
+            known.push_back(state.own_snr_db);
     for (size_t user = 0; user < d_users.size(); user++)
         if (d_users[user].good_frames > 0)
-            d_beacon.users.at(user).power_db = std::clamp(
-                target - d_users[user].own_snr_db, -max_power_cut_db, max_power_boost_db);
+            d_beacon.users.at(user).power_db = d_users[user].power_db_for(
+                d_target_snr_db.value_or(balanced_snr_db(known)));
 }
 
 } // namespace gr::ofdmidma

@@ -2,12 +2,10 @@
 #pragma once
 
 #include "link/beacon.h"
+#include "link/user_tracker.h"
 #include "receiver/user_result.h"
 
 namespace gr::ofdmidma {
-
-//! Users may raise their power by this much, which the amplitude must leave room for.
-constexpr double max_power_boost_db = 6;
 
 //! The base station's half of the protocol: what each beacon says, given what was heard.
 class poll_master
@@ -29,14 +27,11 @@ public:
     std::vector<bool> take(const std::vector<user_result>& results, uint64_t due);
 
 private:
-    struct user_state {
-        int good_frames = 0;
+    struct user_state : user_tracker {
         int failures_in_a_row = 0;
-        double own_snr_db = 0; //!< Without the power correction.
     };
 
     std::optional<int> user_to_poll_alone();
-    void steer_timing(const user_result& result, double arrival);
     void steer_powers();
 
     beacon d_beacon;

@@ -48,7 +48,8 @@ void silence_watch::heard()
 std::optional<std::string> silence_watch::let_pass(double seconds)
 {
     d_seen.seconds += seconds;
-    return d_seen.seconds < patience_seconds ? std::nullopt : explain();
+    const bool is_news = d_seen.other_is_scheduled && d_said != cause::other_link;
+    return d_seen.seconds < patience_seconds && !is_news ? std::nullopt : explain();
 }
 
 std::optional<std::string> silence_watch::last_word()
@@ -77,6 +78,8 @@ std::optional<std::string> silence_watch::explain()
 
 silence_watch::cause silence_watch::likeliest_cause() const
 {
+    if (d_seen.other_is_scheduled)
+        return cause::other_link;
     if (d_seen.strangers > 0)
         return cause::strangers;
     if (static_cast<double>(d_seen.clipped) >
@@ -96,6 +99,12 @@ std::string silence_watch::describe(cause found) const
     const char* const sender = d_who == station::base ? "each user" : "the base station";
     const double floor_db = to_db(std::max(d_seen.weakest, 1e-12));
     switch (found) {
+    case cause::other_link:
+        return d_seen.other_is_scheduled == true
+                   ? "the base station runs the scheduled link, with beacons of version "
+                     "2. Give this user --scheduled too."
+                   : "the base station runs the paper's round, with beacons of version "
+                     "1. Give --scheduled to both, or to neither.";
     case cause::strangers:
         return "frames decode, but they are no beacons of this version. Run the same "
                "version at every station.";

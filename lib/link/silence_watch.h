@@ -23,6 +23,8 @@ public:
     void add_failure(double snr_db);
     //! A frame decoded, and is not what the station waits for.
     void add_stranger() { d_seen.strangers++; }
+    //! A beacon of the other kind of link decoded. That is said at once.
+    void add_other_link(bool is_scheduled) { d_seen.other_is_scheduled = is_scheduled; }
     //! What the station waits for has come.
     void heard();
 
@@ -33,7 +35,7 @@ public:
     std::optional<std::string> last_word();
 
 private:
-    enum class cause { strangers, clipping, failures, energy, noise };
+    enum class cause { other_link, strangers, clipping, failures, energy, noise };
     struct measurements {
         double seconds = 0;
         uint64_t samples = 0;
@@ -44,6 +46,7 @@ private:
         int failures = 0;
         double snr_db_sum = 0;
         int strangers = 0;
+        std::optional<bool> other_is_scheduled;
     };
 
     std::optional<std::string> explain();

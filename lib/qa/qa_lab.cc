@@ -32,12 +32,12 @@ struct bench {
     //! A hundred samples, which last 25 microseconds.
     void send(uint32_t ticks, bool ends_burst)
     {
-        datagram words{ sequence++, 0x00100067 | (ends_burst ? 1U << 24 : 0), 0, ticks };
+        udp_words words{ sequence++, 0x00100067 | (ends_burst ? 1U << 24 : 0), 0, ticks };
         words.resize(104);
         radio.take(n210_port::tx, words);
     }
 
-    std::vector<datagram> run_until(double time, n210_port port)
+    std::vector<udp_words> run_until(double time, n210_port port)
     {
         radio.advance(time);
         return std::exchange(radio.to_host().at(static_cast<int>(port)), {});
@@ -46,7 +46,7 @@ struct bench {
     std::vector<uint32_t> events_until(double time)
     {
         std::vector<uint32_t> codes;
-        for (const datagram& report : run_until(time, n210_port::tx))
+        for (const udp_words& report : run_until(time, n210_port::tx))
             codes.push_back(report.at(4));
         return codes;
     }
@@ -94,13 +94,13 @@ QA_TEST(the_packet_count_survives_a_stop_and_the_time_does_not_stand_still)
         lab.write(setting::rx_time_low, 0);
     };
     stream(0xE0000001);
-    const std::vector<datagram> first = lab.run_until(0.001, n210_port::rx);
+    const std::vector<udp_words> first = lab.run_until(0.001, n210_port::rx);
     CPPUNIT_ASSERT_EQUAL(size_t{ 11 }, first.size());
     CPPUNIT_ASSERT_EQUAL(10U * 363 * 25, first.back().at(3));
     stream(0x90000000);
     CPPUNIT_ASSERT_EQUAL(size_t{ 1 }, lab.run_until(0.01, n210_port::rx).size());
     stream(0xE0000001);
-    const datagram next = lab.run_until(0.011, n210_port::rx).at(0);
+    const udp_words next = lab.run_until(0.011, n210_port::rx).at(0);
     CPPUNIT_ASSERT_EQUAL(12U, next.at(0) >> 16 & 0xF);
     CPPUNIT_ASSERT_EQUAL(1'000'000U, next.at(3));
 }
@@ -113,7 +113,7 @@ QA_TEST(a_timed_command_holds_up_those_behind_it)
                    { 0, 0x40100005, 0, 200'000, readback::time_low, 0 });
     lab.write(setting::rx_stream_id, 3);
     CPPUNIT_ASSERT(lab.run_until(0.001, n210_port::commands).empty());
-    const std::vector<datagram> answers = lab.run_until(0.002, n210_port::commands);
+    const std::vector<udp_words> answers = lab.run_until(0.002, n210_port::commands);
     CPPUNIT_ASSERT_EQUAL(size_t{ 2 }, answers.size());
     CPPUNIT_ASSERT_EQUAL(200'000U, answers[0].back());
 }
@@ -125,7 +125,7 @@ QA_TEST(a_radio_still_answers_after_any_packets)
     bench lab;
     const auto word = [&] { return static_cast<uint32_t>(random() >> (random() % 64)); };
     for (int step = 0; step < 20'000; step++) {
-        datagram words(random() % 14);
+        udp_words words(random() % 14);
         std::generate(words.begin(), words.end(), word);
         if (words.size() > 2 && step % 4 != 0)
             words[1] = (words[1] & 0xFFFF0000) | (words.size() - 1);
@@ -141,7 +141,7 @@ QA_TEST(a_radio_still_answers_after_any_packets)
         lab.medium.forget_before(step * 1e-5 - 0.01);
         lab.radio.to_host() = {};
     }
-    CPPUNIT_ASSERT_EQUAL(0x7F000002U, lab.radio.answer(datagram(9)).at(3));
+    CPPUNIT_ASSERT_EQUAL(0x7F000002U, lab.radio.answer(udp_words(9)).at(3));
 }
 
 QA_TEST(a_lab_stays_on_loopback)

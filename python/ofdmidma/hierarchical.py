@@ -13,6 +13,7 @@ from .ofdmidma_python import (
     preamble_synchronizer,
     receiver_options,
     sage_ecm_receiver,
+    scheduled_station,
     triggered_transmitter,
 )
 
@@ -34,6 +35,16 @@ class stream_block(gr.hier_block2):
     def _give_messages(self, block: Any, port: str, name: Optional[str] = None) -> None:
         self.message_port_register_hier_out(name or port)
         self.msg_connect(block, port, self, name or port)
+
+    def _run_scheduled(self, station: scheduled_station, sent: str, received: str) -> None:
+        self.transmitter = station
+        for antenna in range(self.input_signature().max_streams()):
+            self.connect((self, antenna), (station, antenna))
+        self.connect(station, self)
+        for port, name in (("send", sent), ("ip_in", None), ("async_msgs", None)):
+            self._take_messages(station, port, name)
+        for port, name in (("received", received), ("ip_out", None), ("command", None)):
+            self._give_messages(station, port, name)
 
 
 class uplink_receiver(stream_block):
@@ -57,7 +68,11 @@ class uplink_receiver(stream_block):
 
 
 class base_station(stream_block):
-    """Between a radio's source and sink: polls the users, and gives out their 'payloads'."""
+    """Between a radio's source and sink: polls the users, and gives out their 'payloads'.
+
+    On a scheduled link it also takes datagrams for the users on 'downlink', each with a 'user' in
+    its metadata, and routes the IP packets of 'ip_in' and 'ip_out'.
+    """
 
     def __init__(
         self,
@@ -69,6 +84,13 @@ class base_station(stream_block):
     ) -> None:
         super().__init__("base_station", options.antennas, 1)
         self.antennas = options.antennas
+        if settings.scheduled:
+            if not closed_loop or target_snr_db is not None:
+                raise ValueError("a scheduled link has neither an open loop nor a target SNR")
+            station = scheduled_station.base(settings, beacons, options)
+            self._run_scheduled(station, "downlink", "payloads")
+            self._give_messages(station, "reports")
+            return
         self.transmitter = beacon_transmitter(
             settings, closed_loop, beacons, target_snr_db, self.antennas
         )
@@ -87,10 +109,18 @@ class base_station(stream_block):
 
 
 class user_terminal(stream_block):
-    """Between a radio's source and sink: answers beacons with the PDUs on 'payloads'."""
+    """Between a radio's source and sink: answers beacons with the PDUs on 'payloads'.
+
+    On a scheduled link it also gives out the base station's datagrams on 'downlink', and carries
+    the IP packets of 'ip_in' and 'ip_out'.
+    """
 
     def __init__(self, settings: link_settings, user: int, test_pattern: bool = False) -> None:
         super().__init__("user_terminal", 1, 1)
+        if settings.scheduled:
+            station = scheduled_station.user(settings, user, test_pattern)
+            self._run_scheduled(station, "payloads", "downlink")
+            return
         self.detector = beacon_detector(settings)
         self.transmitter = triggered_transmitter(settings, user, test_pattern)
         self.connect(self, self.detector, self.transmitter, self)

@@ -34,6 +34,15 @@ struct OFDMIDMA_API link_settings {
     //! Scales each burst. Leave room for the droop and for 6 dB of power correction.
     float amplitude = 0.1F;
 
+    //! Whether each beacon grants a run of frames, in both directions, to up to sixteen
+    //! users. The format must then be an IDMA one with BPSK.
+    bool scheduled = false;
+    //! "bpsk", "qpsk" or "16qam" holds a scheduled link at that. Otherwise it chooses.
+    std::string fixed_modulation = {};
+    //! For IP on a scheduled link. The base station is .1 in it, and user U is .(100 +
+    //! U).
+    std::string subnet = "10.73.0.0/24";
+
     //! Throws std::invalid_argument with the cause if the settings cannot work.
     void validate() const;
 

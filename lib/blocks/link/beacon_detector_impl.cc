@@ -18,7 +18,7 @@ public:
                     io_signature::make(1, 1, sizeof(gr_complex))),
           d_rate(settings.sample_rate),
           d_clock(settings.sample_rate),
-          d_listener(settings)
+          d_listener(unscheduled(settings))
     {
         set_tag_propagation_policy(TPP_DONT);
         ask_for_long_input_buffer(*this);
@@ -67,10 +67,10 @@ private:
     void tag(const heard_beacon& heard, uint64_t offset)
     {
         d_counters.add("beacons");
-        if (d_last && d_last->run_id == heard.content.run_id &&
-            d_last->number < heard.content.number)
-            d_counters.add("beacons_missed", heard.content.number - d_last->number - 1);
-        d_last = heard.content;
+        const beacon content = parse_beacon(heard.payload).value();
+        if (d_last && d_last->run_id == content.run_id && d_last->number < content.number)
+            d_counters.add("beacons_missed", content.number - d_last->number - 1);
+        d_last = content;
         add_item_tag(0, offset, pmt::mp("beacon"), to_tag(heard, d_clock));
     }
 

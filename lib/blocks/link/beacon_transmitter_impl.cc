@@ -6,7 +6,6 @@
 #include "link/burst_shaper.h"
 #include "link/poll_master.h"
 #include "link/silence_watch.h"
-#include "radio/n210.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ofdmidma/beacon_transmitter.h>
 #include <atomic>
@@ -28,7 +27,7 @@ public:
         : gr::block("beacon_transmitter",
                     streams(checked_antennas(settings.format, antennas)),
                     streams(1 + antennas)),
-          d_settings(settings),
+          d_settings(unscheduled(settings)),
           d_timing(settings),
           d_beacon_limit(beacons),
           d_master(settings, closed_loop, target_snr_db, std::random_device()()),
@@ -110,7 +109,8 @@ private:
             start_rounds();
         if (d_phase == phase::catching_up)
             return;
-        const double window_start = d_beacon_time + d_timing.reply_delay - window_margin;
+        const double window_start =
+            d_beacon_time + d_timing.slot_offset(0, true) - window_margin;
         d_spoiled |= run.jumped && *run.time > window_start;
         if (d_phase == phase::beacon_on_air &&
             d_now >= d_beacon_time + d_timing.beacon_length) {
@@ -173,12 +173,8 @@ private:
             if (!d_spoiled)
                 d_watch.measure(d_windows[a].data(),
                                 static_cast<int>(d_windows[a].size()));
-            if (!d_equalizer.empty()) {
-                const std::vector<gr_complex> flat =
-                    filter_burst(d_equalizer, d_windows[a]);
-                std::copy_n(
-                    &flat[droop_reach], d_windows[a].size(), d_windows[a].begin());
-            }
+            equalize(
+                d_equalizer, d_windows[a].data(), static_cast<int>(d_windows[a].size()));
             d_window_outputs[a].start(d_windows[a]);
         }
         d_phase = phase::decoding;
@@ -202,7 +198,7 @@ private:
         d_counters.add("rounds_spoiled", d_spoiled ? 1 : 0);
         explain_silence(results);
         const radio_time time = d_radio.clock().to_radio(
-            d_beacon_time + d_timing.reply_delay - window_margin);
+            d_beacon_time + d_timing.slot_offset(0, true) - window_margin);
         message_port_pub(d_reports,
                          to_round_report(d_settings.format,
                                          report,

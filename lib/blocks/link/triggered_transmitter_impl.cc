@@ -5,8 +5,8 @@
 #include "dsp/require.h"
 #include "link/burst_shaper.h"
 #include "link/error_tally.h"
-#include "link/poll_master.h"
 #include "link/poll_responder.h"
+#include "link/user_tracker.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ofdmidma/triggered_transmitter.h>
 
@@ -24,7 +24,7 @@ public:
         : gr::block("triggered_transmitter",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(1, 1, sizeof(gr_complex))),
-          d_settings(settings),
+          d_settings(unscheduled(settings)),
           d_timing(settings),
           d_user(user),
           d_sends_pattern(sends_pattern),
@@ -116,23 +116,22 @@ private:
 
     void answer(const heard_beacon& heard, double now, bool newest)
     {
-        if (heard.content.settings != d_settings_check)
-            throw std::invalid_argument(
-                explain_mismatch(d_settings, heard.content.settings));
-        // One oscillator drives the carrier and the samples, so the CFO tells the drift.
+        const beacon content = parse_beacon(heard.payload).value();
+        if (content.settings != d_settings_check)
+            throw std::invalid_argument(explain_mismatch(d_settings, content.settings));
         const double spacing = d_settings.sample_rate / beacon_format().fft_size();
-        const double drift = -heard.cfo * spacing / d_timing.beacon_tune.freq;
-        take_orders(heard.content, drift * d_timing.uplink_tune.freq / spacing);
+        const double drift = d_timing.drift_from(heard.cfo);
+        take_orders(content, drift * d_timing.uplink_tune.freq / spacing);
 
         if (d_sends_pattern && d_responder.idle())
             d_responder.queue(test_pattern(d_settings.format, d_user));
         const std::optional<packet> reply = d_responder.answer();
         if (!reply)
             return;
-        const user_order& order = heard.content.users.at(d_user);
+        const user_order& order = content.users.at(d_user);
         explain_if_unheard(heard, order.heard);
         const double time =
-            heard.arrival + (d_timing.reply_delay - order.advance) * (1 + drift);
+            heard.arrival + (d_timing.slot_offset(0, true) - order.advance) * (1 + drift);
         // A time beyond this round is from before the radio's clock was set.
         if (!newest || time < now + d_timing.retune + d_timing.margin / 4 ||
             time > now + d_timing.period) {

@@ -29,6 +29,7 @@ struct keys {
     pmt::pmt_t time = pmt::mp("time");
     pmt::pmt_t totals = pmt::mp("totals");
     pmt::pmt_t payload = pmt::mp("payload");
+    pmt::pmt_t offset = pmt::mp("offset");
 };
 
 const keys& key()
@@ -299,12 +300,50 @@ pmt::pmt_t with_totals(const pmt::pmt_t& report, const std::vector<counter_map>&
     return with_keys(report, { { key().totals, to_vector(users) } });
 }
 
+pmt::pmt_t
+to_scheduled_report(const hearing& frame, uint64_t beacon, const pmt::pmt_t& time)
+{
+    std::vector<pmt::pmt_t> packets(frame.results.size());
+    for (size_t i = 0; i < packets.size(); i++)
+        packets[i] = to_pdu(frame.results[i]);
+    return with_keys(to_report(to_vector(frame.window), 0, packets),
+                     { { key().beacon, pmt::from_uint64(beacon) },
+                       { key().spoiled, pmt::from_bool(frame.is_spoiled) },
+                       { key().time, time } });
+}
+
+pmt::pmt_t to_pdu(int user, const datagram& content)
+{
+    const pmt::pmt_t pdu = pmt::cons(dictionary({ { key().user, pmt::from_long(user) } }),
+                                     to_vector(content.bytes));
+    return content.type == datagram::kind::file_part
+               ? with_keys(pdu,
+                           { { key().offset, pmt::from_uint64(content.file_offset) } })
+               : pdu;
+}
+
+std::pair<int, datagram> read_datagram_pdu(const pmt::pmt_t& message, bool is_ip)
+{
+    const fields meta = metadata_of_bytes(message);
+    datagram content{ is_ip ? datagram::kind::ip : datagram::kind::plain,
+                      pmt::u8vector_elements(pmt::cdr(message)) };
+    if (!is_ip && meta.has(key().offset)) {
+        content.type = datagram::kind::file_part;
+        content.file_offset = meta.index(key().offset);
+    }
+    const int user =
+        meta.has(key().user)
+            ? static_cast<int>(std::min<uint64_t>(meta.index(key().user), INT_MAX))
+            : -1;
+    return { user, std::move(content) };
+}
+
 pmt::pmt_t to_tag(const heard_beacon& heard, const radio_clock& clock)
 {
     return dictionary({ { key().time, clock.to_radio(heard.arrival).to_tag() },
                         { key().cfo, pmt::from_double(heard.cfo) },
                         { key().snr_db, pmt::from_double(heard.snr_db) },
-                        { key().payload, to_vector(to_payload(heard.content)) } });
+                        { key().payload, to_vector(heard.payload) } });
 }
 
 std::optional<heard_beacon> read_beacon_tag(const pmt::pmt_t& value,
@@ -315,15 +354,14 @@ std::optional<heard_beacon> read_beacon_tag(const pmt::pmt_t& value,
     const pmt::pmt_t cfo = tag[key().cfo];
     const pmt::pmt_t snr_db = tag[key().snr_db];
     const pmt::pmt_t payload = tag[key().payload];
-    const auto content = pmt::is_u8vector(payload)
-                             ? parse_beacon(pmt::u8vector_elements(payload))
-                             : std::nullopt;
-    if (!time || !content || !is_finite(cfo) || std::abs(pmt::to_double(cfo)) > 32 ||
-        !is_finite(snr_db))
+    if (!time || !pmt::is_u8vector(payload) ||
+        !parse_beacon(pmt::u8vector_elements(payload)) || !is_finite(cfo) ||
+        std::abs(pmt::to_double(cfo)) > 32 || !is_finite(snr_db))
         return std::nullopt;
-    return heard_beacon{
-        *content, clock.from_radio(*time), pmt::to_double(cfo), pmt::to_double(snr_db)
-    };
+    return heard_beacon{ pmt::u8vector_elements(payload),
+                         clock.from_radio(*time),
+                         pmt::to_double(cfo),
+                         pmt::to_double(snr_db) };
 }
 
 } // namespace gr::ofdmidma

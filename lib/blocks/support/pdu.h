@@ -3,6 +3,8 @@
 
 #include "blocks/support/radio_clock.h"
 #include "link/beacon_listener.h"
+#include "schedule/agenda.h"
+#include "schedule/datagram.h"
 #include <gnuradio/ofdmidma/counters.h>
 #include <pmt/pmt.h>
 
@@ -52,6 +54,14 @@ bool was_polled(const pmt::pmt_t& report, int user);
 //! Whether the base station's own radio or host cost it the report's round.
 bool was_spoiled(const pmt::pmt_t& report);
 pmt::pmt_t with_totals(const pmt::pmt_t& report, const std::vector<counter_map>& totals);
+
+//! A scheduled base station's report of a round: its newest frame, which may be empty.
+pmt::pmt_t
+to_scheduled_report(const hearing& frame, uint64_t beacon, const pmt::pmt_t& time);
+
+pmt::pmt_t to_pdu(int user, const datagram& content);
+//! Gives its user, or -1 if it names none. Throws std::invalid_argument with the cause.
+std::pair<int, datagram> read_datagram_pdu(const pmt::pmt_t& message, bool is_ip);
 
 pmt::pmt_t to_tag(const heard_beacon& heard, const radio_clock& clock);
 std::optional<heard_beacon> read_beacon_tag(const pmt::pmt_t& value,

@@ -23,6 +23,13 @@ public:
         return d_counts[name] += count;
     }
 
+    void set(const counter_map& counts)
+    {
+        const std::lock_guard lock(d_mutex);
+        for (const auto& [name, count] : counts)
+            d_counts[name] = count;
+    }
+
     void set_error(const std::string& cause)
     {
         const std::lock_guard lock(d_mutex);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/link/scheduled_station.h"
 #include <gnuradio/ofdmidma/beacon_detector.h>
 #include <gnuradio/ofdmidma/beacon_transmitter.h>
 #include <gnuradio/ofdmidma/link_monitor.h>
@@ -19,7 +20,10 @@ link_settings make_settings(const frame_format& format,
                             double host_margin,
                             double retune_time,
                             bool equalize_droop,
-                            float amplitude)
+                            float amplitude,
+                            bool scheduled,
+                            const std::string& fixed_modulation,
+                            const std::string& subnet)
 {
     const auto name = std::find(plan_names.begin(), plan_names.end(), plan);
     if (name == plan_names.end())
@@ -28,7 +32,8 @@ link_settings make_settings(const frame_format& format,
         format,      sample_rate, static_cast<frequency_plan>(name - plan_names.begin()),
         beacon_freq, uplink_freq, reply_delay,
         host_margin, retune_time, equalize_droop,
-        amplitude
+        amplitude,   scheduled,   fixed_modulation,
+        subnet
     };
     settings.validate();
     return settings;
@@ -52,7 +57,10 @@ void bind_settings(py::module& module)
              "host_margin"_a = paper.host_margin,
              "retune_time"_a = paper.retune_time,
              "equalize_droop"_a = paper.equalize_droop,
-             "amplitude"_a = paper.amplitude)
+             "amplitude"_a = paper.amplitude,
+             "scheduled"_a = false,
+             "fixed_modulation"_a = "",
+             "subnet"_a = paper.subnet)
         .def_readonly("format", &link_settings::format)
         .def_readonly("sample_rate", &link_settings::sample_rate)
         .def_property_readonly("plan",
@@ -66,6 +74,9 @@ void bind_settings(py::module& module)
         .def_readonly("retune_time", &link_settings::retune_time)
         .def_readonly("equalize_droop", &link_settings::equalize_droop)
         .def_readonly("amplitude", &link_settings::amplitude)
+        .def_readonly("scheduled", &link_settings::scheduled)
+        .def_readonly("fixed_modulation", &link_settings::fixed_modulation)
+        .def_readonly("subnet", &link_settings::subnet)
         .def_property_readonly("period", &link_settings::period)
         .def_property_readonly("window_samples", &link_settings::window_samples);
 }
@@ -106,6 +117,15 @@ void bind_link(py::module& module)
              "test_pattern"_a = false)
         .def("counters", &triggered_transmitter::counters)
         .def("error", &triggered_transmitter::error);
+
+    block_class<scheduled_station>(
+        module, "scheduled_station", "Either end of a scheduled link.")
+        .def_static("base", &scheduled_station::make_base)
+        .def_static("user", &scheduled_station::make_user)
+        .def("finish", &scheduled_station::finish)
+        .def("counters", &scheduled_station::counters)
+        .def("user_counters", &scheduled_station::user_counters)
+        .def("error", &scheduled_station::error);
 
     block_class<link_monitor>(
         module, "link_monitor", "Counts each user's errors in the PDUs on 'reports'.")

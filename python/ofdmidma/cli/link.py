@@ -8,24 +8,18 @@ from pathlib import Path
 from typing import Any, Optional
 
 from ..flowgraphs import payloads
-from ..flowgraphs.live import VirtualLink
+from ..flowgraphs.live import VirtualLink, counters_of_user, terminal_counters
 from ..flowgraphs.payload_files import user_files
-from ..flowgraphs.messages import SEQUENCE_NUMBERS, Packet, Report
+from ..flowgraphs.messages import SEQUENCE_NUMBERS, Packet, Report, payload_pdu
 from ..hierarchical import base_station
 from ..ofdmidma_python import link_settings, test_payload, virtual_air
-from . import link_options, options, report
+from . import link_options, link_scheduled, options, report, scheduled
 from .terminal import Progress
 
 DEFAULT_FRAMES = 100
 
 # The timing advance has settled once a user has been heard this often.
 SETTLING_FRAMES = 5
-
-_FAULTS = {
-    "loss_chance": ("--loss", 1.0, "the share of beacons and bursts that each radio misses"),
-    "late_chance": ("--late", 1.0, "the share of bursts that a stalled host makes late"),
-    "overflows_per_second": ("--overflows", 100.0, "overflows a second in each radio"),
-}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -44,73 +38,78 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="what user 0, user 1 and so on send (default: the test pattern)",
     )
-    air = parser.add_argument_group("simulation")
-    air.add_argument(
-        "--ebn0",
-        type=options.within(-100.0, 200.0),
-        default=12.0,
-        metavar="DB",
-        help="each user's Eb/N0 (default: 12)",
+    group = scheduled.add_arguments(parser)
+    group.add_argument(
+        "--users",
+        type=options.within(1, scheduled.USERS),
+        metavar="N",
+        help="default: as many as the profile has in a frame",
     )
-    for name, (flag, most, text) in _FAULTS.items():
-        air.add_argument(
-            flag, dest=name, type=options.within(0.0, most), default=0.0, metavar="X", help=text
-        )
-    options.add_seed(air)
+    scheduled.add_downlink(group)
+    air = link_options.add_simulation(parser, 12.0)
     air.add_argument("--real-time", action="store_true", help="run no faster than real radios")
     link_options.add_settings(parser)
 
 
-class _Observer:
-    """What the base station's output shows of the link."""
+class _Deliveries:
+    """Counts the packets of the paper's round that arrive as they were sent."""
 
-    def __init__(self, settings: link_settings, inputs: list[Path], stack: ExitStack) -> None:
+    def __init__(self, settings: link_settings, stack: ExitStack, inputs: list[Path]) -> None:
         self._format = settings.format
         self._inputs = [stack.enter_context(path.open("rb")) for path in inputs]
-        self._heard: Counter[int] = Counter()
         self.correct = 0
-        self.spread: Optional[float] = None
+        self.correct_bytes = 0
 
     def check(self, packet: Packet) -> None:
+        if packet.data == self._sent_as(packet):
+            self.correct += 1
+            self.correct_bytes += len(packet.data)
+
+    def _sent_as(self, packet: Packet) -> bytes:
         if packet.user >= len(self._inputs):
-            self.correct += packet.data == test_payload(self._format, packet.user)
-            return
+            return bytes(test_payload(self._format, packet.user))
         # The packet's place in the file is the first with its number from here on.
         file, size = self._inputs[packet.user], self._format.max_payload
         skipped = ((packet.seq or 0) - file.tell() // size) % SEQUENCE_NUMBERS
         file.seek(skipped * size, 1)
-        self.correct += packet.data == file.read(size)
+        return file.read(size)
+
+
+class _ArrivalSpread:
+    def __init__(self, users: int) -> None:
+        self._least = min(2, users)
+        self._heard: Counter[int] = Counter()
+        self.worst: Optional[float] = None
 
     def measure(self, heard: Report) -> None:
         good = [packet for packet in heard.packets if packet.crc_ok]
         self._heard.update(packet.user for packet in good)
         delays = [packet.delay for packet in good if self._heard[packet.user] > SETTLING_FRAMES]
-        if len(delays) >= min(2, self._format.users):
-            self.spread = max(self.spread or 0.0, max(delays) - min(delays))
+        if len(delays) >= self._least:
+            self.worst = max(self.worst or 0.0, max(delays) - min(delays))
 
 
 def run(arguments: argparse.Namespace) -> None:
+    scheduled.check_flags(arguments, ["users", "downlink"])
     settings = link_options.settings_from(arguments)
-    _check_inputs(arguments, settings.format.users)
-    frames = arguments.frames or (None if arguments.input else DEFAULT_FRAMES)
+    users = arguments.users or settings.format.users
+    _check_inputs(arguments, users)
+    frames = arguments.frames or (None if arguments.input or arguments.downlink else DEFAULT_FRAMES)
     air = virtual_air(settings, arguments.ebn0, arguments.seed, arguments.real_time)
     station = base_station(
         settings, not arguments.open_loop, frames or 0, options=options.receiver_from(arguments)
     )
-    faults = {name: getattr(arguments, name) for name in _FAULTS}
-    link = VirtualLink(settings, air, station, range(len(arguments.input)), **faults)
+    fed = range(len(arguments.input))
+    link = VirtualLink(settings, air, station, fed, users, **link_options.faults_from(arguments))
+    spread = _ArrivalSpread(min(users, settings.format.users))
+    link.on_reports(spread.measure)
 
     with ExitStack() as stack:
-        observer = _Observer(settings, arguments.input, stack)
-        link.on_payloads(observer.check)
-        link.on_reports(observer.measure)
-        link_options.attach_outputs(stack, link, settings, arguments)
-        feeders = []
-        for path, terminal in zip(arguments.input, link.terminals):
-            source = payloads.file_payloads(path.open("rb"), settings.format.max_payload)
-            feeders.append(payloads.Feeder(terminal.transmitter, source))
-            feeders[-1].fill()
-            feeders[-1].start()
+        attach = link_scheduled.attach if settings.scheduled else _attach
+        counts, feeders = attach(stack, link, settings, arguments)
+        for feeder in feeders:
+            feeder.fill()
+            feeder.start()
         progress = stack.enter_context(Progress(frames, "beacons"))
 
         def tick() -> None:
@@ -120,42 +119,77 @@ def run(arguments: argparse.Namespace) -> None:
 
         link.run_to_end(tick)
 
-    _print_results(link, station, observer, arguments.json)
+    _print_results(link, station, _totals(link, station, settings, counts, spread), arguments)
     if link.interrupted:
         raise KeyboardInterrupt
 
 
+def _attach(
+    stack: ExitStack, link: VirtualLink, settings: link_settings, arguments: argparse.Namespace
+) -> tuple[list[Any], list[payloads.Feeder]]:
+    deliveries = _Deliveries(settings, stack, arguments.input)
+    link.on_payloads(deliveries.check)
+    link_options.attach_outputs(stack, link, settings, arguments)
+    feeders = []
+    for path, terminal in zip(arguments.input, link.terminals):
+        source = payloads.file_payloads(path.open("rb"), settings.format.max_payload)
+        feeders.append(payloads.Feeder(terminal.transmitter, map(payload_pdu, source)))
+    return [deliveries], feeders
+
+
 def _check_inputs(arguments: argparse.Namespace, users: int) -> None:
-    if len(arguments.input) > users:
-        raise ValueError(f"there are {len(arguments.input)} inputs for {users} users")
-    for path in arguments.input:
+    for paths in (arguments.input, arguments.downlink):
+        if len(paths) > users:
+            raise ValueError(f"there are {len(paths)} inputs for {users} users")
+    for path in arguments.input + arguments.downlink:
         if path.exists() and not path.is_file():
             raise ValueError(f"{path} is not a plain file, which the link needs to check against")
     if arguments.output_dir:
         options.protect_inputs(arguments.input, user_files(arguments.output_dir, users))
 
 
-def _print_results(
-    link: VirtualLink, station: base_station, observer: _Observer, as_json: bool
-) -> None:
-    sides = [each.detector.counters() | each.transmitter.counters() for each in link.terminals]
-    totals: dict[str, Any] = {
-        "beacons": station.transmitter.counters()["beacons"],
+def _totals(
+    link: VirtualLink,
+    station: base_station,
+    settings: link_settings,
+    counts: list[Any],
+    spread: _ArrivalSpread,
+) -> dict[str, Any]:
+    sides = [terminal_counters(each) for each in link.terminals]
+    base = station.transmitter.counters()
+    seconds = max(base["beacons"] + base["beacons_skipped"] - 1, 0) * settings.period
+    bits = 8 * sum(each.correct_bytes for each in counts)
+    return {
+        "beacons": base["beacons"],
         "packets_sent": sum(side["bursts"] for side in sides),
         "packets_resent": sum(side["resent"] for side in sides),
-        "packets_delivered": observer.correct,
-        "arrival_spread_samples": observer.spread,
+        "packets_delivered": sum(each.correct for each in counts),
+        "arrival_spread_samples": spread.worst,
+        "seconds": round(seconds, 6),
+        "goodput_bps": round(bits / seconds) if seconds else 0,
     }
-    if as_json:
+
+
+def _print_results(
+    link: VirtualLink, station: base_station, totals: dict[str, Any], arguments: argparse.Namespace
+) -> None:
+    sides = [terminal_counters(each) for each in link.terminals]
+    if arguments.json:
         for user, side in enumerate(sides):
-            counters = {"terminal": side, "base_station": station.monitor.counters(user)}
+            counters = {"terminal": side, "base_station": counters_of_user(station, user)}
             print(json.dumps({"user": user, **counters}))
         print(json.dumps(totals))
         return
     print(f"base station: {report.counted(station.transmitter.counters())}")
     for user, side in enumerate(sides):
         print(f"user {user}: {report.counted(side)}")
-        print(f"        {report.error_rates(station.monitor, user)}")
-    print(f"{observer.correct:,} packets delivered from {totals['packets_sent']:,} bursts")
-    if observer.spread is not None:
-        print(f"arrivals within {observer.spread:.2f} samples of each other")
+        print(f"        {report.heard_of_user(station, user)}")
+    unit = "datagrams" if arguments.scheduled else "packets"
+    print(
+        f"{totals['packets_delivered']:,} {unit} delivered from {totals['packets_sent']:,} bursts"
+    )
+    print(
+        f"{totals['goodput_bps'] / 1e3:,.0f} kbit/s over {totals['seconds']:.2f} simulated seconds"
+    )
+    if totals["arrival_spread_samples"] is not None:
+        print(f"arrivals within {totals['arrival_spread_samples']:.2f} samples of each other")

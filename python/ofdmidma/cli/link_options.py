@@ -4,12 +4,12 @@ import argparse
 import sys
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Iterator, Optional
+from typing import IO, Any, Iterator, Optional
 
 from ..flowgraphs import payloads
 from ..flowgraphs.live import Link
 from ..flowgraphs.payload_files import user_files
-from ..ofdmidma_python import link_settings
+from ..ofdmidma_python import frame_format, link_settings
 from ..sigmf_recorder import sigmf_recorder
 from ..usrp.device import TX_BACKOFF_DB
 from ..usrp_radio import usrp_radio
@@ -21,6 +21,33 @@ _TIMES = {
     "host_margin": "what a host may take to answer (default: %(default)g)",
     "retune_time": "what the hop plan allows for an LO tune (default: %(default)g)",
 }
+
+_FAULTS = {
+    "loss_chance": ("--loss", 1.0, "the share of beacons and bursts that each radio misses"),
+    "late_chance": ("--late", 1.0, "the share of bursts that a stalled host makes late"),
+    "overflows_per_second": ("--overflows", 100.0, "overflows a second in each radio"),
+}
+
+
+def add_simulation(parser: argparse.ArgumentParser, ebn0_db: float) -> Any:
+    air = parser.add_argument_group("simulation")
+    air.add_argument(
+        "--ebn0",
+        type=options.within(-100.0, 200.0),
+        default=ebn0_db,
+        metavar="DB",
+        help="each user's Eb/N0, which on a scheduled link is that of BPSK (default: %(default)g)",
+    )
+    for name, (flag, most, text) in _FAULTS.items():
+        air.add_argument(
+            flag, dest=name, type=options.within(0.0, most), default=0.0, metavar="X", help=text
+        )
+    options.add_seed(air)
+    return air
+
+
+def faults_from(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in _FAULTS}
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
@@ -58,11 +85,14 @@ def add_number(group: Any, name: str, default: float, metavar: str, text: str) -
 
 def settings_from(arguments: argparse.Namespace) -> link_settings:
     names = ["plan", "sample_rate", "beacon_freq", "uplink_freq", "amplitude", *_TIMES]
-    return link_settings(
-        options.modulated(arguments.profile, arguments),
-        equalize_droop=not arguments.no_equalizer,
-        **{name: getattr(arguments, name) for name in names},
-    )
+    values = {name: getattr(arguments, name) for name in names}
+    format = options.modulated(arguments.profile, arguments)
+    if getattr(arguments, "scheduled", False):
+        is_fixed = arguments.modulation or format.modulation != "bpsk"
+        values |= {"scheduled": True, "fixed_modulation": format.modulation if is_fixed else ""}
+        values["subnet"] = printable(getattr(arguments, "subnet", link_settings().subnet))
+        format = frame_format(format.name, "bpsk") if is_fixed else format
+    return link_settings(format, equalize_droop=not arguments.no_equalizer, **values)
 
 
 def add_usrp(parser: argparse.ArgumentParser, required: bool = True) -> None:
@@ -127,12 +157,16 @@ def open_source(
     """None stands for the test pattern."""
     if arguments.udp:
         return payloads.udp_payloads(arguments.udp)
-    if arguments.input == "-":
-        # Unbuffered, so that a line goes out as soon as it is typed.
-        return payloads.file_payloads(open(sys.stdin.fileno(), "rb", 0, closefd=False), size)
     if arguments.input:
-        return payloads.file_payloads(stack.enter_context(open(arguments.input, "rb", 0)), size)
+        return payloads.file_payloads(open_input(stack, arguments.input), size)
     return None
+
+
+def open_input(stack: ExitStack, name: str) -> IO[bytes]:
+    """Unbuffered, so that a line goes out as soon as it is typed."""
+    if name == "-":
+        return open(sys.stdin.fileno(), "rb", 0, closefd=False)
+    return stack.enter_context(open(name, "rb", 0))
 
 
 def add_udp_output(parser: argparse.ArgumentParser) -> None:

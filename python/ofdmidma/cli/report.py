@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets as table rows or JSON, and their summary for each user."""
+from ..hierarchical import base_station
+from ..network.status import Direction
 from ..ofdmidma_python import link_monitor, packet_batch, packet_summary
 from .terminal import Progress, plural, preview
 
@@ -34,6 +36,15 @@ def error_rates(monitor: link_monitor, user: int) -> str:
     fer = f", FER {monitor.fer(user):.2g}" if counters["polls"] else ""
     ber = f", BER {monitor.ber(user):.2g}" if counters["bits"] else ""
     return text + fer + ber
+
+
+def heard_of_user(station: base_station, user: int) -> str:
+    if hasattr(station, "monitor"):
+        return error_rates(station.monitor, user)
+    counters = station.transmitter.user_counters()[user]
+    ways = (Direction.between(way, counters, counters, 0) for way in ("uplink", "downlink"))
+    text = ", ".join(f"{key} {counters[key]:,}" for key in ("good", "crc_failures", "missed"))
+    return text + ", last with {} up and {} down".format(*(way.modulation for way in ways))
 
 
 def summed_up(user: packet_summary) -> str:

@@ -6,9 +6,20 @@ from ..hierarchical import base_station, user_terminal
 from ..ofdmidma_python import link_settings, virtual_air
 from ..usrp_radio import usrp_radio
 from .flowgraph import Flowgraph
-from .messages import Packet, Report
+from .messages import Datagram, Packet, Report
 from .payloads import Deliver
 from .radios import Radio, blocks_of, virtual_lab
+
+
+def terminal_counters(terminal: user_terminal) -> dict[str, int]:
+    beacons = terminal.detector.counters() if hasattr(terminal, "detector") else {}
+    return dict(beacons | terminal.transmitter.counters())
+
+
+def counters_of_user(station: base_station, user: int) -> dict[str, int]:
+    if hasattr(station, "monitor"):
+        return dict(station.monitor.counters(user))
+    return dict(station.transmitter.user_counters()[user])
 
 
 class Link(Flowgraph):
@@ -43,6 +54,9 @@ class Link(Flowgraph):
     def on_payloads(self, deliver: Deliver) -> None:
         self.on_messages(self.base, "payloads", lambda pdu: deliver(Packet.from_pdu(pdu)))
 
+    def on_datagrams(self, station: Any, port: str, deliver: Callable[[Datagram], object]) -> None:
+        self.on_messages(station, port, lambda pdu: deliver(Datagram.from_pdu(pdu)))
+
     def on_reports(self, handle: Callable[[Report], object]) -> None:
         self.on_messages(self.base, "reports", lambda pdu: handle(Report.from_pdu(pdu)))
 
@@ -67,10 +81,11 @@ class VirtualLink(Link):
         air: virtual_air,
         station: base_station,
         fed: range = range(0),
+        users: int = 0,
         **faults: float,
     ) -> None:
         super().__init__()
-        self.devices = virtual_lab(air, settings, station.antennas, **faults)
+        self.devices = virtual_lab(air, settings, station.antennas, users, **faults)
         self.add_base(blocks_of(self.devices[0], settings, True), station)
         for user, device in enumerate(self.devices[1:]):
             terminal = user_terminal(settings, user, test_pattern=user not in fed)

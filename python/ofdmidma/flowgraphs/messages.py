@@ -96,8 +96,31 @@ def samples_of(pdu: Any) -> Samples:
     return np.array(pmt.c32vector_elements(pmt.cdr(pdu)), np.complex64)
 
 
-def payload_pdu(payload: bytes) -> Any:
-    return pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(payload), list(payload)))
+def payload_pdu(payload: bytes, **metadata: int) -> Any:
+    keys = pmt.PMT_NIL
+    for name, value in metadata.items():
+        keys = pmt.dict_add(keys, pmt.intern(name), pmt.from_uint64(value))
+    return pmt.cons(keys, pmt.init_u8vector(len(payload), list(payload)))
+
+
+@dataclass(frozen=True)
+class Datagram:
+    """What a scheduled link delivers."""
+
+    user: int
+    data: bytes
+    # Its place in a file, if it is a part of one.
+    offset: Optional[int] = None
+
+    @staticmethod
+    def from_pdu(pdu: Any) -> "Datagram":
+        user, offset = (
+            pmt.dict_ref(pmt.car(pdu), pmt.intern(name), pmt.PMT_NIL) for name in ("user", "offset")
+        )
+        data = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
+        return Datagram(
+            pmt.to_long(user), data, None if pmt.is_null(offset) else pmt.to_uint64(offset)
+        )
 
 
 def post_done(block: gr.basic_block) -> None:

@@ -6,12 +6,11 @@ import threading
 import time
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, Callable, Iterator, Optional
+from typing import IO, Any, Callable, Iterator, Optional, Union
 
 import pmt
 
-from ..ofdmidma_python import triggered_transmitter
-from .messages import Packet, payload_pdu
+from .messages import Datagram, Packet
 from .payload_files import PayloadFile
 
 Address = tuple[str, int]
@@ -54,22 +53,33 @@ def udp_payloads(address: Address) -> Iterator[bytes]:
 class Feeder:
     """Keeps a transmitter's queue filled, on a thread of its own."""
 
-    def __init__(self, transmitter: triggered_transmitter, payloads: Iterator[bytes]) -> None:
+    def __init__(
+        self,
+        transmitter: Any,
+        pdus: Iterator[Any],
+        port: str = "payloads",
+        depth: int = QUEUE_DEPTH,
+        completed: Optional[Callable[[], int]] = None,
+    ) -> None:
+        """completed counts the PDUs that have left the queue, if the block's counters do not."""
         self._transmitter = transmitter
-        self._payloads = payloads
+        self._pdus = pdus
+        self._port = pmt.intern(port)
+        self._depth = depth
+        self._completed = completed or self._completed_or_refused
         self._posted = 0
         self._exhausted = False
         self._error: Optional[OSError] = None
 
     def fill(self) -> None:
         """Waits for the source until the queue is full, or the source ends."""
-        while not self._exhausted and self._waiting() < QUEUE_DEPTH:
-            payload = next(self._payloads, None)
-            if payload is None:
+        while not self._exhausted and self._waiting() < self._depth:
+            pdu = next(self._pdus, None)
+            if pdu is None:
                 self._exhausted = True
             else:
                 self._posted += 1
-                self._transmitter._post(pmt.intern("payloads"), payload_pdu(payload))
+                self._transmitter._post(self._port, pdu)
 
     def start(self) -> None:
         threading.Thread(target=self._run, daemon=True).start()
@@ -81,8 +91,11 @@ class Feeder:
         return self._exhausted and self._waiting() == 0
 
     def _waiting(self) -> int:
+        return self._posted - self._completed()
+
+    def _completed_or_refused(self) -> int:
         counters = self._transmitter.counters()
-        return self._posted - counters["completed"] - counters["payloads_refused"]
+        return int(counters["completed"] + counters["payloads_refused"])
 
     def _run(self) -> None:
         try:
@@ -93,20 +106,26 @@ class Feeder:
             self._error = error
 
 
-def deliver_to_files(
-    stack: ExitStack, paths: list[Path], append: bool, say: Callable[[str], None]
-) -> Deliver:
+def require_writable(paths: list[Path]) -> None:
     paths[0].parent.mkdir(parents=True, exist_ok=True)
     for path in paths:
         if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
             raise ValueError(f"{path} cannot be written")
+
+
+def deliver_to_files(
+    stack: ExitStack, paths: list[Path], append: bool, say: Callable[[str], None]
+) -> Deliver:
+    require_writable(paths)
     files = [PayloadFile(path, append, say) for path in paths]
     for file in reversed(files):
         stack.callback(file.close)
     return lambda packet: files[packet.user].add(packet)
 
 
-def deliver_to_udp(stack: ExitStack, address: Address, users: int) -> Deliver:
+def deliver_to_udp(
+    stack: ExitStack, address: Address, users: int
+) -> Callable[[Union[Packet, Datagram]], object]:
     """User u's payloads go to the port plus u."""
     if address[1] + users - 1 > 65535:
         raise ValueError(f"{users} users need {users} ports, and {address[1]} is too high for that")

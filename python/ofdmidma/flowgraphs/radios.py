@@ -22,6 +22,11 @@ LAB = [
     {"time_origin": 0.031, "clock_ppm": -2.1, "distance": 150},
     {"time_origin": 86400.77, "clock_ppm": -4.0, "distance": 400},
 ]
+# Twelve more for a scheduled link.
+LAB += [
+    {"time_origin": 11.3 * n, "clock_ppm": (n * 2.9) % 9 - 4.5, "distance": 53 * n % 500}
+    for n in range(1, 13)
+]
 
 
 @dataclass
@@ -44,11 +49,11 @@ def blocks_of(device: virtual_radio, settings: link_settings, is_base: bool) -> 
 
 
 def virtual_lab(
-    air: virtual_air, settings: link_settings, antennas: int = 1, **faults: float
+    air: virtual_air, settings: link_settings, antennas: int = 1, users: int = 0, **faults: float
 ) -> list[virtual_radio]:
     """The base station's radio, then each user's."""
     check_rate(settings.sample_rate, air.sample_rate())
     return [
         virtual_radio(air, shared_lo=settings.plan != "duplex", antennas=count, **traits, **faults)
-        for traits, count in zip(LAB, [antennas] + [1] * settings.format.users)
+        for traits, count in zip(LAB, [antennas] + [1] * (users or settings.format.users))
     ]
