@@ -63,6 +63,14 @@ inputs:
 -   domain: message
     id: async_msgs
     optional: true
+-   domain: message
+    id: downlink
+    optional: true
+    hide: ${ not getattr(settings, 'scheduled', False) }
+-   domain: message
+    id: ip_in
+    optional: true
+    hide: ${ not getattr(settings, 'scheduled', False) }
 
 outputs:
 -   domain: message
@@ -76,6 +84,10 @@ outputs:
 -   domain: message
     id: reports
     optional: true
+-   domain: message
+    id: ip_out
+    optional: true
+    hide: ${ not getattr(settings, 'scheduled', False) }
 
 asserts:
 - ${ hasattr(settings, 'window_samples') }
@@ -111,6 +123,10 @@ documentation: |-
     Max CFO: how far to look for a user, in carrier spacings, up to 2.5. More than 0.6 costs time.
 
     payloads: each user's packets, once each and in order.
+
+    downlink, on a scheduled link: PDUs of up to 65,535 bytes, each with the number of its addressee as 'user' in its metadata.
+
+    ip_in and ip_out, on a scheduled link: connect them to a TUNTAP PDU block in TUN mode, and give its device the subnet's address .1. Packets from one user to another do not leave this block.
 
     reports: one PDU a beacon, with the uplink window's samples and its packets. It feeds a Link View or a SigMF Recorder.
 

@@ -16,6 +16,17 @@ parameters:
     options: ['', bpsk, qpsk, 16qam]
     option_labels: [Default, BPSK, QPSK, 16-QAM]
     hide: ${ 'none' if modulation else 'part' }
+-   id: scheduled
+    label: Schedule
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['One Frame a Beacon', 'Scheduled']
+-   id: subnet
+    label: IP Subnet
+    dtype: string
+    default: '10.73.0.0/24'
+    hide: ${ 'none' if scheduled else 'all' }
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -62,13 +73,16 @@ parameters:
     default: '0.1'
     hide: part
 
-value: ${ ofdmidma.link_settings(ofdmidma.frame_format(profile, modulation), sample_rate=sample_rate, plan=plan, beacon_freq=beacon_freq, uplink_freq=uplink_freq, reply_delay=reply_delay, host_margin=host_margin, retune_time=retune_time, equalize_droop=equalize_droop, amplitude=amplitude) }
+value: ${ ofdmidma.link_settings(ofdmidma.frame_format(profile, '' if scheduled else modulation), scheduled=scheduled, fixed_modulation=modulation if scheduled else '', subnet=subnet, sample_rate=sample_rate, plan=plan, beacon_freq=beacon_freq, uplink_freq=uplink_freq, reply_delay=reply_delay, host_margin=host_margin, retune_time=retune_time, equalize_droop=equalize_droop, amplitude=amplitude) }
 
 templates:
     imports: from gnuradio import ofdmidma
     var_make: |-
         self.${id} = ${id} = ofdmidma.link_settings(
-            ofdmidma.frame_format(${profile}, ${modulation}),
+            ofdmidma.frame_format(${profile}, '' if ${scheduled} else ${modulation}),
+            scheduled=${scheduled},
+            fixed_modulation=${modulation} if ${scheduled} else '',
+            subnet=${subnet},
             sample_rate=${sample_rate},
             plan=${plan},
             beacon_freq=${beacon_freq},
@@ -83,6 +97,10 @@ documentation: |-
     What a base station and its users must agree on. Give its id to the other blocks. The defaults suit N210s with XCVR2450 boards.
 
     Profile and Modulation: all blocks of a link need the same. lab2 and sim2 to sim4 are OFDM-IDMA; for custom users, packet bits and repetition, type a name such as u3-j1024-r2. ofdma2 and ofdma4 give each user its own carriers, and the mobile profiles have one user.
+
+    Schedule: One Frame a Beacon is the paper's round. Scheduled carries many frames for each beacon, in both directions, for up to sixteen users. It chooses the modulation unless you set one.
+
+    IP Subnet: on a scheduled link, the base station is .1 in it, and user U is .(100 + U).
 
     Frequency Plan: Hop uses both frequencies on one LO, and retunes twice a round. Single Frequency uses the uplink frequency alone, and is much faster. Full Duplex needs a radio with two LOs, such as an SBX or a B210.
 

@@ -30,6 +30,8 @@ templates:
 documentation: |-
     Shows a Base Station's reports: the spectrum, each user's channel, SNR, CFO and error counts, and its constellation before and after the other users are cancelled.
 
+    On a scheduled link, the table has each user's rate, modulation and delay in both directions. The plots show the first users, as many as share a frame.
+
     Link Settings: the id of a Link Settings block.
 
     Turn on the Base Station's Diagnostics for the channels and constellations.

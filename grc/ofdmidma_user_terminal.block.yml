@@ -30,6 +30,10 @@ inputs:
 -   domain: message
     id: async_msgs
     optional: true
+-   domain: message
+    id: ip_in
+    optional: true
+    hide: ${ not getattr(settings, 'scheduled', False) }
 
 outputs:
 -   domain: message
@@ -37,10 +41,18 @@ outputs:
 -   domain: stream
     dtype: complex
     label: out
+-   domain: message
+    id: downlink
+    optional: true
+    hide: ${ not getattr(settings, 'scheduled', False) }
+-   domain: message
+    id: ip_out
+    optional: true
+    hide: ${ not getattr(settings, 'scheduled', False) }
 
 asserts:
 - ${ hasattr(settings, 'window_samples') }
-- ${ 0 <= user < settings.format.users }
+- ${ 0 <= user < (16 if settings.scheduled else settings.format.users) }
 
 templates:
     imports: from gnuradio import ofdmidma
@@ -58,6 +70,10 @@ documentation: |-
 
     Test Pattern: when no payload waits, sends the one that a Link Monitor knows.
 
-    payloads: PDUs of bytes. Each is repeated until a beacon acknowledges it. One that is too long is refused and logged, never cut.
+    payloads: PDUs of bytes. Each is repeated until a beacon acknowledges it. One that is too long is refused and logged, never cut. A scheduled link takes up to 65,535 bytes.
+
+    downlink, on a scheduled link: the base station's PDUs for this user, once each and in order.
+
+    ip_in and ip_out, on a scheduled link: connect them to a TUNTAP PDU block in TUN mode, and give its device the subnet's address .(100 + User).
 
 file_format: 1

@@ -1,7 +1,7 @@
 pkg_check_modules(CPPUNIT REQUIRED IMPORTED_TARGET cppunit)
 
 set(suites simd dsp coding frame estimation sync demapper receiver crowd ofdma reference sdma registry
-    channel radio lab link pool fuzz)
+    channel radio lab link schedule pool fuzz)
 list(TRANSFORM suites REPLACE ".+" "qa_\\0.cc" OUTPUT_VARIABLE sources)
 # The fuzzers also take what reads PDUs and tags.
 add_executable(qa_ofdmidma main.cc scene.cc ${sources}

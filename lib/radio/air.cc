@@ -95,9 +95,12 @@ double air::extend_burst(int radio, const std::vector<gr_complex>& samples)
 {
     const auto is_own = [&](const burst& each) { return each.radio == radio; };
     burst& sent = *std::find_if(d_bursts.rbegin(), d_bursts.rend(), is_own);
-    for (const gr_complex& sample : samples)
-        sent.samples.emplace_back(std::fmax(-1.0F, std::fmin(sample.real(), 1.0F)),
-                                  std::fmax(-1.0F, std::fmin(sample.imag(), 1.0F)));
+    sent.samples.insert(sent.samples.end(), samples.begin(), samples.end());
+    auto* const parts = reinterpret_cast<float*>(sent.samples.data() +
+                                                 sent.samples.size() - samples.size());
+    std::transform(parts, parts + 2 * samples.size(), parts, [](float part) {
+        return part < 1 ? std::max(part, -1.0F) : 1;
+    });
     const auto length = static_cast<double>(sent.forgotten + sent.samples.size());
     return sent.end = sent.start + length / sent.rate / clock_rate(radio);
 }

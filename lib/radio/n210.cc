@@ -2,6 +2,7 @@
 #include "radio/n210.h"
 #include "dsp/math.h"
 #include <algorithm>
+#include <cstring>
 
 namespace gr::ofdmidma {
 namespace {
@@ -50,15 +51,24 @@ void filter_centred(const std::vector<float>& taps,
                     int count,
                     gr_complex* out)
 {
-    const auto* const from = reinterpret_cast<const float*>(in);
-    auto* __restrict const to = reinterpret_cast<float*>(out);
     const float* const half = &taps[droop_reach];
-    for (int i = 0; i < 2 * count; i++) {
-        float sum = half[0] * from[i];
+    const auto filter = [=](auto sum, int first) {
+        const auto at = [=](int index) {
+            decltype(sum) parts;
+            std::memcpy(static_cast<void*>(&parts), in + index, sizeof(parts));
+            return parts;
+        };
+        sum = half[0] * at(first);
+#pragma GCC unroll 16
         for (int n = 1; n <= droop_reach; n++)
-            sum += half[n] * (from[i - 2 * n] + from[i + 2 * n]);
-        to[i] = sum;
-    }
+            sum += half[n] * (at(first - n) + at(first + n));
+        std::memcpy(static_cast<void*>(out + first), &sum, sizeof(sum));
+    };
+    using two_samples = float __attribute__((vector_size(2 * sizeof(gr_complex))));
+    for (int first = 0; first + 1 < count; first += 2)
+        filter(two_samples{}, first);
+    if (count % 2 == 1)
+        filter(gr_complex(), count - 1);
 }
 
 std::vector<gr_complex> filter_burst(const std::vector<float>& taps,

@@ -103,8 +103,9 @@ bool agenda_runner::take_hearings(bool may_wait)
     d_undecoded -= static_cast<int>(done.size());
     for (const job_pointer& job : done) {
         if (d_watch != nullptr && !job->heard.is_spoiled) {
-            d_watch->measure(job->heard.window.data(),
-                             static_cast<int>(job->heard.window.size()));
+            // The margins may hold this radio's own burst.
+            d_watch->measure(&job->heard.window[window_margin],
+                             job->listening.format->frame_samples());
             for (const user_result& result : job->heard.results)
                 result.content ? d_watch->heard() : d_watch->add_failure(result.snr_db);
         }

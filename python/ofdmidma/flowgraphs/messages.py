@@ -119,7 +119,7 @@ class Datagram:
         )
         data = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
         return Datagram(
-            pmt.to_long(user), data, None if pmt.is_null(offset) else pmt.to_uint64(offset)
+            pmt.to_uint64(user), data, None if pmt.is_null(offset) else pmt.to_uint64(offset)
         )
 
 

@@ -39,6 +39,8 @@ def every_block(recording):
         for side in ("inputs", "outputs"):
             streams = 0
             for port in definition.get(side, []):
+                if "scheduled" in port.get("hide", ""):
+                    continue
                 if port["domain"] == "message" and side == "inputs":
                     connections.append([place("blocks_message_strobe"), "strobe", name, port["id"]])
                 elif port["domain"] == "message":

@@ -11,9 +11,12 @@ from support import SINGLE, run_link
 
 
 class qa_link_view(gr_unittest.TestCase):
-    def test_shows_each_user_before_and_after_cancellation(self):
+    @classmethod
+    def setUpClass(cls):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-        self.application = QtWidgets.QApplication([])
+        cls.application = QtWidgets.QApplication([])
+
+    def test_shows_each_user_before_and_after_cancellation(self):
         view = link_view(SINGLE)
         options = ofdmidma.receiver_options(diagnostics=True)
         station = ofdmidma.base_station(SINGLE, beacons=5, options=options)
@@ -31,6 +34,21 @@ class qa_link_view(gr_unittest.TestCase):
         row = [view.table.item(1, column).text() for column in range(view.table.columnCount())]
         self.assertAlmostEqual(float(row[0]), 2.8e-6 * 2462e6, delta=20)
         self.assertEqual(row[2:], ["5", "5", "0", "0", "0", "0"])
+
+    def test_shows_each_scheduled_users_rate_modulation_and_delay(self):
+        settings = ofdmidma.link_settings(plan="single", scheduled=True)
+        view, station = link_view(settings), ofdmidma.base_station(settings, beacons=45)
+
+        def watch(link):
+            link.msg_connect(station, "reports", view, "reports")
+
+        run_link(settings, station, 12, watch, users=3)
+        view.refresh()
+        self.assertEqual(view.table.rowCount(), 3)
+        rate, modulation, delay = (view.table.item(2, column).text() for column in range(3))
+        self.assertAlmostEqual(float(rate), 850, delta=100)
+        self.assertEqual(modulation, "QPSK")
+        self.assertGreater(int(delay), 100)
 
     def test_headless_use_imports_neither_qt_nor_uhd(self):
         program = "import sys, gnuradio.ofdmidma.cli.main; print(*sys.modules)"

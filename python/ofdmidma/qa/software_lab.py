@@ -27,7 +27,7 @@ def _isolate():
         return
     causes = []
     for flags in (["--net"], ["--user", "--map-root-user", "--net"]):
-        inside = ["unshare", *flags, "sh", "-c"]
+        inside = ["unshare", *flags, "--mount", "sh", "-c"]
         try:
             trial = subprocess.run([*inside, _SET_UP], capture_output=True, text=True)
         except OSError as error:

@@ -8,10 +8,21 @@ import pmt
 from gnuradio import gr
 
 from ..flowgraphs.messages import Report, samples_of
+from ..network.status import Direction
 from ..ofdmidma_python import link_settings
-from .widgets import COLOURS, fill_row, make_canvas, make_table, make_view, pg
+from .widgets import COLOURS, fill_row, make_canvas, make_table, make_view, pg, resize_table
 
 COLUMNS = ["CFO (Hz)", "SNR (dB)", "Polls", "Good", "CRC failures", "Missed", "FER", "BER"]
+SCHEDULED_COLUMNS = [
+    *(
+        f"{way}{what}"
+        for way in ("Up", "Down")
+        for what in (" (kbit/s)", " modulation", " delay (ms)")
+    ),
+    "Good",
+    "CRC failures",
+    "Missed",
+]
 HISTORY = 200
 
 
@@ -35,7 +46,7 @@ class link_view(gr.basic_block):
         self.set_msg_handler(pmt.intern("reports"), self.receive)
 
         users = settings.format.users
-        self.table = make_table(users, COLUMNS)
+        self.table = make_table(users, SCHEDULED_COLUMNS if settings.scheduled else COLUMNS)
         self.table.setVerticalHeaderLabels([f"User {user}" for user in range(users)])
         self.widget = make_view(self._make_plots(), self.table, self.refresh)
 
@@ -55,7 +66,10 @@ class link_view(gr.basic_block):
             self._draw_spectrum(samples_of(newest))
             for user in range(self._settings.format.users):
                 self._draw_user(user, newest)
-                self._fill_row(user, self._history[-1])
+                if not self._settings.scheduled:
+                    self._fill_row(user, self._history[-1])
+            if self._settings.scheduled:
+                self._fill_scheduled_rows()
 
     def _make_plots(self) -> Any:
         canvas = make_canvas(960, 520)
@@ -127,6 +141,23 @@ class link_view(gr.basic_block):
             cells.append(_ratio(totals["polls"] - totals["good"], totals["polls"]))
             cells.append(_ratio(totals["bit_errors"], totals["bits"]))
         fill_row(self.table, user, cells)
+
+    def _fill_scheduled_rows(self) -> None:
+        """One for each user that has joined, with its rates over the last second or two."""
+        new = self._history[-1]
+        old = self._history[max(len(self._history) - 2 - round(1 / self._settings.period), 0)]
+        seconds = ((new.beacon or 0) - (old.beacon or 0)) * self._settings.period
+        joined = [user for user, totals in enumerate(new.totals) if totals.get("joins")]
+        resize_table(self.table, len(joined))
+        self.table.setVerticalHeaderLabels(
+            [f"User {user}{'' if new.totals[user]['registered'] else ' (lost)'}" for user in joined]
+        )
+        for row, user in enumerate(joined):
+            cells = []
+            for way in ("uplink", "downlink"):
+                cells += Direction.between(way, old.totals[user], new.totals[user], seconds).cells()
+            cells += [str(new.totals[user][key]) for key in ("good", "crc_failures", "missed")]
+            fill_row(self.table, row, cells)
 
 
 def _diagnostic(report: Any, user: int, key: str) -> Optional[np.ndarray]:

@@ -28,6 +28,12 @@ def make_table(rows: int, columns: list[str]) -> Any:
     return table
 
 
+def resize_table(table: Any, rows: int) -> None:
+    """Beyond eight rows, it scrolls."""
+    table.setRowCount(rows)
+    table.setFixedHeight((min(max(rows, 1), 8) + 1) * table.verticalHeader().defaultSectionSize())
+
+
 def fill_row(table: Any, row: int, cells: Iterable[str]) -> None:
     for column, text in enumerate(cells):
         item = QtWidgets.QTableWidgetItem(text)
