@@ -451,6 +451,16 @@ bool crowd_receiver::replaces(const user_result& failed) const
         });
 }
 
+double crowd_receiver::cfo_of(const user_result& good) const
+{
+    for (const crowd_member& member : d_members)
+        if (good.fades && member.place.user == good.user && member.bytes == good.bytes &&
+            std::abs(member.place.start - static_cast<int64_t>(good.sample)) <
+                d_format.symbol_samples())
+            return member.place.cfo;
+    return good.cfo;
+}
+
 void crowd_receiver::report(int64_t end,
                             const std::function<void(crowd_member&, user_result)>& take)
 {

@@ -62,6 +62,10 @@ public:
     //! of.
     bool replaces(const user_result& failed) const;
 
+    //! The CFO of a good packet that note() was told of. Where interference passed for
+    //! fading, the CFO that was found in cancelling the frame is the better one.
+    double cfo_of(const user_result& good) const;
+
 private:
     struct window {
         int64_t first;

@@ -182,6 +182,8 @@ void stream_receiver::probe(int64_t end)
 void stream_receiver::drop_replaced(heard_frame& frame) const
 {
     std::vector<user_result>& results = frame.results;
+    for (user_result& result : results)
+        result.cfo = d_crowd->cfo_of(result);
     const auto replaced =
         std::remove_if(results.begin(), results.end(), [&](const user_result& result) {
             return !result.content && d_crowd->replaces(result);

@@ -141,7 +141,9 @@ void static_estimator::update_phases_among_others(const observation& seen,
     for (size_t m = 0; m < d_by_symbol.size(); m++)
         d_by_symbol[m] *= noise.gains[m];
     const double line_width = 1 / (turns_per_symbol(d_format) * d_format.data_symbols());
-    channel.cfo = d_phase.find_cfo(d_by_symbol, channel.coarse_cfo, 1, line_width).cfo;
+    // Known symbols tell a frame from any other.
+    const double reach = seen.variance == 0 ? phase_estimator::usual_reach : line_width;
+    channel.cfo = d_phase.find_cfo(d_by_symbol, channel.coarse_cfo, 1, reach).cfo;
     channel.phases = d_phase.find_phases(
         d_by_symbol, channel.cfo, noise.shares_pilots && seen.variance > unknown_data);
     channel.apply_uneven_gains();

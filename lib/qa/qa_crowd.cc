@@ -126,7 +126,7 @@ QA_TEST(too_many_frames_and_cut_ones_give_no_false_packet)
                    40 * std::pow(uniform(air.random), 4));
     air.samples.erase(air.samples.begin(), air.samples.begin() + 3000);
     const std::vector<user_result> good = good_packets(air);
-    CPPUNIT_ASSERT_GREATER(size_t{ 10 }, good.size());
+    CPPUNIT_ASSERT_GREATER(size_t{ 45 }, good.size());
     for (const user_result& result : good) {
         const auto sent =
             std::find_if(air.sent.begin(), air.sent.end(), [&](const auto& each) {
