@@ -6,12 +6,13 @@ namespace gr::ofdmidma {
 namespace {
 
 //! How far the code and each constellation are from the capacity of the shared channel.
-constexpr std::array<double, modulations> gap_to_capacity_db{ 1.8, 1.2, 3.0 };
+constexpr std::array<double, modulations> gap_to_capacity_db{ 1.8, 0.8, 2.7 };
 
-constexpr double step_up_db = 0.3;
-//! A threshold stays within this of the SNR at which frames fail. So four failures in a
-//! row are enough to back off, and forty that were already granted do no more.
-constexpr double reach_db = 1;
+constexpr double step_db = 0.25;
+//! A threshold stays this close to the SNR of the frames. So eight failures in a row are
+//! enough to back off, and forty that were already granted do no more.
+constexpr double reach_below_db = 2;
+constexpr double reach_above_db = 1;
 constexpr double rounds_to_forget = 60;
 
 } // namespace
@@ -34,20 +35,20 @@ void rate_control::note(modulation_index modulation,
                         bool decoded)
 {
     double& needed = d_needed_db.at(users - 1).at(modulation);
-    needed = decoded ? needed - step_up_db / 2
-                     : std::clamp(needed + step_up_db,
-                                  snr_db - reach_db + step_up_db,
-                                  snr_db + reach_db);
-    needed = std::max(needed, d_least_db.at(users - 1).at(modulation));
+    if (decoded)
+        needed = std::max(needed - step_db,
+                          d_least_db.at(users - 1).at(modulation) - reach_below_db);
+    else
+        needed = std::clamp(
+            needed + step_db, snr_db - reach_below_db + step_db, snr_db + reach_above_db);
 }
 
 void rate_control::forget_a_little()
 {
     for (size_t users = 0; users < d_needed_db.size(); users++)
         for (size_t each = 0; each < modulations; each++)
-            d_needed_db[users][each] =
-                std::max(d_needed_db[users][each] - reach_db / rounds_to_forget,
-                         d_least_db[users][each]);
+            if (d_needed_db[users][each] > d_least_db[users][each])
+                d_needed_db[users][each] -= reach_above_db / rounds_to_forget;
 }
 
 } // namespace gr::ofdmidma

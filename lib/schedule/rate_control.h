@@ -11,8 +11,8 @@ namespace gr::ofdmidma {
  * number of users in them.
  *
  * It starts from what they need in white noise. Multipath and real radios need more, so
- * failures raise a threshold and good frames lower it again. It settles where a third of
- * the frames fail, which still carries more than the next lower modulation does.
+ * failures raise a threshold and good frames lower it again. It settles where half of
+ * the frames fail, at which the next lower modulation carries as much.
  */
 class rate_control
 {

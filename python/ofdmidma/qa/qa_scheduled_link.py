@@ -69,6 +69,15 @@ class qa_scheduled_link(CommandTest):
         self.assertGreater(self.link(*weak)[-1]["goodput_bps"], 0.9e6)
         self.assertEqual(self.link(*weak, "--modulation", "16qam")[-1]["goodput_bps"], 0)
 
+    def test_a_modulation_is_kept_while_most_of_its_frames_get_through(self):
+        # Here 16-QAM loses about a third of its frames, and QPSK carries half as much.
+        edge = ("--plan", "single", "--ebn0", 12, "--frames", 40)
+        chosen, fixed = (
+            self.link(*edge, *more)[-1]["goodput_bps"] for more in ([], ["--modulation", "16qam"])
+        )
+        self.assertGreater(fixed, 3e6)
+        self.assertGreater(chosen, 0.85 * fixed)
+
     def test_more_users_than_a_frame_holds_send_and_receive_files(self):
         sizes = {"a": 40_000, "b": 0, "c": 8192, "d": 1, "e": 70_001}
         for name, size in sizes.items():
