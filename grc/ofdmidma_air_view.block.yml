@@ -33,6 +33,7 @@ inputs:
     optional: true
 
 asserts:
+- ${ ofdmidma.frame_format(profile, modulation) is not None }
 - ${ sample_rate > 0 }
 
 templates:

@@ -68,26 +68,32 @@ templates:
     imports: from gnuradio import ofdmidma
     make: |-
         ofdmidma.beacon_transmitter(${settings}, ${closed_loop}, ${beacons}, ${target_snr_db}, ${antennas})
+    callbacks:
+    - set_target_snr_db(${target_snr_db})
+    # GRC would take the word in .amplitude for a variable of that name.
+    - set_amplitude(getattr(${settings}, 'amplitude'))
 
 documentation: |-
     The part of a Base Station that faces the radio. It sends timed beacons and cuts out the window in which each answer is due.
 
-    Connect the radio's source to in, out and command to its sink, and the sink's async_msgs back. The sink needs the length tag packet_len.
+    Connect the radio's source to in. Connect out and command to the radio's sink, and the sink's async_msgs to this block's. Give the sink the length tag packet_len.
 
     Connect windows to an Uplink Receiver whose Window is the settings' window_samples, and its reports to feedback.
 
     Link Settings: the id of a Link Settings block.
 
-    Loop: Closed puts timing advance, power correction and acknowledgements in the beacon. Open only triggers the users.
+    Loop: with Closed, each beacon tells the users how much earlier to send and at what power, and acknowledges their packets. With Open, it only tells them to send.
 
     Beacons: how many to send before ending. 0 means no end.
 
-    Target SNR: steers each user to this Es/N0. None balances the users.
+    Target SNR: the Es/N0 in dB to which each user's power is steered. None makes the users equally strong.
 
-    Antennas: from 1 to 4, for the IDMA profiles. Their streams must share a clock and an oscillator, as the channels of one USRP Source do.
+    Antennas: from 1 to 4, each with an input of its own. They must share one sample clock and one oscillator, as the channels of one USRP do.
 
-    payloads: each user's packets, once each and in order.
+    payloads: each user's packets, in order and without repeats.
 
     reports: one PDU a beacon, with the uplink window's samples and its packets.
+
+    The parameters whose labels are underlined can change while the flowgraph runs.
 
 file_format: 1

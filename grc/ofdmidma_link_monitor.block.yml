@@ -34,7 +34,9 @@ templates:
 documentation: |-
     Counts each user's polls, good packets, CRC failures and missed frames, and its bit errors while it sends the test pattern. A Base Station has one inside.
 
-    Profile and Modulation: all blocks of a link need the same. lab2 and sim2 to sim4 are OFDM-IDMA; for custom users, packet bits and repetition, type a name such as u3-j1024-r2. ofdma2 and ofdma4 give each user its own carriers, and the mobile profiles have one user.
+    Profile: the frame format, which must be the same in all blocks of a link. lab2 is the paper's two-user experiment, and sim2, sim3 and sim4 are its simulations with that many users. For a format of your own, type a name such as u3-j1024-r2, which has 3 users, 1024 bits in a packet, and each code bit sent twice. The ofdma and mobile profiles are other systems, for comparison.
+
+    Modulation: Default is the profile's own, which is BPSK for OFDM-IDMA. It too must be the same in all blocks.
 
     totals: each report again, with the counts so far under the key totals. In Python, call ber(user), fer(user) or counters(user).
 

@@ -92,11 +92,17 @@ templates:
             retune_time=${retune_time},
             equalize_droop=${equalize_droop},
             amplitude=${amplitude})
+    callbacks:
+    # Setting the variable anew runs the callbacks of the stations that use it. If this one named
+    # self.${id}, GRC would count it among those.
+    - setattr(vars(self)['${id}'], 'amplitude', ${amplitude}); self.set_${id}(vars(self)['${id}'])
 
 documentation: |-
     What a base station and its users must agree on. Give its id to the other blocks. The defaults suit N210s with XCVR2450 boards.
 
-    Profile and Modulation: all blocks of a link need the same. lab2 and sim2 to sim4 are OFDM-IDMA; for custom users, packet bits and repetition, type a name such as u3-j1024-r2. ofdma2 and ofdma4 give each user its own carriers, and the mobile profiles have one user.
+    Profile: the frame format, which must be the same in all blocks of a link. lab2 is the paper's two-user experiment, and sim2, sim3 and sim4 are its simulations with that many users. For a format of your own, type a name such as u3-j1024-r2, which has 3 users, 1024 bits in a packet, and each code bit sent twice. The ofdma and mobile profiles are other systems, for comparison.
+
+    Modulation: Default is the profile's own, which is BPSK for OFDM-IDMA. It too must be the same in all blocks.
 
     Schedule: One Frame a Beacon is the paper's round. Scheduled carries many frames for each beacon, in both directions, for up to sixteen users. It chooses the modulation unless you set one.
 
@@ -112,6 +118,8 @@ documentation: |-
 
     Equalize N210 Droop: undoes the filter droop that an N210 has when 100 MHz over the sample rate is odd. Turn it off for other radios.
 
-    Amplitude: scales each burst. It must leave room for the equalizer and for 6 dB of power correction.
+    Amplitude: scales each burst. It must leave room for the equalizer and for 6 dB of power correction. The Virtual Air keeps its noise when this changes.
+
+    The parameters whose labels are underlined can change while the flowgraph runs.
 
 file_format: 1

@@ -1,13 +1,13 @@
 id: ofdmidma_link_view
 label: QT GUI Link View
-category: '[OFDM-IDMA]/Live Link'
+category: '[OFDM-IDMA]'
 flags: [python]
 
 parameters:
 -   id: settings
     label: Link Settings
     dtype: raw
-    default: 'settings'
+    default: 'None'
     hide: part
 -   id: gui_hint
     label: GUI Hint
@@ -19,7 +19,7 @@ inputs:
     id: reports
 
 asserts:
-- ${ hasattr(settings, 'window_samples') }
+- ${ settings is None or hasattr(settings, 'window_samples') }
 
 templates:
     imports: from gnuradio.ofdmidma.qt import link_view
@@ -28,12 +28,12 @@ templates:
         ${gui_hint() % ('self.%s.widget' % id)}
 
 documentation: |-
-    Shows a Base Station's reports: the spectrum, each user's channel, SNR, CFO and error counts, and its constellation before and after the other users are cancelled.
+    Shows the reports of an Uplink Receiver or a Base Station. It draws the spectrum, and each user's channel, SNR and carrier frequency offset (CFO). Below those is each user's constellation, before and after the other users are cancelled. Turn on the receiver's Diagnostics for the channels and the constellations.
 
-    On a scheduled link, the table has each user's rate, modulation and delay in both directions. The plots show the first users, as many as share a frame.
+    After an Uplink Receiver, the table counts each user's good and failed packets. Missed packets are those that only a gap in the sequence numbers shows.
 
-    Link Settings: the id of a Link Settings block.
+    After a Base Station, it has the frame error rate (FER), and the bit error rate (BER) of the test pattern. On a scheduled link it has each user's rate, modulation and delay in both directions, and the plots show as many users as share a frame.
 
-    Turn on the Base Station's Diagnostics for the channels and constellations.
+    Link Settings: optional. The reports bring all that the view needs, so the id of a Link Settings block only lays the plots out until the first one comes.
 
 file_format: 1

@@ -42,197 +42,204 @@ parameters:
     dtype: string
     default: 'packet_len'
     hide: part
+-   id: align_bursts
+    label: Align Bursts
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 -   id: gain_db0
-    label: Gain (dB)
+    label: User 0 Gain (dB)
     dtype: real
     default: '0'
-    category: User 0
+    category: Power and Delay
     hide: ${ 'part' if users > 0 else 'all' }
+-   id: gain_db1
+    label: User 1 Gain (dB)
+    dtype: real
+    default: '0'
+    category: Power and Delay
+    hide: ${ 'part' if users > 1 else 'all' }
+-   id: gain_db2
+    label: User 2 Gain (dB)
+    dtype: real
+    default: '0'
+    category: Power and Delay
+    hide: ${ 'part' if users > 2 else 'all' }
+-   id: gain_db3
+    label: User 3 Gain (dB)
+    dtype: real
+    default: '0'
+    category: Power and Delay
+    hide: ${ 'part' if users > 3 else 'all' }
 -   id: delay0
-    label: Delay (samples)
+    label: User 0 Delay (samples)
     dtype: real
     default: '0'
-    category: User 0
+    category: Power and Delay
     hide: ${ 'part' if users > 0 else 'all' }
+-   id: delay1
+    label: User 1 Delay (samples)
+    dtype: real
+    default: '0'
+    category: Power and Delay
+    hide: ${ 'part' if users > 1 else 'all' }
+-   id: delay2
+    label: User 2 Delay (samples)
+    dtype: real
+    default: '0'
+    category: Power and Delay
+    hide: ${ 'part' if users > 2 else 'all' }
+-   id: delay3
+    label: User 3 Delay (samples)
+    dtype: real
+    default: '0'
+    category: Power and Delay
+    hide: ${ 'part' if users > 3 else 'all' }
 -   id: cfo0
-    label: CFO (carrier spacings)
+    label: User 0 CFO (carrier spacings)
     dtype: real
     default: '0.06'
-    category: User 0
+    category: Oscillators
     hide: ${ 'part' if users > 0 else 'all' }
--   id: clock_ppm0
-    label: Clock Error (ppm)
-    dtype: real
-    default: '0'
-    category: User 0
-    hide: ${ 'part' if users > 0 else 'all' }
--   id: phase_noise0
-    label: Phase Noise (rad/block)
-    dtype: real
-    default: '0'
-    category: User 0
-    hide: ${ 'part' if users > 0 else 'all' }
--   id: taps0
-    label: Multipath Taps
-    dtype: complex_vector
-    default: '[1]'
-    category: User 0
-    hide: ${ 'part' if users > 0 else 'all' }
--   id: doppler0
-    label: Doppler (carrier spacings)
-    dtype: real
-    default: '0'
-    category: User 0
-    hide: ${ 'part' if users > 0 else 'all' }
--   id: more_taps0
-    label: Taps to More Antennas
-    dtype: raw
-    default: '[]'
-    category: User 0
-    hide: ${ 'part' if users > 0 and antennas > 1 else 'all' }
--   id: gain_db1
-    label: Gain (dB)
-    dtype: real
-    default: '0'
-    category: User 1
-    hide: ${ 'part' if users > 1 else 'all' }
--   id: delay1
-    label: Delay (samples)
-    dtype: real
-    default: '0'
-    category: User 1
-    hide: ${ 'part' if users > 1 else 'all' }
 -   id: cfo1
-    label: CFO (carrier spacings)
+    label: User 1 CFO (carrier spacings)
     dtype: real
     default: '0.11'
-    category: User 1
+    category: Oscillators
     hide: ${ 'part' if users > 1 else 'all' }
--   id: clock_ppm1
-    label: Clock Error (ppm)
-    dtype: real
-    default: '0'
-    category: User 1
-    hide: ${ 'part' if users > 1 else 'all' }
--   id: phase_noise1
-    label: Phase Noise (rad/block)
-    dtype: real
-    default: '0'
-    category: User 1
-    hide: ${ 'part' if users > 1 else 'all' }
--   id: taps1
-    label: Multipath Taps
-    dtype: complex_vector
-    default: '[1]'
-    category: User 1
-    hide: ${ 'part' if users > 1 else 'all' }
--   id: doppler1
-    label: Doppler (carrier spacings)
-    dtype: real
-    default: '0'
-    category: User 1
-    hide: ${ 'part' if users > 1 else 'all' }
--   id: more_taps1
-    label: Taps to More Antennas
-    dtype: raw
-    default: '[]'
-    category: User 1
-    hide: ${ 'part' if users > 1 and antennas > 1 else 'all' }
--   id: gain_db2
-    label: Gain (dB)
-    dtype: real
-    default: '0'
-    category: User 2
-    hide: ${ 'part' if users > 2 else 'all' }
--   id: delay2
-    label: Delay (samples)
-    dtype: real
-    default: '0'
-    category: User 2
-    hide: ${ 'part' if users > 2 else 'all' }
 -   id: cfo2
-    label: CFO (carrier spacings)
+    label: User 2 CFO (carrier spacings)
     dtype: real
     default: '-0.08'
-    category: User 2
+    category: Oscillators
     hide: ${ 'part' if users > 2 else 'all' }
--   id: clock_ppm2
-    label: Clock Error (ppm)
-    dtype: real
-    default: '0'
-    category: User 2
-    hide: ${ 'part' if users > 2 else 'all' }
--   id: phase_noise2
-    label: Phase Noise (rad/block)
-    dtype: real
-    default: '0'
-    category: User 2
-    hide: ${ 'part' if users > 2 else 'all' }
--   id: taps2
-    label: Multipath Taps
-    dtype: complex_vector
-    default: '[1]'
-    category: User 2
-    hide: ${ 'part' if users > 2 else 'all' }
--   id: doppler2
-    label: Doppler (carrier spacings)
-    dtype: real
-    default: '0'
-    category: User 2
-    hide: ${ 'part' if users > 2 else 'all' }
--   id: more_taps2
-    label: Taps to More Antennas
-    dtype: raw
-    default: '[]'
-    category: User 2
-    hide: ${ 'part' if users > 2 and antennas > 1 else 'all' }
--   id: gain_db3
-    label: Gain (dB)
-    dtype: real
-    default: '0'
-    category: User 3
-    hide: ${ 'part' if users > 3 else 'all' }
--   id: delay3
-    label: Delay (samples)
-    dtype: real
-    default: '0'
-    category: User 3
-    hide: ${ 'part' if users > 3 else 'all' }
 -   id: cfo3
-    label: CFO (carrier spacings)
+    label: User 3 CFO (carrier spacings)
     dtype: real
     default: '-0.15'
-    category: User 3
+    category: Oscillators
     hide: ${ 'part' if users > 3 else 'all' }
+-   id: clock_ppm0
+    label: User 0 Clock Error (ppm)
+    dtype: real
+    default: '0'
+    category: Oscillators
+    hide: ${ 'part' if users > 0 else 'all' }
+-   id: clock_ppm1
+    label: User 1 Clock Error (ppm)
+    dtype: real
+    default: '0'
+    category: Oscillators
+    hide: ${ 'part' if users > 1 else 'all' }
+-   id: clock_ppm2
+    label: User 2 Clock Error (ppm)
+    dtype: real
+    default: '0'
+    category: Oscillators
+    hide: ${ 'part' if users > 2 else 'all' }
 -   id: clock_ppm3
-    label: Clock Error (ppm)
+    label: User 3 Clock Error (ppm)
     dtype: real
     default: '0'
-    category: User 3
+    category: Oscillators
     hide: ${ 'part' if users > 3 else 'all' }
+-   id: phase_noise0
+    label: User 0 Phase Noise (rad)
+    dtype: real
+    default: '0'
+    category: Oscillators
+    hide: ${ 'part' if users > 0 else 'all' }
+-   id: phase_noise1
+    label: User 1 Phase Noise (rad)
+    dtype: real
+    default: '0'
+    category: Oscillators
+    hide: ${ 'part' if users > 1 else 'all' }
+-   id: phase_noise2
+    label: User 2 Phase Noise (rad)
+    dtype: real
+    default: '0'
+    category: Oscillators
+    hide: ${ 'part' if users > 2 else 'all' }
 -   id: phase_noise3
-    label: Phase Noise (rad/block)
+    label: User 3 Phase Noise (rad)
     dtype: real
     default: '0'
-    category: User 3
+    category: Oscillators
     hide: ${ 'part' if users > 3 else 'all' }
--   id: taps3
-    label: Multipath Taps
+-   id: taps0
+    label: User 0 Taps
     dtype: complex_vector
     default: '[1]'
-    category: User 3
+    category: Multipath
+    hide: ${ 'part' if users > 0 else 'all' }
+-   id: taps1
+    label: User 1 Taps
+    dtype: complex_vector
+    default: '[1]'
+    category: Multipath
+    hide: ${ 'part' if users > 1 else 'all' }
+-   id: taps2
+    label: User 2 Taps
+    dtype: complex_vector
+    default: '[1]'
+    category: Multipath
+    hide: ${ 'part' if users > 2 else 'all' }
+-   id: taps3
+    label: User 3 Taps
+    dtype: complex_vector
+    default: '[1]'
+    category: Multipath
     hide: ${ 'part' if users > 3 else 'all' }
--   id: doppler3
-    label: Doppler (carrier spacings)
+-   id: doppler0
+    label: User 0 Doppler (carrier spacings)
     dtype: real
     default: '0'
-    category: User 3
+    category: Multipath
+    hide: ${ 'part' if users > 0 else 'all' }
+-   id: doppler1
+    label: User 1 Doppler (carrier spacings)
+    dtype: real
+    default: '0'
+    category: Multipath
+    hide: ${ 'part' if users > 1 else 'all' }
+-   id: doppler2
+    label: User 2 Doppler (carrier spacings)
+    dtype: real
+    default: '0'
+    category: Multipath
+    hide: ${ 'part' if users > 2 else 'all' }
+-   id: doppler3
+    label: User 3 Doppler (carrier spacings)
+    dtype: real
+    default: '0'
+    category: Multipath
     hide: ${ 'part' if users > 3 else 'all' }
--   id: more_taps3
-    label: Taps to More Antennas
+-   id: more_taps0
+    label: User 0 Taps to More Antennas
     dtype: raw
     default: '[]'
-    category: User 3
+    category: Multipath
+    hide: ${ 'part' if users > 0 and antennas > 1 else 'all' }
+-   id: more_taps1
+    label: User 1 Taps to More Antennas
+    dtype: raw
+    default: '[]'
+    category: Multipath
+    hide: ${ 'part' if users > 1 and antennas > 1 else 'all' }
+-   id: more_taps2
+    label: User 2 Taps to More Antennas
+    dtype: raw
+    default: '[]'
+    category: Multipath
+    hide: ${ 'part' if users > 2 and antennas > 1 else 'all' }
+-   id: more_taps3
+    label: User 3 Taps to More Antennas
+    dtype: raw
+    default: '[]'
+    category: Multipath
     hide: ${ 'part' if users > 3 and antennas > 1 else 'all' }
 
 inputs:
@@ -248,6 +255,7 @@ outputs:
     multiplicity: ${ antennas }
 
 asserts:
+- ${ ofdmidma.frame_format(profile, modulation) is not None }
 - ${ 1 <= users <= 4 }
 - ${ seed >= 0 }
 
@@ -268,23 +276,69 @@ templates:
                 ofdmidma.user_link(gain_db=${gain_db3}, delay=${delay3}, cfo=${cfo3}, clock_ppm=${clock_ppm3}, phase_noise=${phase_noise3}, taps=${taps3}, doppler=${doppler3}, more_taps=${more_taps3}),
         % endif
             ],
-            ${ebn0_db}, ${seed}, ${length_tag_key}, ${antennas})
+            ${ebn0_db}, ${seed}, ${length_tag_key}, ${antennas}, ${align_bursts})
     callbacks:
     - set_ebn0_db(${ebn0_db})
+    - set_gain_db(0, ${gain_db0})
+    - ${ 'set_gain_db(1, %s)' % gain_db1 if int(users()) > 1 else '' }
+    - ${ 'set_gain_db(2, %s)' % gain_db2 if int(users()) > 2 else '' }
+    - ${ 'set_gain_db(3, %s)' % gain_db3 if int(users()) > 3 else '' }
+    - set_delay(0, ${delay0})
+    - ${ 'set_delay(1, %s)' % delay1 if int(users()) > 1 else '' }
+    - ${ 'set_delay(2, %s)' % delay2 if int(users()) > 2 else '' }
+    - ${ 'set_delay(3, %s)' % delay3 if int(users()) > 3 else '' }
+    - set_cfo(0, ${cfo0})
+    - ${ 'set_cfo(1, %s)' % cfo1 if int(users()) > 1 else '' }
+    - ${ 'set_cfo(2, %s)' % cfo2 if int(users()) > 2 else '' }
+    - ${ 'set_cfo(3, %s)' % cfo3 if int(users()) > 3 else '' }
+    - set_clock_ppm(0, ${clock_ppm0})
+    - ${ 'set_clock_ppm(1, %s)' % clock_ppm1 if int(users()) > 1 else '' }
+    - ${ 'set_clock_ppm(2, %s)' % clock_ppm2 if int(users()) > 2 else '' }
+    - ${ 'set_clock_ppm(3, %s)' % clock_ppm3 if int(users()) > 3 else '' }
+    - set_phase_noise(0, ${phase_noise0})
+    - ${ 'set_phase_noise(1, %s)' % phase_noise1 if int(users()) > 1 else '' }
+    - ${ 'set_phase_noise(2, %s)' % phase_noise2 if int(users()) > 2 else '' }
+    - ${ 'set_phase_noise(3, %s)' % phase_noise3 if int(users()) > 3 else '' }
+    - set_taps(0, ${taps0})
+    - ${ 'set_taps(1, %s)' % taps1 if int(users()) > 1 else '' }
+    - ${ 'set_taps(2, %s)' % taps2 if int(users()) > 2 else '' }
+    - ${ 'set_taps(3, %s)' % taps3 if int(users()) > 3 else '' }
+    - set_doppler(0, ${doppler0})
+    - ${ 'set_doppler(1, %s)' % doppler1 if int(users()) > 1 else '' }
+    - ${ 'set_doppler(2, %s)' % doppler2 if int(users()) > 2 else '' }
+    - ${ 'set_doppler(3, %s)' % doppler3 if int(users()) > 3 else '' }
+    - set_more_taps(0, ${more_taps0})
+    - ${ 'set_more_taps(1, %s)' % more_taps1 if int(users()) > 1 else '' }
+    - ${ 'set_more_taps(2, %s)' % more_taps2 if int(users()) > 2 else '' }
+    - ${ 'set_more_taps(3, %s)' % more_taps3 if int(users()) > 3 else '' }
 
 documentation: |-
-    Adds up the users' streams, each through its own link, and adds white noise. Each user has a tab for its link.
+    Simulates the air between the users and the receiver. Each input gets its own gain, delay, frequency offset and echoes. The block then adds the inputs up, with white noise.
 
-    Profile and Modulation: all blocks of a link need the same. lab2 and sim2 to sim4 are OFDM-IDMA; for custom users, packet bits and repetition, type a name such as u3-j1024-r2. ofdma2 and ofdma4 give each user its own carriers, and the mobile profiles have one user.
+    Profile: the frame format, which must be the same in all blocks of a link. lab2 is the paper's two-user experiment, and sim2, sim3 and sim4 are its simulations with that many users. For a format of your own, type a name such as u3-j1024-r2, which has 3 users, 1024 bits in a packet, and each code bit sent twice. The ofdma and mobile profiles are other systems, for comparison.
 
-    Eb/N0: at each antenna, of a user at amplitude 1 with a gain of 0 dB and taps of unit energy. float('inf') means no noise.
+    Modulation: Default is the profile's own, which is BPSK for OFDM-IDMA. It too must be the same in all blocks.
 
-    Delay may be fractional. Keep each user's delay plus its taps within the prefix, which is 16 samples in the IDMA profiles. Phase Noise is the rms step of a random walk. Clock drift starts again at each length tag, as it does when a beacon triggers the bursts.
+    Eb/N0: the energy per information bit over the noise density, for a user with an amplitude of 1, a gain of 0 dB and taps of unit energy. float('inf') means no noise.
 
-    Doppler: above 0, each tap fades by itself with Jakes's spectrum. For standard taps, type ofdmidma.delay_profile('vehicular-a', 5e6) or 'two-path'.
+    Align Bursts: the users' bursts start together, as if a beacon had triggered them. A burst waits up to a quarter of a second for the other users, and then goes without them. After the last burst the block sends some noise, which carries that frame through the receiver. An input without length tags, such as a transmitter with Fill Idle Time on, is a plain stream. The block always waits for its samples, and says so if they stop. With Align Bursts off, all inputs are plain streams.
 
-    Antennas: each has an output and noise of its own. Taps to More Antennas is a list of taps for each after the first. An antenna without them gets the user's taps, turned as by an angle of arrival.
+    Delay: it may be fractional. The receiver is quickest if each user's delay plus the length of its taps fits the cyclic prefix, which is 16 samples.
 
-    The block waits for every input, so give a silent user a Null Source. It ends with its shortest input.
+    CFO: the carrier frequency offset, as a multiple of the spacing between carriers.
+
+    Clock Error: how fast the user's sample clock runs. Its drift starts again with each burst.
+
+    Phase Noise: the rms step of a random phase walk in each OFDM symbol.
+
+    Taps: the complex gain of each echo, one for each sample of delay. For a standard channel, type ofdmidma.delay_profile('vehicular-a', 5e6).
+
+    Doppler: above 0, each tap fades by itself, as it does when the user moves.
+
+    Antennas: each has an output and noise of its own. Taps to More Antennas holds a list of taps for each antenna after the first. An antenna without its own gets the user's taps with another phase.
+
+    The output ends when the shortest input does.
+
+    The parameters whose labels are underlined can change while the flowgraph runs. A burst that has begun keeps the old values.
 
 file_format: 1

@@ -51,6 +51,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ ofdmidma.frame_format(profile, modulation) is not None }
 - ${ window_samples >= 0 }
 
 templates:
@@ -61,15 +62,17 @@ templates:
 documentation: |-
     Finds frames in a stream, at any signal level and whichever users are silent.
 
-    Profile and Modulation: all blocks of a link need the same. lab2 and sim2 to sim4 are OFDM-IDMA; for custom users, packet bits and repetition, type a name such as u3-j1024-r2. ofdma2 and ofdma4 give each user its own carriers, and the mobile profiles have one user.
+    Profile: the frame format, which must be the same in all blocks of a link. lab2 is the paper's two-user experiment, and sim2, sim3 and sim4 are its simulations with that many users. For a format of your own, type a name such as u3-j1024-r2, which has 3 users, 1024 bits in a packet, and each code bit sent twice. The ofdma and mobile profiles are other systems, for comparison.
 
-    Antennas: from 1 to 4, for the IDMA profiles. Their streams must share a clock and an oscillator, as the channels of one USRP Source do.
+    Modulation: Default is the profile's own, which is BPSK for OFDM-IDMA. It too must be the same in all blocks.
 
-    Live: turn it on after a radio. When the receiver falls behind, it then cuts iterations and drops frames. Otherwise it holds its input back, and drops nothing.
+    Antennas: from 1 to 4, each with an input of its own. They must share one sample clock and one oscillator, as the channels of one USRP do.
 
-    Max CFO: how far to look for a user, in carrier spacings, up to 2.5. More than 0.6 costs time.
+    Live: turn this on when the samples come from a radio, which cannot wait. If the receiver falls behind, it then uses fewer iterations, and after that drops frames. With Live off it slows its source down, and drops nothing.
 
-    Window: 0 for an ordinary stream. For a Beacon Transmitter's windows, or a base station's recording, give the window_samples of the Link Settings.
+    Max CFO: the largest carrier frequency offset to search for, as a multiple of the spacing between carriers. It may be up to 2.5, and values above 0.6 take more time.
+
+    Window: leave this at 0 for an ordinary stream. A Beacon Transmitter cuts one window out of the stream for each beacon. Behind it, enter the window_samples of the Link Settings.
 
     frames: a PDU with each frame's samples. Its keys present, delay, cfo and snr_db have a value for each user, and channel has each user's response.
 

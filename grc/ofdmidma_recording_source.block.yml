@@ -34,6 +34,8 @@ templates:
 documentation: |-
     Reads any recording that the command ofdmidma decode reads, as fast as the blocks after it allow, and ends with it.
 
+    To give a receiver the recording's own profile, enter ofdmidma.recording_profile(FILE) as its Profile.
+
     Datatype: for a raw file whose name does not tell, such as cf32, ci16 or cu8. Leave it empty otherwise.
 
     Antennas: the recording's channels, whose samples are interleaved in it.

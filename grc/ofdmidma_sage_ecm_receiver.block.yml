@@ -55,31 +55,31 @@ parameters:
     label: Group Size (G)
     dtype: int
     default: '4'
-    category: Mobile
+    category: Advanced
     hide: ${ 'part' if profile.startswith('mobile') else 'all' }
 -   id: neighbour_groups
     label: Neighbour Groups (Q)
     dtype: int
     default: '4'
-    category: Mobile
+    category: Advanced
     hide: ${ 'part' if profile.startswith('mobile') else 'all' }
 -   id: doppler
     label: Doppler
     dtype: raw
     default: 'None'
-    category: Mobile
+    category: Advanced
     hide: ${ 'part' if profile.startswith('mobile') else 'all' }
 -   id: snr_db
     label: Es/N0 (dB)
     dtype: raw
     default: 'None'
-    category: Mobile
+    category: Advanced
     hide: ${ 'part' if profile.startswith('mobile') else 'all' }
 -   id: delay_profile
     label: Delay Profile
     dtype: real_vector
     default: '[]'
-    category: Mobile
+    category: Advanced
     hide: ${ 'part' if profile.startswith('mobile') else 'all' }
 
 inputs:
@@ -98,6 +98,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ ofdmidma.frame_format(profile, modulation) is not None }
 - ${ 0 <= threads <= 256 }
 - ${ max_iterations >= 1 }
 
@@ -105,30 +106,38 @@ templates:
     imports: from gnuradio import ofdmidma
     make: |-
         ofdmidma.sage_ecm_receiver(ofdmidma.frame_format(${profile}, ${modulation}), ${threads}, ofdmidma.receiver_options(${receiver}, max_iterations=${max_iterations}, diagnostics=${diagnostics}, antennas=${antennas}, live=${live}, group_size=${group_size}, neighbour_groups=${neighbour_groups}, doppler=${doppler}, snr_db=${snr_db}, delay_profile=${delay_profile}))
+    callbacks:
+    - set_receiver(${receiver})
+    - set_max_iterations(${max_iterations})
+    - set_diagnostics(${diagnostics})
 
 documentation: |-
-    Separates and decodes the users in each frame from the Preamble Synchronizer, and estimates each user's CFO, phase and channel as it goes.
+    Separates and decodes the users in each frame from the Preamble Synchronizer, and estimates each user's carrier frequency offset (CFO), phase and channel as it goes. SAGE updates one user at a time, with the others subtracted. ECM alternates between decoding that user and estimating it again.
 
-    Profile and Modulation: all blocks of a link need the same. lab2 and sim2 to sim4 are OFDM-IDMA; for custom users, packet bits and repetition, type a name such as u3-j1024-r2. ofdma2 and ofdma4 give each user its own carriers, and the mobile profiles have one user.
+    Profile: the frame format, which must be the same in all blocks of a link. lab2 is the paper's two-user experiment, and sim2, sim3 and sim4 are its simulations with that many users. For a format of your own, type a name such as u3-j1024-r2, which has 3 users, 1024 bits in a packet, and each code bit sent twice. The ofdma and mobile profiles are other systems, for comparison.
+
+    Modulation: Default is the profile's own, which is BPSK for OFDM-IDMA. It too must be the same in all blocks.
 
     Threads: how many frames are decoded at once. 0 means one for each core, up to four. The packets are the same for any number.
 
-    Live: turn it on after a radio. When the receiver falls behind, it then cuts iterations and drops frames. Otherwise it holds its input back, and drops nothing.
+    Live: turn this on when the samples come from a radio, which cannot wait. If the receiver falls behind, it then uses fewer iterations, and after that drops frames. With Live off it slows its source down, and drops nothing.
 
-    Antennas: from 1 to 4, for the IDMA profiles. Their streams must share a clock and an oscillator, as the channels of one USRP Source do.
+    Antennas: from 1 to 4, each with an input of its own. They must share one sample clock and one oscillator, as the channels of one USRP do.
 
-    Receiver: Best is the profile's default, which is sage-ecm for OFDM-IDMA. The others are there to compare it with.
+    Receiver: Best is sage-ecm for OFDM-IDMA. sage-ecm-paper is the receiver as it was published, and one-shot estimates each user only once, from the preamble. The manual describes the others.
 
-    Max Iterations: the most for each user. Decoding stops sooner on a good CRC, or when it makes no progress.
+    Max Iterations: how often each user may be decoded. The receiver stops sooner when the packet passes its CRC, or when it makes no more progress.
 
-    Diagnostics: adds each user's channel and constellations to its packets, which the Link View needs.
+    Diagnostics: adds each user's channel and constellations to its packets, for the Link View to draw.
 
-    The mobile profiles detect G carriers together, and cancel the interference of Q groups on each side. Doppler (carrier spacings), Es/N0 and Delay Profile (each tap's power) are estimated unless they are given.
+    The mobile profiles have more settings on the Advanced tab. They detect G carriers at a time, and cancel the interference from Q such groups on each side. The Doppler (in carrier spacings), the Es/N0 and the Delay Profile (each tap's power) are estimated unless you give them.
 
-    packets: each good payload, in frame order, with sample, user, crc_ok, seq, cfo (carrier spacings), snr_db (Es/N0), delay (samples) and iterations.
+    packets: a PDU with the payload of each good packet, in the order of the frames. Its metadata has sample (where the frame starts), user, crc_ok, seq (the sequence number), cfo (in carrier spacings), snr_db (Es/N0), delay (in samples) and iterations.
 
-    failed: each whole packet that failed its CRC, with the same keys but seq.
+    failed: a PDU with all bytes of each packet that failed its CRC. It has the same metadata, without seq.
 
-    reports: one PDU for each frame, with all its packets, for a Link Monitor or a Beacon Transmitter.
+    reports: a PDU for each frame, with its samples and all its packets. Connect it to a Link View.
+
+    The parameters whose labels are underlined can change while the flowgraph runs.
 
 file_format: 1

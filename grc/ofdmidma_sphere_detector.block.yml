@@ -66,4 +66,6 @@ documentation: |-
 
     Candidates: the length of the list. From 4 to the power of Users on, the LLRs are exact. A shorter list's are limited to 4.
 
+    The parameters whose labels are underlined can change while the flowgraph runs.
+
 file_format: 1

@@ -46,6 +46,10 @@ templates:
     imports: from gnuradio import ofdmidma
     make: |-
         ofdmidma.triggered_transmitter(${settings}, ${user}, ${test_pattern})
+    callbacks:
+    - set_test_pattern(${test_pattern})
+    # GRC would take the word in .amplitude for a variable of that name.
+    - set_amplitude(getattr(${settings}, 'amplitude'))
 
 documentation: |-
     The User Transmitter in its beacon-triggered mode. It answers each beacon tag with one timed burst, and skips a burst that would be late.
@@ -56,8 +60,10 @@ documentation: |-
 
     User: this terminal's number, from 0. Each user needs its own.
 
-    Test Pattern: when no payload waits, sends the one that a Link Monitor knows.
+    Test Pattern: when no payload waits, it sends a fixed one, in which the base station can count bit errors.
 
     payloads: PDUs of bytes. Each is repeated until a beacon acknowledges it. One that is too long is refused and logged, never cut.
+
+    The parameters whose labels are underlined can change while the flowgraph runs.
 
 file_format: 1

@@ -76,7 +76,7 @@ templates:
     - set_gains(${rx_gain}, ${tx_gain})
 
 documentation: |-
-    gr-uhd's source and sink for one station, set up from its Link Settings. It tunes truly or refuses, and keeps the LO off the signal. When the radio stops answering it says so, and opens it again as soon as it is back.
+    gr-uhd's source and sink for one station, set up from its Link Settings. It refuses a frequency that the radio cannot really tune to, and keeps the local oscillator's leakage away from the signal. When the radio stops answering it says so, and opens it again as soon as it is back.
 
     Connect all four ports to a Base Station or a User Terminal.
 
@@ -91,5 +91,7 @@ documentation: |-
     Connectors: Default is J1 in both directions on an XCVR2450, and the driver's choice on other boards.
 
     Antennas: how many to listen on, from a B210 or from two N210s on a MIMO cable. The plan must then be Single Frequency or Full Duplex.
+
+    The parameters whose labels are underlined can change while the flowgraph runs.
 
 file_format: 1

@@ -35,6 +35,9 @@ templates:
     imports: from gnuradio import ofdmidma
     var_make: |-
         self.${id} = ${id} = ofdmidma.virtual_air(${settings}, ${ebn0_db}, ${seed}, ${real_time})
+    callbacks:
+    - set_ebn0_db(${ebn0_db})
+    - set_real_time(${real_time})
 
 documentation: |-
     The air between Virtual Radios, and the simulated time that they share. Time waits for the slowest block, so results do not depend on the machine's load.
@@ -44,5 +47,7 @@ documentation: |-
     Eb/N0: sets the noise, for a user at the settings' amplitude.
 
     Real Time: keeps simulated time from running ahead of the wall clock. No Throttle is needed.
+
+    The parameters whose labels are underlined can change while the flowgraph runs.
 
 file_format: 1

@@ -109,13 +109,25 @@ templates:
             antennas=${antennas},
             tx_leakage=${tx_leakage},
             tx_iq_imbalance=${tx_iq_imbalance})
+    callbacks:
+    - set_clock_ppm(${clock_ppm})
+    - set_distance(${distance})
+    - set_gain_db(${gain_db})
+    - set_latency(${latency})
+    - set_taps(${taps})
+    - set_doppler_hz(${doppler_hz})
+    - set_late_chance(${late_chance})
+    - set_loss_chance(${loss_chance})
+    - set_overflows_per_second(${overflows_per_second})
+    - set_tx_leakage(${tx_leakage})
+    - set_tx_iq_imbalance(${tx_iq_imbalance})
 
 documentation: |-
     One simulated N210. Give its id to a Virtual Radio Source and a Virtual Radio Sink, which then share its clock and its LO.
 
     Time Origin: what its clock reads at the start. Clock Error moves its samples and its carrier alike.
 
-    Position: along a line. Distance delays a signal and does not weaken it; Gain does that, both ways.
+    Position: along a line. Distance only delays a signal. To weaken it, lower the Gain, which acts on all that the radio sends and hears.
 
     Multipath Taps act on all that it sends and hears. With a Doppler, each fades with Jakes's spectrum. Antennas: how many it listens on; give its source as many.
 
@@ -126,5 +138,7 @@ documentation: |-
     Late Chance is the share of bursts that a stalled host makes late. Loss Chance is the share that this radio does not hear.
 
     TX Carrier Leakage: the amplitude of the tone at the LO during a burst, where full scale is 1. TX IQ Imbalance: the amplitude of a burst's mirror image about the LO, as a share of the burst's own.
+
+    The parameters whose labels are underlined can change while the flowgraph runs.
 
 file_format: 1

@@ -35,10 +35,14 @@ templates:
     imports: from gnuradio import ofdmidma
     make: |-
         ofdmidma.virtual_radio_sink(${radio}, ${center_freq}, ${length_tag_key})
+    callbacks:
+    - set_center_freq(${center_freq})
 
 documentation: |-
     Stands in for a USRP Sink with a length tag. It sends each burst at its tx_time, drops a late one, and reports burst_ack or time_error on async_msgs.
 
     command: takes gr-uhd's keys freq, lo_offset and direction.
+
+    The parameters whose labels are underlined can change while the flowgraph runs.
 
 file_format: 1

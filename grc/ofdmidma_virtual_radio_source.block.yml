@@ -37,6 +37,8 @@ templates:
     imports: from gnuradio import ofdmidma
     make: |-
         ofdmidma.virtual_radio_source(${radio}, ${center_freq})
+    callbacks:
+    - set_center_freq(${center_freq})
 
 documentation: |-
     Stands in for a USRP Source. It tags rx_time, rx_rate and rx_freq at the start and after each overflow.
@@ -44,5 +46,7 @@ documentation: |-
     Antennas: as many as the Virtual Radio has.
 
     command: takes gr-uhd's keys freq, lo_offset and direction.
+
+    The parameters whose labels are underlined can change while the flowgraph runs.
 
 file_format: 1

@@ -78,6 +78,7 @@ add_library(ofdmidma-core OBJECT
     crowd/pilot_fold.cc
     crowd/residual_stream.cc
     crowd/stream_receiver.cc
+    channel/burst_aligner.cc
     channel/delay_profile.cc
     channel/interpolator.cc
     channel/jakes_fader.cc
@@ -137,6 +138,7 @@ add_library(ofdmidma-core OBJECT
     sim/deep_fades.cc
     sim/estimate_errors.cc
     sim/frame_source.cc
+    sim/parts.cc
     sim/idma_exit.cc
     sim/information.cc
     sim/random_links.cc

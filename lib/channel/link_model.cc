@@ -12,13 +12,7 @@ constexpr int max_taps = 4096;
 
 user_link checked(const frame_format& format, user_link link)
 {
-    require_within("gain_db", link.gain_db, -200, 200);
-    require_within("delay", link.delay, 0, max_delay);
-    require_within("cfo", link.cfo, -format.fft_size() / 2.0, format.fft_size() / 2.0);
-    require_within("clock_ppm", link.clock_ppm, -1000, 1000);
-    require_within("doppler", link.doppler, 0, 1);
-    require_within("phase_noise", link.phase_noise, 0, 10);
-    require_taps(link.taps, max_taps);
+    require_link(format, link);
     for (gr_complex& tap : link.taps)
         tap *= amplitude_of(link.gain_db);
     return link;
@@ -33,6 +27,17 @@ void require_taps(const std::vector<gr_complex>& taps, int most)
         require(std::isfinite(power(tap)), "taps must be finite");
 }
 
+void require_link(const frame_format& format, const user_link& link)
+{
+    require_within("gain_db", link.gain_db, -200, 200);
+    require_within("delay", link.delay, 0, max_delay);
+    require_within("cfo", link.cfo, -format.fft_size() / 2.0, format.fft_size() / 2.0);
+    require_within("clock_ppm", link.clock_ppm, -1000, 1000);
+    require_within("doppler", link.doppler, 0, 1);
+    require_within("phase_noise", link.phase_noise, 0, 10);
+    require_taps(link.taps, max_taps);
+}
+
 gr_complex arrival_turn(int user, int antenna)
 {
     return phasor(0.382 * (user + 1) * antenna);
@@ -43,6 +48,8 @@ link_model::link_model(const frame_format& format,
                        uint64_t seed,
                        int antenna)
     : d_link(checked(format, link)),
+      d_seed(seed),
+      d_antenna(antenna),
       d_clock_rate(1 + link.clock_ppm * 1e-6),
       d_turns_per_sample(link.cfo / format.fft_size()),
       d_phase_step(link.phase_noise / two_pi / std::sqrt(format.symbol_samples())),
@@ -87,6 +94,24 @@ void link_model::push(const gr_complex* samples, int count)
         for (int n = 0; n < count; n++)
             out[n] += tap * delayed[n];
     }
+}
+
+link_model link_model::hand_over(const frame_format& format, const user_link& link)
+{
+    link_model next(format, link, d_seed, d_antenna);
+    next.d_random = d_random;
+    next.d_phase = d_phase;
+    next.d_carrier = d_carrier;
+    next.d_output_count = d_output_count;
+    // What has come in and has not yet gone out is silence to the new model.
+    const int64_t first = std::min(d_output_count, d_input.end());
+    next.d_raw.restart(first);
+    next.d_input.restart(first);
+    next.d_bursts = { first };
+    const std::vector<gr_complex> silence(d_input.end() - first);
+    next.push(silence.data(), static_cast<int>(silence.size()));
+    finish();
+    return next;
 }
 
 void link_model::finish()

@@ -14,6 +14,9 @@ namespace gr::ofdmidma {
 //! Throws std::invalid_argument unless there are some, not too many, and all are finite.
 void require_taps(const std::vector<gr_complex>& taps, int most);
 
+//! Throws std::invalid_argument, with the cause, unless a link_model can be made of it.
+void require_link(const frame_format& format, const user_link& link);
+
 //! The turn of a user's signal at one antenna of a line array, each user at its own
 //! angle.
 gr_complex arrival_turn(int user, int antenna);
@@ -35,6 +38,13 @@ public:
     void mark_burst(int offset) { d_bursts.push_back(d_input.end() + offset); }
 
     void push(const gr_complex* samples, int count);
+
+    /*!
+     * \brief Hands the rest of the stream over to a model of another link.
+     *
+     * This one is finished by it, and must still give out what it has taken in.
+     */
+    link_model hand_over(const frame_format& format, const user_link& link);
 
     //! Ends the input. The link is silent after its last echo.
     void finish();
@@ -73,6 +83,8 @@ private:
     double output_index(int64_t position, int64_t burst) const;
 
     user_link d_link;
+    uint64_t d_seed;
+    int d_antenna;
     double d_clock_rate;
     double d_turns_per_sample;
     double d_phase_step; //!< In turns rms a sample.

@@ -2,6 +2,7 @@
 #include "channel/uplink_channel.h"
 #include "dsp/math.h"
 #include "dsp/require.h"
+#include <utility>
 
 namespace gr::ofdmidma {
 
@@ -16,17 +17,30 @@ uplink_channel::uplink_channel(const frame_format& format,
       d_seeds(seed),
       d_noise(d_seeds() + antenna)
 {
-    for (size_t user = 0; antenna > 0 && user < links.size(); user++) {
-        user_link& link = d_settings[user];
-        if (antenna <= static_cast<int>(link.more_taps.size()))
-            link.taps = link.more_taps[antenna - 1];
-        else
-            for (gr_complex& tap : link.taps)
-                tap *= arrival_turn(static_cast<int>(user), antenna);
-    }
+    for (size_t user = 0; user < links.size(); user++)
+        d_settings[user] = at_this_antenna(static_cast<int>(user), links[user]);
     require(!links.empty(), "the channel needs at least one link");
     set_ebn0_db(ebn0_db);
     restart();
+}
+
+user_link uplink_channel::at_this_antenna(int user, user_link link) const
+{
+    if (d_antenna > static_cast<int>(link.more_taps.size()))
+        for (gr_complex& tap : link.taps)
+            tap *= arrival_turn(user, d_antenna);
+    else if (d_antenna > 0)
+        link.taps = link.more_taps[d_antenna - 1];
+    return link;
+}
+
+void uplink_channel::change_link(int user, const user_link& link)
+{
+    d_settings.at(user) = at_this_antenna(user, link);
+    if (d_links[user].finished())
+        return;
+    link_model next = d_links[user].hand_over(d_format, d_settings[user]);
+    d_replaced.push_back(std::exchange(d_links[user], std::move(next)));
 }
 
 void uplink_channel::set_ebn0_db(double ebn0_db)
@@ -38,6 +52,7 @@ void uplink_channel::set_ebn0_db(double ebn0_db)
 void uplink_channel::restart()
 {
     d_links.clear();
+    d_replaced.clear();
     for (const user_link& link : d_settings)
         d_links.emplace_back(d_format, link, d_seeds(), d_antenna);
 }
@@ -70,6 +85,11 @@ void uplink_channel::pull(gr_complex* out, int count)
     std::generate_n(out, count, [this] { return d_noise_rms * d_noise.complex(); });
     for (link_model& link : d_links)
         link.add_to(out, count);
+    for (link_model& link : d_replaced)
+        link.add_to(out, count);
+    const auto is_out = [](const link_model& link) { return link.remaining() <= 0; };
+    d_replaced.erase(std::remove_if(d_replaced.begin(), d_replaced.end(), is_out),
+                     d_replaced.end());
 }
 
 std::vector<gr_complex>

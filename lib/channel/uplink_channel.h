@@ -18,6 +18,9 @@ public:
 
     void set_ebn0_db(double ebn0_db);
 
+    //! What has been pushed already still takes the old link.
+    void change_link(int user, const user_link& link);
+
     //! Push each user's samples into its link.
     std::vector<link_model>& links() { return d_links; }
 
@@ -37,6 +40,7 @@ public:
                                 int count);
 
 private:
+    user_link at_this_antenna(int user, user_link link) const;
     int64_t remaining() const;
 
     frame_format d_format;
@@ -44,6 +48,7 @@ private:
     int d_antenna;
     splitmix d_seeds;
     std::vector<link_model> d_links;
+    std::vector<link_model> d_replaced; //!< Until their last echoes are out.
     gaussian_noise d_noise;
     float d_noise_rms = 0;
 };

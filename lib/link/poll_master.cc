@@ -18,11 +18,16 @@ poll_master::poll_master(const link_settings& settings,
                          std::optional<double> target_snr_db,
                          uint16_t run_id)
     : d_beacon{ closed_loop, run_id, settings_check(settings), 0, {} },
-      d_target_snr_db(target_snr_db),
       d_users(settings.format.users())
 {
+    set_target_snr_db(target_snr_db);
+}
+
+void poll_master::set_target_snr_db(std::optional<double> target_snr_db)
+{
     require_within("target_snr_db", target_snr_db.value_or(0), -100, 100);
-    require(closed_loop || !target_snr_db, "a target SNR needs the closed loop");
+    require(d_beacon.closed_loop || !target_snr_db, "a target SNR needs the closed loop");
+    d_target_snr_db = target_snr_db;
 }
 
 const beacon& poll_master::next_beacon()

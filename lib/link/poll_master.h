@@ -16,6 +16,8 @@ public:
                 std::optional<double> target_snr_db,
                 uint16_t run_id);
 
+    void set_target_snr_db(std::optional<double> target_snr_db);
+
     //! The beacon that opens the next round.
     const beacon& next_beacon();
 

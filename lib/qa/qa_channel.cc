@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/burst_aligner.h"
 #include "channel/uplink_channel.h"
 #include "dsp/math.h"
 #include "qa/qa.h"
@@ -106,6 +107,36 @@ QA_TEST(fading_has_the_autocorrelation_of_jakes)
         CPPUNIT_ASSERT_DOUBLES_EQUAL(expected, sum.real() / terms, 0.04);
         CPPUNIT_ASSERT_DOUBLES_EQUAL(0, sum.imag() / terms, 0.04);
     }
+}
+
+QA_TEST(bursts_go_in_rounds_without_a_silent_input_and_with_one_tail)
+{
+    burst_aligner rounds(2);
+    CPPUNIT_ASSERT(!rounds.is_waiting());
+    rounds.offer(0, 10);
+    CPPUNIT_ASSERT(!rounds.open_round() && rounds.is_waiting());
+    rounds.offer(1, 25);
+    CPPUNIT_ASSERT(rounds.open_round());
+    CPPUNIT_ASSERT(rounds.samples_due(0) == 10 && rounds.zeros_due(0) == 15);
+    CPPUNIT_ASSERT(rounds.samples_due(1) == 25 && rounds.zeros_due(1) == 0);
+    const auto finish_round = [&](int length) {
+        for (const int input : { 0, 1 })
+            rounds.advance(input, length);
+    };
+    finish_round(25);
+
+    // Only the first burst waits for the silent input.
+    rounds.offer(0, 10);
+    CPPUNIT_ASSERT(rounds.stop_waiting(99) == std::vector{ 1 });
+    for (int round = 0; round < 2; round++) {
+        rounds.offer(0, 10);
+        CPPUNIT_ASSERT(rounds.open_round() && rounds.zeros_due(1) == 10);
+        finish_round(10);
+    }
+    CPPUNIT_ASSERT(rounds.is_waiting() && rounds.stop_waiting(99).empty());
+    CPPUNIT_ASSERT(rounds.zeros_due(0) == 99 && rounds.zeros_due(1) == 99);
+    finish_round(99);
+    CPPUNIT_ASSERT(!rounds.is_waiting());
 }
 
 } // namespace

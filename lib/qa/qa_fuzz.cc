@@ -133,7 +133,7 @@ QA_TEST(reports_and_payloads)
     fuzz(packet, rounds(3000), [](const pmt::pmt_t& mutant) {
         read_payload_pdu(mutant, 0);
     });
-    fuzz(to_report(pmt::make_c32vector(1, 0), 0, { packet, packet }),
+    fuzz(to_report(air.format, pmt::make_c32vector(1, 0), 0, { packet, packet }),
          rounds(10'000),
          [&](const pmt::pmt_t& mutant) {
              read_report(air.format, mutant);

@@ -8,6 +8,7 @@
 #include "frame/antennas.h"
 #include "radio/n210.h"
 #include <algorithm>
+#include <utility>
 
 namespace gr::ofdmidma {
 namespace {
@@ -32,6 +33,18 @@ struct component {
     float gain;    //!< 0 if it is outside that band.
 };
 
+void require_traits(const radio_traits& traits)
+{
+    require_within("time_origin", traits.time_origin, 0, 1e10);
+    require_within("clock_ppm", traits.clock_ppm, -1000, 1000);
+    require_within("distance", traits.distance, -max_distance, max_distance);
+    require_within("gain_db", traits.gain_db, -200, 200);
+    require_within("tx_leakage", traits.tx_leakage, 0, 1);
+    require_within("tx_iq_imbalance", traits.tx_iq_imbalance, 0, 1);
+    checked_antennas(traits.antennas);
+    require_taps(traits.taps, max_taps);
+}
+
 } // namespace
 
 float signal_path::response(double from_lo) const
@@ -53,18 +66,27 @@ air::air(double noise_density, uint64_t seed)
 
 int air::add_radio(const radio_traits& traits)
 {
-    require_within("time_origin", traits.time_origin, 0, 1e10);
-    require_within("clock_ppm", traits.clock_ppm, -1000, 1000);
-    require_within("distance", traits.distance, -max_distance, max_distance);
-    require_within("gain_db", traits.gain_db, -200, 200);
-    require_within("tx_leakage", traits.tx_leakage, 0, 1);
-    require_within("tx_iq_imbalance", traits.tx_iq_imbalance, 0, 1);
-    checked_antennas(traits.antennas);
-    require_taps(traits.taps, max_taps);
+    require_traits(traits);
     d_radios.push_back({ traits, 1 + traits.clock_ppm * 1e-6, splitmix(d_seeds()) });
-    for (size_t tap = 0; traits.doppler_hz > 0 && tap < traits.taps.size(); tap++)
-        d_radios.back().fading.emplace_back(traits.doppler_hz, d_radios.back().random);
+    d_radios.back().draw_fading();
     return static_cast<int>(d_radios.size()) - 1;
+}
+
+void air::set_traits(int radio, const radio_traits& traits)
+{
+    require_traits(traits);
+    radio_state& own = d_radios[radio];
+    const radio_traits old = std::exchange(own.traits, traits);
+    own.clock_rate = 1 + traits.clock_ppm * 1e-6;
+    if (traits.doppler_hz != old.doppler_hz || traits.taps.size() != old.taps.size())
+        own.draw_fading();
+}
+
+void air::radio_state::draw_fading()
+{
+    fading.clear();
+    for (size_t tap = 0; traits.doppler_hz > 0 && tap < traits.taps.size(); tap++)
+        fading.emplace_back(traits.doppler_hz, random);
 }
 
 const front_end& air::radio_state::front_end_at(double time) const

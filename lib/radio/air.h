@@ -47,6 +47,10 @@ public:
     //! Returns the radio's index. Throws std::invalid_argument for impossible traits.
     int add_radio(const radio_traits& traits);
 
+    //! Throws likewise, and then changes nothing.
+    void set_traits(int radio, const radio_traits& traits);
+    void set_noise_density(double density) { d_noise_density = density; }
+
     const radio_traits& traits(int radio) const { return d_radios[radio].traits; }
     //! A radio's own chances, so that the order in which radios act changes nothing.
     splitmix& random(int radio) { return d_radios[radio].random; }
@@ -91,6 +95,7 @@ private:
         std::vector<jakes_fader> fading = {}; //!< By tap.
         std::deque<std::pair<double, front_end>> front_ends = { { 0, {} } };
 
+        void draw_fading();
         const front_end& front_end_at(double time) const;
         gr_complex tap_at(size_t tap, double time) const;
     };

@@ -21,13 +21,30 @@ lockstep_radios::lockstep_radios(double requested_rate, double noise_power, uint
 {
 }
 
-int lockstep_radios::add_radio(const radio_traits& traits)
+void lockstep_radios::check(const radio_traits& traits) const
 {
     require_within("latency", traits.latency, 0, 10);
     require_within("late_chance", traits.late_chance, 0, 1);
     require_within("loss_chance", traits.loss_chance, 0, 1);
     require_within("overflows_per_second", traits.overflows_per_second, 0, 100);
     require_within("doppler_hz", traits.doppler_hz, 0, d_rate / 2000);
+}
+
+void lockstep_radios::set_traits(int radio, const radio_traits& traits)
+{
+    const radio_traits& old = d_air.traits(radio);
+    require(traits.time_origin == old.time_origin && traits.antennas == old.antennas &&
+                traits.shared_lo == old.shared_lo,
+            "a radio's time_origin, antennas and shared_lo cannot change");
+    check(traits);
+    const double old_rate = d_air.clock_rate(radio);
+    d_air.set_traits(radio, traits);
+    d_hosts[radio].clock_lead += now() * (old_rate - d_air.clock_rate(radio));
+}
+
+int lockstep_radios::add_radio(const radio_traits& traits)
+{
+    check(traits);
     const int radio = d_air.add_radio(traits);
     host& added = d_hosts.emplace_back();
     added.tuned.half_duplex = traits.shared_lo;
@@ -90,7 +107,8 @@ bool lockstep_radios::transmit(int radio,
         std::max(std::max(now(), own.busy_until) + traits(radio).latency + stall,
                  own.sending_until);
     const double start =
-        time ? std::round(*time / tick_seconds) * tick_seconds / d_air.clock_rate(radio)
+        time ? (std::round(*time / tick_seconds) * tick_seconds - own.clock_lead) /
+                   d_air.clock_rate(radio)
              : ready;
     if (start < ready - tick_seconds) {
         own.counters["late_bursts"]++;
@@ -124,9 +142,11 @@ void lockstep_radios::receive(int radio, reception& heard)
         own.overflowed = true;
     }
     const double true_rate = d_rate * d_air.clock_rate(radio);
-    heard.first_sample = std::llround(std::max(began, own.overflow_until) * true_rate);
+    const double lead = own.clock_lead * d_rate;
+    heard.first_sample =
+        std::llround(std::max(began, own.overflow_until) * true_rate + lead);
     const int64_t count =
-        std::max<int64_t>(std::llround(now() * true_rate) - heard.first_sample, 0);
+        std::max<int64_t>(std::llround(now() * true_rate + lead) - heard.first_sample, 0);
     heard.overflowed = count > 0 && std::exchange(own.overflowed, false);
 
     heard.antennas.resize(traits(radio).antennas);
@@ -134,7 +154,7 @@ void lockstep_radios::receive(int radio, reception& heard)
         heard.antennas[antenna].resize(count);
         d_air.receive(radio,
                       antenna,
-                      static_cast<double>(heard.first_sample) / true_rate,
+                      (static_cast<double>(heard.first_sample) - lead) / true_rate,
                       d_rate,
                       heard.antennas[antenna]);
     }

@@ -31,6 +31,9 @@ public:
     lockstep_radios(double requested_rate, double noise_power, uint64_t seed);
 
     int add_radio(const radio_traits& traits);
+    //! The radio's clock runs on from what it reads now.
+    void set_traits(int radio, const radio_traits& traits);
+    void set_noise_power(double power) { d_air.set_noise_density(power / d_rate); }
 
     double sample_rate() const { return d_rate; }
     double now() const { return static_cast<double>(d_step) * step_seconds; }
@@ -57,12 +60,15 @@ private:
         counter_map counters;
         front_end tuned;
         double reported_rx_freq = 0;
+        //! What the clock reads beyond the true time at its present rate.
+        double clock_lead = 0;
         double busy_until = 0;
         double sending_until = 0;
         double overflow_until = 0;
         bool overflowed = false;
     };
 
+    void check(const radio_traits& traits) const;
     bool chance(int radio, double probability);
 
     double d_rate;

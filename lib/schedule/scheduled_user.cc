@@ -43,7 +43,7 @@ void scheduled_user::advance(double now)
     // Enough for all slots that can be granted before the next report is heard.
     const size_t plenty = size_t{ 3 } * (d_layout.slots + d_layout.lead_slots) *
                           d_layout.room(modulations - 1);
-    while (!d_pattern.empty() &&
+    while (d_sends_pattern && !d_pattern.empty() &&
            d_uplink.queue().bytes() <
                std::min(plenty, datagram_queue::most_other_bytes / 2))
         enqueue(d_uplink, { datagram::kind::plain, d_pattern });

@@ -19,6 +19,8 @@ public:
                    byte_string pattern,
                    uint64_t seed);
 
+    void send_pattern(bool sends) { d_sends_pattern = sends; }
+
     void start(double now) override;
     void advance(double now) override;
     void send(int user, datagram next) override;
@@ -43,6 +45,7 @@ private:
     const link_settings d_settings;
     const int d_user;
     const byte_string d_pattern;
+    bool d_sends_pattern = true;
     splitmix d_random;
     std::optional<scheduled_beacon> d_last_head;
     uint16_t d_token = 0;

@@ -4,6 +4,8 @@
 #include "registry/registry.h"
 #include "sync/frame_detector.h"
 #include <gnuradio/ofdmidma/user_link.h>
+#include <functional>
+#include <map>
 
 // The channel and the receiver on whole arrays, for the simulator and for NumPy.
 // Arrays hold `count` samples for one antenna after the other.
@@ -17,6 +19,27 @@ apply_channel(const frame_format& format,
               double ebn0_db,
               uint64_t seed,
               int antennas);
+
+//! By user. A channel has a value for each FFT bin, or such a row for each OFDM symbol.
+using given_estimates = std::map<int, iteration_record>;
+
+//! A frame's samples, and what the preamble says of the users in it.
+struct found_frame {
+    int64_t first;
+    std::vector<gr_complex> samples;
+    given_estimates estimates; //!< At the first antenna.
+};
+
+//! Throws std::invalid_argument unless a frame from \p start on fits \p count samples.
+OFDMIDMA_API void
+require_frame_within(const frame_format& format, int64_t count, int64_t start);
+
+//! Decodes the users that have estimates. "full-csi" takes those for true, and any other
+//! receiver starts from them.
+OFDMIDMA_API std::vector<user_result> receive_from(const frame_format& format,
+                                                   const receiver_options& options,
+                                                   const gr_complex* frame,
+                                                   const given_estimates& estimates);
 
 class stream_receiver;
 
@@ -39,8 +62,16 @@ public:
     std::vector<heard>
     receive_at(const gr_complex* samples, int64_t count, int64_t start);
 
+    //! The frames that those two would decode, but for any that only cancellation shows.
+    std::vector<found_frame>
+    find(const gr_complex* samples, int64_t count, std::optional<int64_t> start);
+
 private:
     frame_detector& detector();
+    //! Calls \p take after each piece of the samples, and once they have ended.
+    void
+    scan(const gr_complex* samples, int64_t count, const std::function<void()>& take);
+    detected_frame measure_at(const gr_complex* samples, int64_t count, int64_t start);
 
     frame_format d_format;
     receiver_options d_options;

@@ -37,6 +37,16 @@ bool add_errors(const std::string& prefix,
 
 } // namespace
 
+std::vector<uint8_t>
+whole_packet(const frame_format& format, bool is_good, const packet& content)
+{
+    const int size = format.packet_bits() / 8;
+    require(is_good || static_cast<int>(content.payload.size()) == size,
+            "the data of a packet that failed its CRC must have all {} bytes",
+            size);
+    return is_good ? pack(content, size) : content.payload;
+}
+
 simulator::simulator(const scenario& setting, const receiver_options& options)
     : d_setting(setting),
       d_kind(find_receiver(setting.format, options, true)),
@@ -60,12 +70,34 @@ simulator::~simulator() = default;
 
 simulator::outcome simulator::run(uint64_t seed, uint64_t first, uint64_t count)
 {
+    return run(
+        seed,
+        first,
+        count,
+        [this](const simulated_frame& frame) { return receive(frame); },
+        d_genie != nullptr);
+}
+
+simulator::outcome
+simulator::run(uint64_t seed,
+               uint64_t first,
+               uint64_t count,
+               const std::function<hearings(const simulated_frame&)>& receiver,
+               bool is_genie_aided)
+{
     outcome done;
-    for (uint64_t index = first; index < first + count; index++)
-        if (count_errors(d_source.frame(seed, index, d_genie || d_measures_estimates),
-                         done.sums))
+    for (uint64_t index = first; index < first + count; index++) {
+        const simulated_frame frame =
+            d_source.frame(seed, index, is_genie_aided || d_measures_estimates);
+        if (count_errors(frame, receiver(frame), done.sums))
             done.failed_frames.push_back(index);
+    }
     return done;
+}
+
+simulator::hearings simulator::replay(uint64_t seed, uint64_t index)
+{
+    return receive(d_source.frame(seed, index, d_genie != nullptr));
 }
 
 simulated_frame simulator::frame(uint64_t seed, uint64_t index)
@@ -73,7 +105,7 @@ simulated_frame simulator::frame(uint64_t seed, uint64_t index)
     return d_source.frame(seed, index, false);
 }
 
-std::vector<array_receiver::heard> simulator::receive(const simulated_frame& frame)
+simulator::hearings simulator::receive(const simulated_frame& frame)
 {
     const auto count = static_cast<int64_t>(frame.samples.size()) / d_setting.antennas;
     if (d_receiver)
@@ -88,10 +120,11 @@ std::vector<array_receiver::heard> simulator::receive(const simulated_frame& fra
 }
 
 //! Returns whether any packet was lost.
-bool simulator::count_errors(const simulated_frame& frame, tally& sums)
+bool simulator::count_errors(const simulated_frame& frame,
+                             const hearings& all,
+                             tally& sums) const
 {
     const frame_format& format = d_setting.format;
-    const std::vector<array_receiver::heard> all = receive(frame);
     std::vector<int> wrong_bits;
     for (int user = 0; user < format.users(); user++) {
         if (!d_setting.counts(user))

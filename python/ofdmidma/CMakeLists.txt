@@ -12,7 +12,9 @@ pybind11_add_module(ofdmidma_python NO_EXTRAS
     bindings/link.cc
     bindings/module.cc
     bindings/packets.cc
+    bindings/parts.cc
     bindings/sdma.cc
+    bindings/simulator.cc
     bindings/usrp.cc
     bindings/virtual_radio.cc)
 target_link_libraries(ofdmidma_python PRIVATE gnuradio-ofdmidma)
@@ -31,7 +33,7 @@ set_target_properties(ofdmidma_python PROPERTIES
 install(TARGETS ofdmidma_python DESTINATION ${installed_package})
 
 # Links, so that an edit to the Python source needs no build.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi py.typed)
 list(FILTER sources EXCLUDE REGEX "^qa/")
 foreach(source IN LISTS sources)
     cmake_path(GET source PARENT_PATH folder)

@@ -37,7 +37,7 @@ class stream_block(gr.hier_block2):
         self.msg_connect(block, port, self, name or port)
 
     def _run_scheduled(self, station: scheduled_station, sent: str, received: str) -> None:
-        self.transmitter = station
+        self.transmitter: Any = station
         for antenna in range(self.input_signature().max_streams()):
             self.connect((self, antenna), (station, antenna))
         self.connect(station, self)
@@ -47,8 +47,34 @@ class stream_block(gr.hier_block2):
             self._give_messages(station, port, name)
 
 
-class uplink_receiver(stream_block):
-    """Samples in; payloads out on 'packets', CRC failures on 'failed', and 'reports'."""
+class receiving_block(stream_block):
+    def _decoder(self) -> sage_ecm_receiver:
+        raise NotImplementedError
+
+    def set_receiver(self, receiver: str) -> None:
+        """Switches to another receiver of receivers(), from the next frame on."""
+        self._decoder().set_receiver(receiver)
+
+    def set_max_iterations(self, max_iterations: int) -> None:
+        """Sets the option max_iterations, from the next frame on."""
+        self._decoder().set_max_iterations(max_iterations)
+
+    def set_diagnostics(self, diagnostics: bool) -> None:
+        """Turns the option diagnostics on or off, from the next frame on."""
+        self._decoder().set_diagnostics(diagnostics)
+
+
+class uplink_receiver(receiving_block):
+    """Finds and decodes frames. Payloads leave on 'packets', and CRC failures on 'failed'.
+
+    The port 'reports' has each frame with all its packets. The attributes synchronizer and receiver
+    are its two parts, which have the counters.
+
+    format: the frame_format that is sent.
+    threads: how many frames to decode at once. 0 means one for each core, up to four.
+    options: the receiver_options.
+    window_samples: 0 for an ordinary stream, or the samples in each of a base station's windows.
+    """
 
     def __init__(
         self,
@@ -66,12 +92,21 @@ class uplink_receiver(stream_block):
         for port in ("packets", "failed", "reports"):
             self._give_messages(self.receiver, port)
 
+    def _decoder(self) -> sage_ecm_receiver:
+        return self.receiver
 
-class base_station(stream_block):
+
+class base_station(receiving_block):
     """Between a radio's source and sink: polls the users, and gives out their 'payloads'.
 
     On a scheduled link it also takes datagrams for the users on 'downlink', each with a 'user' in
     its metadata, and routes the IP packets of 'ip_in' and 'ip_out'.
+
+    settings: the link_settings, which must be the same at every station.
+    closed_loop: whether beacons carry timing advance, power correction and acknowledgements.
+    beacons: how many to send before ending. 0 means no end.
+    target_snr_db: steers each user to this Es/N0 in dB. None makes the users equally strong.
+    options: the receiver_options. On a scheduled link they cannot change afterwards.
     """
 
     def __init__(
@@ -107,12 +142,33 @@ class base_station(stream_block):
         self._give_messages(self.transmitter, "payloads")
         self._give_messages(self.monitor, "totals", "reports")
 
+    def set_amplitude(self, amplitude: float) -> None:
+        """Replaces the settings' amplitude, from the next burst on."""
+        self.transmitter.set_amplitude(amplitude)
+
+    def set_target_snr_db(self, target_snr_db: Optional[float]) -> None:
+        """Sets target_snr_db, in dB or None."""
+        self._require_unscheduled("target SNR")
+        self.transmitter.set_target_snr_db(target_snr_db)
+
+    def _decoder(self) -> sage_ecm_receiver:
+        self._require_unscheduled("receiver")
+        return self.uplink.receiver
+
+    def _require_unscheduled(self, what: str) -> None:
+        if not hasattr(self, "uplink"):
+            raise ValueError(f"the {what} of a scheduled link cannot change while it runs")
+
 
 class user_terminal(stream_block):
     """Between a radio's source and sink: answers beacons with the PDUs on 'payloads'.
 
     On a scheduled link it also gives out the base station's datagrams on 'downlink', and carries
     the IP packets of 'ip_in' and 'ip_out'.
+
+    settings: the link_settings, which must be the same at every station.
+    user: this terminal's number, from 0.
+    test_pattern: whether to send test_payload() when nothing else waits.
     """
 
     def __init__(self, settings: link_settings, user: int, test_pattern: bool = False) -> None:
@@ -127,3 +183,11 @@ class user_terminal(stream_block):
         self._take_messages(self.transmitter, "payloads")
         self._take_messages(self.transmitter, "async_msgs")
         self._give_messages(self.transmitter, "command")
+
+    def set_amplitude(self, amplitude: float) -> None:
+        """Replaces the settings' amplitude, from the next burst on."""
+        self.transmitter.set_amplitude(amplitude)
+
+    def set_test_pattern(self, test_pattern: bool) -> None:
+        """Turns test_pattern on or off."""
+        self.transmitter.set_test_pattern(test_pattern)

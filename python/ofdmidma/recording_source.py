@@ -3,6 +3,7 @@
 import time
 import weakref
 from collections import deque
+from pathlib import Path
 from typing import Optional, Union
 
 import numpy as np
@@ -18,11 +19,42 @@ from .recordings.recording import Recording
 _STILL_SECONDS = 0.2
 
 
+def _open(path: str, datatype: Optional[str]) -> Recording:
+    if not path:
+        raise ValueError("the Recording Source has no file: give it one")
+    try:
+        return open_recording(path, Datatype.named(datatype) if datatype else None)
+    except FileNotFoundError as error:
+        # GRC runs a flowgraph in the flowgraph's folder, which may not be where one expects.
+        missing = str(Path(error.filename or path).absolute())
+        raise FileNotFoundError(error.errno, "There is no such recording", missing) from None
+
+
+def recording_profile(path: str, default: str = "lab2") -> str:
+    """The profile that the recording at this path names, or the default if it names none.
+
+    A file that cannot be opened gives the default too, and leaves the error to recording_source.
+    """
+    # Opening a pipe would disturb its writer.
+    if path == "-" or Path(path).is_fifo():
+        return default
+    try:
+        recording = open_recording(str(path), None, may_guess=True)
+    except (OSError, ValueError):
+        return default
+    recording.stream.close()
+    return recording.profile or default
+
+
 class recording_source(gr.sync_block):
     """Streams any recording that `ofdmidma decode` reads, with an output for each channel.
 
     GNU Radio empties its buffers at a lock or a restart. This block then sends again what the next
     block had not read.
+
+    path: the recording's file name.
+    datatype: such as 'cf32' or 'ci16', for a raw file whose name does not tell.
+    antennas: how many channels are interleaved in it. None takes the recording's word, or else 1.
     """
 
     def __init__(
@@ -31,11 +63,7 @@ class recording_source(gr.sync_block):
         datatype: Optional[str] = None,
         antennas: Optional[int] = None,
     ) -> None:
-        recording = (
-            path
-            if isinstance(path, Recording)
-            else open_recording(str(path), Datatype.named(datatype) if datatype else None)
-        )
+        recording = path if isinstance(path, Recording) else _open(str(path), datatype)
         weakref.finalize(self, recording.stream.close)
         recording.expect_channels(antennas)
         gr.sync_block.__init__(self, "recording_source", None, [np.complex64] * recording.channels)
@@ -61,6 +89,7 @@ class recording_source(gr.sync_block):
         return self._error
 
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
+        """The scheduler calls this, with no input_items, to fill the output_items."""
         count = None if self._finishing else self._repeat(output_items) or self._read(output_items)
         if self._serves_command:
             return (self._pad(output_items) or WORK_DONE) if count is None else count
@@ -76,6 +105,7 @@ class recording_source(gr.sync_block):
         return count
 
     def stop(self) -> bool:
+        """The scheduler calls this. It notes what the next block has not read."""
         if self._sent:
             while self._is_being_read():
                 pass

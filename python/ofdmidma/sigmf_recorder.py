@@ -19,6 +19,11 @@ class sigmf_recorder(gr.basic_block):
     """Writes the window of each report on 'reports' as a SigMF capture, and annotates its frame.
 
     Both files are whole after every round, so a kill loses at most that round.
+
+    path: the recording's name, to which .sigmf-meta and .sigmf-data are added.
+    settings: the base station's link_settings.
+    overwrite: whether it may replace a recording of that name.
+    antennas: as many as the base station has.
     """
 
     def __init__(
@@ -54,6 +59,7 @@ class sigmf_recorder(gr.basic_block):
         return self._error
 
     def record(self, pdu: Any) -> None:
+        """Writes one report, as if the pdu had come to the port."""
         if self._error:
             return
         try:

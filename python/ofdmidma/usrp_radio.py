@@ -22,9 +22,15 @@ class usrp_radio(stream_block):
     """gr-uhd's source and sink, set up for a base_station or a user_terminal.
 
     It raises ValueError if the radio cannot be tuned truly. When the radio stops answering, it
-    says so, and opens it again as soon as it is back. Gains are in dB; without them, and without
-    antennas' names, it chooses what suits the radio. As with any block that is written in Python,
+    says so, and opens it again as soon as it is back. As with any block that is written in Python,
     keep a reference to it: the radio is closed when the last one is gone.
+
+    device: UHD's device arguments, such as 'addr=192.168.10.2'.
+    settings: the station's link_settings.
+    role: 'base_station' or 'user', which decides the frequencies.
+    rx_gain, tx_gain: in dB. None chooses what suits the radio.
+    rx_antenna, tx_antenna: the connectors' names. Empty chooses what suits the radio.
+    antennas: how many to listen on, from 1 to 4.
     """
 
     def __init__(
@@ -60,10 +66,13 @@ class usrp_radio(stream_block):
         return "\n".join(self._keeper.description)
 
     def is_lost(self) -> bool:
+        """Whether the radio has stopped answering, and is not back yet."""
         return self._keeper.is_lost
 
     def counters(self) -> dict[str, int]:
+        """How often the radio was lost, as radio_losses."""
         return {"radio_losses": self._keeper.losses}
 
     def set_gains(self, rx_gain: Optional[float], tx_gain: Optional[float]) -> None:
+        """Sets rx_gain and tx_gain, each in dB or None, also while the radio runs."""
         self._keeper.set_gains(_as_gain(rx_gain), _as_gain(tx_gain))

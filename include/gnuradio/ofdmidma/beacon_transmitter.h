@@ -34,6 +34,10 @@ public:
                      std::optional<double> target_snr_db = std::nullopt,
                      int antennas = 1);
 
+    //! Takes the place of link_settings::amplitude, from the next burst on.
+    virtual void set_amplitude(float amplitude) = 0;
+    virtual void set_target_snr_db(std::optional<double> target_snr_db) = 0;
+
     //! Ends the block after the round that is under way.
     virtual void finish() = 0;
 

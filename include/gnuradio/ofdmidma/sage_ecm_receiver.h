@@ -25,6 +25,11 @@ public:
                      int threads = 0,
                      const receiver_options& options = {});
 
+    // These change the receiver_options of the same names, from the next frame on.
+    virtual void set_receiver(const std::string& receiver) = 0;
+    virtual void set_max_iterations(int max_iterations) = 0;
+    virtual void set_diagnostics(bool diagnostics) = 0;
+
     virtual uint64_t packets_decoded() const = 0;
     virtual uint64_t packets_failed() const = 0;
     //! Frames that a live receiver gave fewer iterations, because it was behind.

@@ -24,6 +24,10 @@ public:
     //! other.
     static sptr make(const link_settings& settings, int user, bool test_pattern = false);
 
+    //! Takes the place of link_settings::amplitude, from the next burst on.
+    virtual void set_amplitude(float amplitude) = 0;
+    virtual void set_test_pattern(bool test_pattern) = 0;
+
     virtual counter_map counters() const = 0;
     //! Why the block gave up, or an empty string.
     virtual std::string error() const = 0;

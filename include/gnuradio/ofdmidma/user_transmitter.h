@@ -32,6 +32,12 @@ public:
                      const std::string& length_tag_key = "packet_len",
                      bool fill_idle = false);
 
+    // These hold from the next burst on. An amplitude of 0 is allowed here.
+    virtual void set_user(int user) = 0;
+    virtual void set_amplitude(float amplitude) = 0;
+    virtual void set_gap(int gap) = 0;
+    virtual void set_fill_idle(bool fill_idle) = 0;
+
     virtual uint64_t bursts_sent() const = 0;
     virtual uint64_t payloads_refused() const = 0;
 };

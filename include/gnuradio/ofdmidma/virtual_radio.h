@@ -33,6 +33,9 @@ public:
     //! Seconds of simulated time so far.
     double time() const;
 
+    void set_ebn0_db(double ebn0_db);
+    void set_real_time(bool real_time);
+
     //! Ends the stream of every source.
     void close();
 
@@ -48,6 +51,10 @@ class OFDMIDMA_API virtual_radio
 {
 public:
     explicit virtual_radio(const virtual_air& air, const radio_traits& traits = {});
+
+    radio_traits traits() const;
+    //! All but time_origin, antennas and shared_lo may change while it runs.
+    void set_traits(const radio_traits& traits);
 
     //! bursts, late_bursts, lost_bursts, overflows, dropped_samples and refused_commands.
     counter_map counters() const;
@@ -69,6 +76,9 @@ public:
     using sptr = std::shared_ptr<virtual_radio_source>;
 
     static sptr make(const virtual_radio& radio, double center_freq);
+
+    //! Tunes as a `freq` command does.
+    virtual void set_center_freq(double center_freq) = 0;
 };
 
 /*!
@@ -83,6 +93,9 @@ public:
     static sptr make(const virtual_radio& radio,
                      double center_freq,
                      const std::string& length_tag_key = "packet_len");
+
+    //! Tunes as a `freq` command does.
+    virtual void set_center_freq(double center_freq) = 0;
 };
 
 } // namespace gr::ofdmidma

@@ -41,6 +41,14 @@ public:
         message_port_register_out(d_reports);
     }
 
+    void set_amplitude(float amplitude) override { d_radio.set_amplitude(amplitude); }
+
+    void set_target_snr_db(std::optional<double> target_snr_db) override
+    {
+        const gr::thread::scoped_lock lock(d_setlock);
+        d_master.set_target_snr_db(target_snr_db);
+    }
+
     void finish() override { d_finishing = true; }
     counter_map counters() const override { return d_counters.counts(); }
     std::string error() const override { return d_counters.error(); }
@@ -155,6 +163,7 @@ private:
             d_beacon_time += late * d_timing.period;
             d_counters.add("beacons_skipped", static_cast<uint64_t>(late));
         }
+        const gr::thread::scoped_lock lock(d_setlock);
         d_beacon = d_master.next_beacon();
         d_radio.send(d_shaper.burst({ 0, to_payload(d_beacon) }), d_beacon_time);
         d_sent = d_counters.add("beacons");
@@ -186,8 +195,10 @@ private:
         const pmt::pmt_t report = wait_for_message(*this, d_feedback, d_logger);
         const std::vector<user_result> results = read_report(d_settings.format, report);
         const uint64_t window_start = d_rounds++ * d_windows[0].size();
+        gr::thread::scoped_lock lock(d_setlock);
         const std::vector<bool> fresh =
             d_master.take(results, window_start + window_margin);
+        lock.unlock();
         for (size_t i = 0; i < results.size(); i++) {
             if (fresh[i])
                 message_port_pub(d_payloads, to_pdu(results[i]));
@@ -199,13 +210,10 @@ private:
         explain_silence(results);
         const radio_time time = d_radio.clock().to_radio(
             d_beacon_time + d_timing.slot_offset(0, true) - window_margin);
-        message_port_pub(d_reports,
-                         to_round_report(d_settings.format,
-                                         report,
-                                         d_beacon,
-                                         time.to_tag(),
-                                         d_spoiled,
-                                         d_windows));
+        message_port_pub(
+            d_reports,
+            to_round_report(
+                d_settings, report, d_beacon, time.to_tag(), d_spoiled, d_windows));
 
         const bool last = d_finishing || (d_beacon_limit > 0 && d_sent >= d_beacon_limit);
         // Not for commands: a virtual radio takes those only as its time moves on.

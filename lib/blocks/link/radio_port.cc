@@ -102,7 +102,7 @@ void radio_port::tune(radio_direction direction, const tune_request& request)
 
 void radio_port::send(std::vector<gr_complex> burst, double time)
 {
-    d_output.start(std::move(burst));
+    d_output.start(d_amplitude.applied_to(std::move(burst)));
     const auto tag = [&](const char* key, const pmt::pmt_t& value) {
         tag_t added;
         added.offset = d_block.nitems_written(0);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/support/burst_amplitude.h"
 #include "blocks/support/burst_output.h"
 #include "blocks/support/radio_clock.h"
 #include "blocks/support/shared_counters.h"
@@ -33,6 +34,8 @@ public:
 
     void tune(radio_direction direction, const tune_request& request);
 
+    void set_amplitude(float amplitude) { d_amplitude.set(amplitude); }
+
     //! \param time When the frame inside the padded burst should begin.
     void send(std::vector<gr_complex> burst, double time);
     bool sending() const { return d_output.busy(); }
@@ -50,6 +53,7 @@ private:
     link_settings d_settings;
     shared_counters& d_counters;
     radio_clock d_clock;
+    burst_amplitude d_amplitude{ d_settings.amplitude };
     burst_output d_output;
     bool d_freq_checked = false;
     uint64_t d_failed_bursts = 0;

@@ -41,6 +41,8 @@ public:
         d_counters.set(d_station.counters());
     }
 
+    void set_amplitude(float amplitude) override { d_radio.set_amplitude(amplitude); }
+    void set_test_pattern(bool test_pattern) override { d_sends_pattern = test_pattern; }
     void finish() override { d_finishing = true; }
     counter_map counters() const override { return d_counters.counts(); }
     std::string error() const override { return d_counters.error(); }
@@ -110,6 +112,7 @@ protected:
     radio_port d_radio;
     agenda_runner d_runner;
     std::atomic<bool> d_finishing = false;
+    std::atomic<bool> d_sends_pattern = false;
 
 private:
     void queue(const pmt::pmt_t& pdu, bool is_ip)
@@ -159,6 +162,7 @@ public:
                     streams(checked_antennas(settings.format, options.antennas)),
                     streams(1)),
           station_block(settings, options, static_cast<uint16_t>(std::random_device()())),
+          d_settings(settings),
           d_beacon_limit(beacons),
           d_watch(silence_watch::station::base, settings.uplink_freq)
     {
@@ -214,12 +218,15 @@ private:
         message_port_pub(
             d_reports,
             with_totals(
-                to_scheduled_report(
-                    d_station.take_newest_frame().value_or(hearing()), beacons - 1, time),
+                to_scheduled_report(d_settings,
+                                    d_station.take_newest_frame().value_or(hearing()),
+                                    beacons - 1,
+                                    time),
                 user_counters()));
     }
 
     const pmt::pmt_t d_reports = pmt::mp("reports");
+    link_settings d_settings;
     uint64_t d_beacon_limit;
     uint64_t d_reported = 0;
     silence_watch d_watch;
@@ -230,11 +237,16 @@ private:
 class user_block : public station_block<scheduled_user>
 {
 public:
-    user_block(const link_settings& settings, int user, const byte_string& pattern)
+    user_block(const link_settings& settings, int user, bool sends_pattern)
         : gr::block("scheduled_user", streams(1), streams(1)),
-          station_block(settings, {}, user, pattern, uint64_t{ std::random_device()() }),
+          station_block(settings,
+                        {},
+                        user,
+                        test_pattern(settings.format, user % settings.format.users()),
+                        uint64_t{ std::random_device()() }),
           d_listener(settings)
     {
+        d_sends_pattern = sends_pattern;
     }
 
     std::vector<counter_map> user_counters() const override { return {}; }
@@ -244,6 +256,7 @@ private:
 
     void listen(double time, const gr_complex* samples, int count) override
     {
+        d_station.send_pattern(d_sends_pattern);
         for (const heard_beacon& head : d_listener.listen(time, samples, count))
             d_station.hear(head);
     }
@@ -264,11 +277,7 @@ scheduled_station::sptr
 scheduled_station::make_user(const link_settings& settings, int user, bool sends_pattern)
 {
     require_within("user", user, 0, scheduled_users - 1);
-    return gnuradio::make_block_sptr<user_block>(
-        settings,
-        user,
-        sends_pattern ? test_pattern(settings.format, user % settings.format.users())
-                      : byte_string());
+    return gnuradio::make_block_sptr<user_block>(settings, user, sends_pattern);
 }
 
 } // namespace gr::ofdmidma

@@ -26,6 +26,11 @@ public:
                           const receiver_options& options);
     static sptr make_user(const link_settings& settings, int user, bool test_pattern);
 
+    //! Takes the place of link_settings::amplitude, from the next burst on.
+    virtual void set_amplitude(float amplitude) = 0;
+    //! It does nothing at a base station.
+    virtual void set_test_pattern(bool test_pattern) = 0;
+
     virtual void finish() = 0;
     virtual counter_map counters() const = 0;
     //! At a base station, each user's as of the last beacon.

@@ -38,6 +38,9 @@ public:
                         [this](const pmt::pmt_t& pdu) { queue(pdu); });
     }
 
+    void set_amplitude(float amplitude) override { d_radio.set_amplitude(amplitude); }
+    void set_test_pattern(bool test_pattern) override { d_sends_pattern = test_pattern; }
+
     counter_map counters() const override { return d_counters.counts(); }
     std::string error() const override { return d_counters.error(); }
 
@@ -197,7 +200,7 @@ private:
     link_timing d_timing;
     uint16_t d_settings_check = settings_check(d_settings);
     int d_user;
-    bool d_sends_pattern;
+    std::atomic<bool> d_sends_pattern;
     burst_shaper d_shaper;
     poll_responder d_responder;
     shared_counters d_counters{ "bursts",        "resent",           "completed",

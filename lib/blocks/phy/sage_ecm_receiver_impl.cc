@@ -36,12 +36,11 @@ public:
                     io_signature::make(0, 0, 0),
                     io_signature::make(0, 0, 0)),
           d_format(format),
-          d_options(options)
+          d_options(options),
+          d_wanted(options),
+          d_receivers(thread_count(threads))
     {
-        for (int left = thread_count(threads); left > 0; left--)
-            d_receivers.push_back(make_receiver(format, options));
-        if (find_receiver(format, options, false).takes_crowds)
-            d_stream.emplace(format, options);
+        make_receivers();
         message_port_register_in(d_frames);
         message_port_register_out(d_packets);
         message_port_register_out(d_failed);
@@ -51,6 +50,21 @@ public:
             d_frames,
             [this](const pmt::pmt_t& pdu) { submit(pdu); },
             [this] { d_pool->wait_until_idle(); });
+    }
+
+    void set_receiver(const std::string& receiver) override
+    {
+        change(&receiver_options::receiver, receiver);
+    }
+
+    void set_max_iterations(int max_iterations) override
+    {
+        change(&receiver_options::max_iterations, max_iterations);
+    }
+
+    void set_diagnostics(bool diagnostics) override
+    {
+        change(&receiver_options::diagnostics, diagnostics);
     }
 
     uint64_t packets_decoded() const override { return d_decoded; }
@@ -92,8 +106,45 @@ private:
         std::optional<std::vector<user_result>> results;
     };
 
+    template <typename Value>
+    void change(Value receiver_options::*field, const Value& value)
+    {
+        const gr::thread::scoped_lock lock(d_setlock);
+        receiver_options next = d_wanted;
+        next.*field = value;
+        find_receiver(d_format, next, false);
+        d_wanted = next;
+        d_has_changed = true;
+    }
+
+    void make_receivers()
+    {
+        for (std::unique_ptr<frame_receiver>& receiver : d_receivers)
+            receiver = make_receiver(d_format, d_options);
+        d_late_receiver.reset();
+        d_stream.reset();
+        d_is_crowded = false;
+        if (find_receiver(d_format, d_options, false).takes_crowds)
+            d_stream.emplace(d_format, d_options);
+    }
+
+    //! The old receivers first give out all that they have taken in.
+    void take_changes()
+    {
+        d_pool->wait_until_idle();
+        if (d_stream) {
+            d_stream->finish();
+            give_out_settled();
+        }
+        const gr::thread::scoped_lock lock(d_setlock);
+        d_options = d_wanted;
+        make_receivers();
+    }
+
     void submit(const pmt::pmt_t& message)
     {
+        if (d_has_changed.exchange(false))
+            take_changes();
         job next{ nullptr, std::dynamic_pointer_cast<const stream_parcel>(message) };
         const pmt::pmt_t frame = next.stream ? next.stream->frame : message;
         if (next.stream && (!d_stream || !(next.stream->format == d_format) ||
@@ -164,6 +215,11 @@ private:
         if (parcel->ends_stream)
             d_stream->finish();
         d_is_crowded = d_stream->is_crowded();
+        give_out_settled();
+    }
+
+    void give_out_settled()
+    {
         for (heard_frame& heard : d_stream->take())
             give_out(std::move(heard.results), heard.sample, [&] {
                 return pmt::init_c32vector(static_cast<size_t>(heard.copy.count) *
@@ -189,7 +245,7 @@ private:
         for (size_t i = 0; i < packets.size(); i++)
             message_port_pub(results[i].content ? d_packets : d_failed, packets[i]);
         if (!pmt::is_null(message_subscribers(d_reports)))
-            message_port_pub(d_reports, to_report(samples(), sample, packets));
+            message_port_pub(d_reports, to_report(d_format, samples(), sample, packets));
     }
 
     const pmt::pmt_t d_frames = pmt::mp("frames");
@@ -198,6 +254,8 @@ private:
     const pmt::pmt_t d_reports = pmt::mp("reports");
     frame_format d_format;
     receiver_options d_options;
+    receiver_options d_wanted;
+    std::atomic<bool> d_has_changed = false;
     std::vector<std::unique_ptr<frame_receiver>> d_receivers;
     // Only the delivery of the jobs uses these two, which goes one by one.
     std::optional<stream_receiver> d_stream;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/support/burst_amplitude.h"
 #include "blocks/support/burst_output.h"
 #include "blocks/support/flow_control.h"
 #include "blocks/support/pdu.h"
@@ -24,15 +25,33 @@ public:
         : gr::sync_block("user_transmitter",
                          io_signature::make(0, 0, 0),
                          io_signature::make(1, 1, sizeof(gr_complex))),
-          d_modulator(format, user, amplitude),
-          d_gap(gap),
+          d_format(format),
+          d_modulator(std::make_shared<modulator>(format, user, amplitude)),
+          d_amplitude(amplitude),
           d_length_key(pmt::mp(length_tag_key)),
           d_fill_idle(fill_idle)
     {
-        require(gap >= 0, "gap must be at least 0, not {}", gap);
+        user_transmitter_impl::set_gap(gap);
         message_port_register_in(d_port);
         set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { queue(pdu); });
     }
+
+    void set_user(int user) override
+    {
+        std::atomic_store(
+            &d_modulator,
+            std::make_shared<modulator>(d_format, user, d_amplitude.first()));
+    }
+
+    void set_amplitude(float amplitude) override { d_amplitude.set(amplitude); }
+
+    void set_gap(int gap) override
+    {
+        require(gap >= 0, "gap must be at least 0, not {}", gap);
+        d_gap = gap;
+    }
+
+    void set_fill_idle(bool fill_idle) override { d_fill_idle = fill_idle; }
 
     uint64_t bursts_sent() const override { return d_sent; }
     uint64_t payloads_refused() const override { return d_refused; }
@@ -66,7 +85,10 @@ private:
         for (; !d_waiting.empty(); d_waiting.pop_front()) {
             try {
                 const packet next = read_payload_pdu(d_waiting.front(), d_seq);
-                d_output.start(d_modulator.burst(next.payload, next.seq), d_gap);
+                d_output.start(
+                    d_amplitude.applied_to(
+                        std::atomic_load(&d_modulator)->burst(next.payload, next.seq)),
+                    d_gap);
                 d_seq = next.seq + 1;
             } catch (const std::invalid_argument& cause) {
                 d_refused++;
@@ -85,10 +107,12 @@ private:
     }
 
     const pmt::pmt_t d_port = pmt::mp("payloads");
-    modulator d_modulator;
-    int d_gap;
+    frame_format d_format;
+    std::shared_ptr<modulator> d_modulator;
+    burst_amplitude d_amplitude;
+    std::atomic<int> d_gap = 0;
     pmt::pmt_t d_length_key;
-    bool d_fill_idle;
+    std::atomic<bool> d_fill_idle;
     std::deque<pmt::pmt_t> d_waiting;
     burst_output d_output;
     uint16_t d_seq = 0;

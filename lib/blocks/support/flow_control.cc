@@ -56,13 +56,18 @@ void wait_for(const subscriber& listener, size_t limit)
 
 bool is_stopping() { return boost::this_thread::interruption_requested(); }
 
-void wait_while(const std::function<bool()>& condition)
+void sleep_in_work(int microseconds)
 {
     // An exception would cut work() short, and leave its buffers locked for good.
     const boost::this_thread::disable_interruption no_exception;
+    pause(microseconds);
+}
+
+void wait_while(const std::function<bool()>& condition)
+{
     for (int microseconds = 1000; !is_stopping() && condition();
          microseconds = std::min(microseconds * 5 / 4, 10'000))
-        pause(microseconds);
+        sleep_in_work(microseconds);
 }
 
 void wait_for_subscribers(gr::block& block, const pmt::pmt_t& port, size_t limit)
@@ -164,6 +169,13 @@ void stream_reader::release()
 {
     d_block.consume(d_port, held());
     d_held_index = UINT64_MAX;
+}
+
+bool stream_reader::has_unread() const
+{
+    const buffer_reader_sptr input = d_block.detail()->input(d_port);
+    const gr::thread::scoped_lock lock(*input->mutex());
+    return input->items_available() > held();
 }
 
 bool stream_reader::ended() const

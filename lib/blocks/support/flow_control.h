@@ -13,6 +13,9 @@ namespace gr::ofdmidma {
 //! Whether the flowgraph has asked the calling block to stop, also for a lock.
 OFDMIDMA_API bool is_stopping();
 
+//! Sleeps, without the exception that stopping the flowgraph would raise in work().
+void sleep_in_work(int microseconds);
+
 //! Polls, less and less often. Stopping the flowgraph ends the wait.
 void wait_while(const std::function<bool()>& condition);
 
@@ -86,6 +89,8 @@ public:
 
     //! For stop(): consumes the item that is held, so that the source sees it as read.
     void release();
+
+    bool has_unread() const;
 
     //! Whether the input has finished and every item is read.
     bool ended() const;

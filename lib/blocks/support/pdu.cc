@@ -10,6 +10,7 @@ namespace {
 struct keys {
     pmt::pmt_t profile = pmt::mp("profile");
     pmt::pmt_t sample = pmt::mp("sample");
+    pmt::pmt_t sample_rate = pmt::mp("sample_rate");
     pmt::pmt_t lead = pmt::mp("lead");
     pmt::pmt_t user = pmt::mp("user");
     pmt::pmt_t present = pmt::mp("present");
@@ -230,12 +231,14 @@ user_result read_packet_pdu(const pmt::pmt_t& message)
     return result;
 }
 
-pmt::pmt_t to_report(const pmt::pmt_t& samples,
+pmt::pmt_t to_report(const frame_format& format,
+                     const pmt::pmt_t& samples,
                      uint64_t start,
                      const std::vector<pmt::pmt_t>& packets)
 {
     return pmt::cons(dictionary({ { key().sample, pmt::from_uint64(start) },
-                                  { key().packets, to_vector(packets) } }),
+                                  { key().packets, to_vector(packets) },
+                                  { key().profile, pmt::mp(format.name()) } }),
                      samples);
 }
 
@@ -257,14 +260,14 @@ std::vector<user_result> read_report(const frame_format& format, const pmt::pmt_
     return results;
 }
 
-pmt::pmt_t to_round_report(const frame_format& format,
+pmt::pmt_t to_round_report(const link_settings& settings,
                            const pmt::pmt_t& report,
                            const beacon& sent,
                            const pmt::pmt_t& window_time,
                            bool spoiled,
                            const std::vector<std::vector<gr_complex>>& windows)
 {
-    std::vector<uint8_t> polled(format.users());
+    std::vector<uint8_t> polled(settings.format.users());
     for (size_t user = 0; user < polled.size(); user++)
         polled[user] = sent.users.at(user).polled ? 1 : 0;
     std::vector<gr_complex> joined;
@@ -274,7 +277,8 @@ pmt::pmt_t to_round_report(const frame_format& format,
                      { { key().beacon, pmt::from_uint64(sent.number) },
                        { key().polled, to_vector(polled) },
                        { key().spoiled, pmt::from_bool(spoiled) },
-                       { key().time, window_time } });
+                       { key().time, window_time },
+                       { key().sample_rate, pmt::from_double(settings.sample_rate) } });
 }
 
 bool was_polled(const pmt::pmt_t& report, int user)
@@ -300,16 +304,19 @@ pmt::pmt_t with_totals(const pmt::pmt_t& report, const std::vector<counter_map>&
     return with_keys(report, { { key().totals, to_vector(users) } });
 }
 
-pmt::pmt_t
-to_scheduled_report(const hearing& frame, uint64_t beacon, const pmt::pmt_t& time)
+pmt::pmt_t to_scheduled_report(const link_settings& settings,
+                               const hearing& frame,
+                               uint64_t beacon,
+                               const pmt::pmt_t& time)
 {
     std::vector<pmt::pmt_t> packets(frame.results.size());
     for (size_t i = 0; i < packets.size(); i++)
         packets[i] = to_pdu(frame.results[i]);
-    return with_keys(to_report(to_vector(frame.window), 0, packets),
+    return with_keys(to_report(settings.format, to_vector(frame.window), 0, packets),
                      { { key().beacon, pmt::from_uint64(beacon) },
                        { key().spoiled, pmt::from_bool(frame.is_spoiled) },
-                       { key().time, time } });
+                       { key().time, time },
+                       { key().sample_rate, pmt::from_double(settings.sample_rate) } });
 }
 
 pmt::pmt_t to_pdu(int user, const datagram& content)

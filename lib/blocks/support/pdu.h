@@ -35,7 +35,8 @@ packet read_payload_pdu(const pmt::pmt_t& message, uint16_t seq);
 OFDMIDMA_API user_result read_packet_pdu(const pmt::pmt_t& message);
 
 //! A frame's samples with the PDUs of all its packets.
-pmt::pmt_t to_report(const pmt::pmt_t& samples,
+pmt::pmt_t to_report(const frame_format& format,
+                     const pmt::pmt_t& samples,
                      uint64_t start,
                      const std::vector<pmt::pmt_t>& packets);
 //! Throws if the message is no report of this format.
@@ -43,7 +44,7 @@ std::vector<user_result> read_report(const frame_format& format,
                                      const pmt::pmt_t& report);
 
 //! The report with its round's beacon, and the whole window in place of the frame.
-pmt::pmt_t to_round_report(const frame_format& format,
+pmt::pmt_t to_round_report(const link_settings& settings,
                            const pmt::pmt_t& report,
                            const beacon& sent,
                            const pmt::pmt_t& window_time,
@@ -56,8 +57,10 @@ bool was_spoiled(const pmt::pmt_t& report);
 pmt::pmt_t with_totals(const pmt::pmt_t& report, const std::vector<counter_map>& totals);
 
 //! A scheduled base station's report of a round: its newest frame, which may be empty.
-pmt::pmt_t
-to_scheduled_report(const hearing& frame, uint64_t beacon, const pmt::pmt_t& time);
+pmt::pmt_t to_scheduled_report(const link_settings& settings,
+                               const hearing& frame,
+                               uint64_t beacon,
+                               const pmt::pmt_t& time);
 
 pmt::pmt_t to_pdu(int user, const datagram& content);
 //! Gives its user, or -1 if it names none. Throws std::invalid_argument with the cause.

@@ -26,11 +26,19 @@ pmt::pmt_t burst_event(bool on_time)
 
 } // namespace
 
+void post_tune(gr::block& block, double freq)
+{
+    require_within("center_freq", freq, 0, 1e11);
+    block._post(pmt::mp("command"),
+                dictionary({ { pmt::mp("freq"), pmt::from_double(freq) } }));
+}
+
 virtual_air::impl::impl(const link_settings& settings,
                         double ebn0_db,
                         uint64_t seed,
                         bool real_time)
-    : d_radios(settings.sample_rate, noise_power(settings, ebn0_db), seed),
+    : d_settings(settings),
+      d_radios(settings.sample_rate, noise_power(settings, ebn0_db), seed),
       d_real_time(real_time)
 {
 }
@@ -66,10 +74,22 @@ block_sptr virtual_air::impl::sink(int radio)
     return d_hosts[radio].sink.lock();
 }
 
-int virtual_air::impl::antennas(int radio)
+radio_traits virtual_air::impl::traits(int radio)
 {
     const gr::thread::scoped_lock lock(d_mutex);
-    return d_radios.traits(radio).antennas;
+    return d_radios.traits(radio);
+}
+
+void virtual_air::impl::set_traits(int radio, const radio_traits& traits)
+{
+    const gr::thread::scoped_lock lock(d_mutex);
+    d_radios.set_traits(radio, traits);
+}
+
+void virtual_air::impl::set_ebn0_db(double ebn0_db)
+{
+    const gr::thread::scoped_lock lock(d_mutex);
+    d_radios.set_noise_power(noise_power(d_settings, ebn0_db));
 }
 
 void virtual_air::impl::set_streaming(int radio, bool streaming)
@@ -232,11 +252,22 @@ double virtual_air::sample_rate() const { return d_impl->sample_rate(); }
 
 double virtual_air::time() const { return d_impl->time(); }
 
+void virtual_air::set_ebn0_db(double ebn0_db) { d_impl->set_ebn0_db(ebn0_db); }
+
+void virtual_air::set_real_time(bool real_time) { d_impl->set_real_time(real_time); }
+
 void virtual_air::close() { d_impl->close(); }
 
 virtual_radio::virtual_radio(const virtual_air& air, const radio_traits& traits)
     : d_air(air.d_impl), d_index(d_air->add_radio(traits))
 {
+}
+
+radio_traits virtual_radio::traits() const { return d_air->traits(d_index); }
+
+void virtual_radio::set_traits(const radio_traits& traits)
+{
+    d_air->set_traits(d_index, traits);
 }
 
 counter_map virtual_radio::counters() const { return d_air->counters(d_index); }

@@ -4,9 +4,13 @@
 #include "blocks/support/radio_clock.h"
 #include "radio/lockstep_radios.h"
 #include <gnuradio/ofdmidma/virtual_radio.h>
+#include <atomic>
 #include <chrono>
 
 namespace gr::ofdmidma {
+
+//! Queues a `freq` command at a virtual source or sink.
+void post_tune(gr::block& block, double freq);
 
 //! The radios behind a lock, with UHD's commands and the barrier that moves its time on.
 class virtual_air::impl
@@ -32,7 +36,10 @@ public:
     void add_source(int radio, const block_sptr& source, double freq);
     void add_sink(int radio, const block_sptr& sink, double freq);
     block_sptr sink(int radio);
-    int antennas(int radio);
+    radio_traits traits(int radio);
+    void set_traits(int radio, const radio_traits& traits);
+    void set_ebn0_db(double ebn0_db);
+    void set_real_time(bool real_time) { d_real_time = real_time; }
 
     //! Time waits for a source that is new or streaming, and not for one that has
     //! stopped.
@@ -67,10 +74,11 @@ private:
 
     gr::thread::mutex d_mutex;
     gr::thread::condition_variable d_advanced;
+    link_settings d_settings;
     lockstep_radios d_radios;
     std::deque<host> d_hosts;
     bool d_closed = false;
-    bool d_real_time;
+    std::atomic<bool> d_real_time;
     std::chrono::steady_clock::time_point d_next_due;
 };
 

@@ -28,6 +28,8 @@ public:
         message_port_register_out(pmt::mp("async_msgs"));
     }
 
+    void set_center_freq(double center_freq) override { post_tune(*this, center_freq); }
+
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& /*output_items*/) override

@@ -14,17 +14,19 @@ public:
     virtual_radio_source_impl(std::shared_ptr<virtual_air::impl> air, int radio)
         : gr::sync_block("virtual_radio_source",
                          io_signature::make(0, 0, 0),
-                         streams(air->antennas(radio))),
+                         streams(air->traits(radio).antennas)),
           d_air(std::move(air)),
           d_radio(radio)
     {
         // Several steps, to save thread switches.
-        for (int port = 0; port < d_air->antennas(radio); port++)
+        for (int port = 0; port < d_air->traits(radio).antennas; port++)
             set_min_output_buffer(port, 1 << 16);
         // No handler: the air takes commands from the queue between two steps.
         message_port_register_in(pmt::mp("command"));
         message_port_register_out(pmt::mp("async_msgs"));
     }
+
+    void set_center_freq(double center_freq) override { post_tune(*this, center_freq); }
 
     bool start() override
     {

@@ -15,6 +15,8 @@ using namespace py::literals;
 void bind_frame(py::module& module);
 void bind_blocks(py::module& module);
 void bind_arrays(py::module& module);
+void bind_parts(py::module& module);
+void bind_simulator(py::module& module);
 void bind_bench(py::module& module);
 void bind_sdma(py::module& module);
 void bind_packets(py::module& module);
@@ -23,6 +25,9 @@ void bind_link(py::module& module);
 void bind_usrp(py::module& module);
 void bind_virtual_radio(py::module& module);
 
+struct packet;
+packet to_packet(const py::buffer& payload, int64_t seq);
+
 struct user_result;
 //! In the order of messages.Packet.
 py::tuple packet_fields(const user_result& result);
@@ -30,6 +35,27 @@ py::tuple packet_fields(const user_result& result);
 template <typename Block, typename... Bases>
 using block_class =
     py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+//! A __repr__ that shows a constructor's keywords, but for those at their defaults.
+inline py::str repr_of_keywords(const py::object& self)
+{
+    const py::type type = py::type::of(self);
+    const py::object usual = type();
+    const py::object signature = type.attr("__init__").attr("__doc__");
+    py::list shown;
+    for (const auto& [name, member] : py::dict(type.attr("__dict__")))
+        if (PyObject_TypeCheck(member.ptr(), &PyProperty_Type) && signature.contains(py::str(" {}: ").format(name)) &&
+            self.attr(name).not_equal(usual.attr(name)))
+            shown.append(py::str("{}={!r}").format(name, self.attr(name)));
+    return py::str("{}({})").format(type.attr("__name__"),
+                                    py::str(", ").attr("join")(shown));
+}
+
+template <typename Class, typename Value>
+Value value_of(Value Class::*);
+//! The type of the member that a pointer to a member names.
+template <typename Pointer>
+using field_type = decltype(value_of(std::declval<Pointer>()));
 
 template <typename Work>
 auto without_gil(Work work)

@@ -47,7 +47,7 @@ std::string hex(const uint8_t* bytes, size_t count)
     return text;
 }
 
-//! As terminal.preview(), which it asks about any payload that is short or may be text.
+//! As text.preview(), which it asks about any payload that is short or may be text.
 std::string preview_of(const std::vector<uint8_t>& payload, const py::function& preview)
 {
     constexpr size_t width = 32;

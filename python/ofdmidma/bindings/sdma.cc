@@ -13,13 +13,21 @@ void bind_sdma(py::module& module)
     block_class<sphere_detector, gr::sync_block>(
         module,
         "sphere_detector",
-        "Received vectors, channel matrices and optional priors in; LLRs out.")
+        R"(Takes received vectors, channel matrices and optional priors, and gives LLRs.
+
+users: how many 4-QAM users share the carrier, from 1 to 8.
+antennas: how many receive it, from 1 to 8.
+noise: its power at each antenna, where a symbol has a power of 1.
+candidates: the length of the search's list.)")
         .def(py::init(&sphere_detector::make),
              "users"_a,
              "antennas"_a,
              "noise"_a,
              "candidates"_a = 32)
-        .def("set_noise", &sphere_detector::set_noise, "noise"_a);
+        .def("set_noise",
+             &sphere_detector::set_noise,
+             "noise"_a,
+             "Sets the noise power at each antenna.");
 
     py::class_<exit_chart>(module, "exit_chart")
         .def_readonly("given", &exit_chart::given)

@@ -12,10 +12,10 @@ from gnuradio import gr
 from ..flowgraphs.live import Link
 from ..hierarchical import base_station
 from ..ofdmidma_python import __version__, link_settings, receiver_options
+from ..text import printable
 from ..usrp.device import Device, Wishes, one_line
 from ..usrp.survey import Survey, survey, time_retunes
 from . import link_options, options, report
-from .terminal import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

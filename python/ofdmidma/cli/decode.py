@@ -4,7 +4,7 @@ import argparse
 from contextlib import ExitStack
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Optional
+from typing import Any, Callable, Optional
 
 from ..discovery.faults import fault_in
 from ..discovery.retunes import Moves, follow_retunes, is_retuned
@@ -18,8 +18,10 @@ from ..ofdmidma_python import packet_batch, packet_summary, receiver_options
 from ..recordings.datatype import Datatype
 from ..recordings.reader import UNKNOWN_DATATYPE, open_recording
 from ..recordings.recording import Recording
+from ..text import plural
+from ..simulation.failures import SavedFrame
 from . import options, report
-from .terminal import Progress, plural, say, tell
+from .terminal import Progress, say, tell
 
 # Rows of failed packets wait while decoding may yet start again with other settings.
 _MOST_ROWS_HELD = 2000
@@ -27,7 +29,29 @@ _MOST_ROWS_HELD = 2000
 _OPTIONS = "live group_size neighbour_groups channel_update doppler snr_db delay_profile".split()
 
 
+# With any of these, a simulated frame is decoded as a recording like any other.
+_OTHER_SETTINGS = "profile modulation format max_cfo signal_rate offset swap_iq live".split()
+
+Show = Callable[[packet_batch], object]
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
+    add_input(parser)
+    options.add_json(parser)
+    parser.add_argument(
+        "--output-dir",
+        type=Path,
+        metavar="DIR",
+        help="write each user's payloads to DIR/user0.bin, DIR/user1.bin and so on",
+    )
+    parser.add_argument(
+        "--live",
+        action="store_true",
+        help="for a pipe from a radio: drop frames when behind, and never hold the pipe up",
+    )
+
+
+def add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
@@ -43,18 +67,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         parser, None, "whose samples are interleaved in a raw file (default: SigMF's, else 1)"
     )
     options.add_threads(parser)
-    options.add_json(parser)
-    parser.add_argument(
-        "--output-dir",
-        type=Path,
-        metavar="DIR",
-        help="write each user's payloads to DIR/user0.bin, DIR/user1.bin and so on",
-    )
-    parser.add_argument(
-        "--live",
-        action="store_true",
-        help="for a pipe from a radio: drop frames when behind, and never hold the pipe up",
-    )
     group = parser.add_argument_group(
         "a recording that is not at the signal's rate and centre",
         "If nothing decodes, these are measured, along with the datatype and the profile.",
@@ -86,19 +98,57 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    recording = _open(arguments, arguments.format)
+    recording = open_input(arguments, arguments.format)
+    if saved := saved_frame_in(recording, arguments):
+        _replay(arguments, recording, saved)
+    else:
+        decode(arguments, recording, None)
+
+
+def saved_frame_in(recording: Recording, arguments: argparse.Namespace) -> Optional[SavedFrame]:
+    if recording.simulation is None or any(getattr(arguments, name) for name in _OTHER_SETTINGS):
+        return None
+    saved = SavedFrame(recording.simulation, arguments.receiver)
+    tell(saved.describe())
+    return saved
+
+
+def _replay(arguments: argparse.Namespace, recording: Recording, saved: SavedFrame) -> None:
+    packets = saved.replay(saved.read(recording))
+    with ExitStack() as stack:
+        if deliver := _open_outputs(stack, arguments, recording, saved.format.users):
+            for packet in packets:
+                deliver(packet)
+        progress = stack.enter_context(Progress(None, "samples"))
+        report.Listing(progress, arguments.json).show(packet_batch(packets))
+    for user in sorted(set(range(saved.format.users)) - {packet.user for packet in packets}):
+        say(f"user {user}: not heard")
+
+
+def _open_outputs(
+    stack: ExitStack, arguments: argparse.Namespace, recording: Recording, users: int
+) -> Optional[payloads.Deliver]:
+    if arguments.output_dir is None:
+        return None
+    paths = user_files(arguments.output_dir, users)
+    options.protect_inputs(recording.files, paths)
+    return payloads.deliver_to_files(stack, paths, False, tell)
+
+
+def decode(arguments: argparse.Namespace, recording: Recording, show: Optional[Show]) -> "Decoding":
+    """Gives the packets to show, or else prints them. Returns the pass that counted."""
     for note in recording.notes:
         tell(note)
     start = _settings(arguments, recording)
     given = {field.name for field in fields(start) if getattr(arguments, field.name) is not None}
     settings, moves = _through_retunes(arguments, recording, start, given)
-    decoding = _Decoding(arguments, recording, settings, moves)
+    decoding = Decoding(arguments, recording, settings, moves)
     watch = Watch(recording, settings, given)
-    if better := decoding.run(watch):
+    if better := decoding.run(watch, show):
         say(watch.advice())
-        recording = _open(arguments, better.format)
-        decoding = _Decoding(arguments, recording, better, moves)
-        decoding.run(None)
+        recording = open_input(arguments, better.format)
+        decoding = Decoding(arguments, recording, better, moves)
+        decoding.run(None, show)
     elif recording.is_guessed and not decoding.has_packets():
         raise ValueError(f"{arguments.file}: {UNKNOWN_DATATYPE}")
 
@@ -106,9 +156,10 @@ def run(arguments: argparse.Namespace) -> None:
     if not decoding.has_packets():
         cause = watch.advice() or fault_in(watch.first_excerpt(), settings, *decoding.counts())
         say(f"No good packet. {cause}")
+    return decoding
 
 
-def _open(arguments: argparse.Namespace, datatype: Optional[Datatype]) -> Recording:
+def open_input(arguments: argparse.Namespace, datatype: Optional[Datatype]) -> Recording:
     recording = open_recording(arguments.file, datatype, may_guess=True)
     recording.expect_channels(arguments.antennas)
     return recording
@@ -139,7 +190,7 @@ def _through_retunes(
 ) -> tuple[Settings, Moves]:
     if not is_retuned(recording):
         return start, ()
-    survey = _open(arguments, start.format)
+    survey = open_input(arguments, start.format)
     with survey.stream:
         settings, moves = follow_retunes(survey, start, given)
     if settings != start:
@@ -150,7 +201,7 @@ def _through_retunes(
     return settings, moves
 
 
-class _Decoding:
+class Decoding:
     """One pass over a recording."""
 
     def __init__(
@@ -158,19 +209,16 @@ class _Decoding:
     ) -> None:
         self._arguments = arguments
         self._recording = recording
-        self._rate = settings.sample_rate
+        self.settings = settings
         self._format = settings.frame_format()
         self._summaries = [packet_summary() for _ in range(self._format.users)]
         self._batches: list[packet_batch] = []
-        chosen = receiver_options(
-            arguments.receiver or "",
-            max_cfo=settings.max_cfo,
-            antennas=recording.channels,
-            **{name: getattr(arguments, name) for name in _OPTIONS},
-        )
-        front_end = replace(settings.front_end(), moves=moves)
+        self.options: dict[str, Any] = {"max_cfo": settings.max_cfo, "antennas": recording.channels}
+        self.options |= {name: getattr(arguments, name) for name in _OPTIONS}
+        chosen = receiver_options(arguments.receiver or "", **self.options)
+        self.front_end = replace(settings.front_end(), moves=moves)
         self._replay = Replay(
-            recording, self._format, arguments.threads, self._take, chosen, front_end
+            recording, self._format, arguments.threads, self._take, chosen, self.front_end
         )
 
     def has_packets(self) -> bool:
@@ -180,11 +228,11 @@ class _Decoding:
         """The samples read, and the frames found."""
         return self._replay.source.samples_read, self._replay.collector.frames()
 
-    def run(self, watch: Optional[Watch]) -> Optional[Settings]:
+    def run(self, watch: Optional[Watch], take: Optional[Show]) -> Optional[Settings]:
         """Shows nothing, and returns better settings, if the watch finds some in time."""
         with ExitStack() as stack:
             files = stack.enter_context(ExitStack())
-            deliver = self._open_outputs(files)
+            deliver = _open_outputs(files, self._arguments, self._recording, self._format.users)
             progress = stack.enter_context(Progress(self._recording.samples_left(), "samples"))
             listing = report.Listing(progress, self._arguments.json)
 
@@ -194,7 +242,7 @@ class _Decoding:
                     if deliver:
                         for packet in Packet.all_in(packets):
                             deliver(packet)
-                    listing.show(packets)
+                    (take or listing.show)(packets)
 
             def tick() -> None:
                 progress.show(self._replay.source.samples_read)
@@ -218,7 +266,8 @@ class _Decoding:
 
     def sum_up(self) -> None:
         samples, frames = self.counts()
-        duration = f" ({samples / self._rate:.3g} s)" if self._rate else ""
+        rate = self.settings.sample_rate
+        duration = f" ({samples / rate:.3g} s)" if rate else ""
         found = plural(frames, f"{self._format.name} frame")
         say(f"{found} in {plural(samples, 'sample')}{duration}")
         for user, summary in enumerate(self._summaries):
@@ -252,10 +301,3 @@ class _Decoding:
                 self._replay.ending.set()
             else:
                 say(f"No good packet so far. {watch.advice()}")
-
-    def _open_outputs(self, stack: ExitStack) -> Optional[payloads.Deliver]:
-        if self._arguments.output_dir is None:
-            return None
-        paths = user_files(self._arguments.output_dir, self._format.users)
-        options.protect_inputs(self._recording.files, paths)
-        return payloads.deliver_to_files(stack, paths, False, tell)

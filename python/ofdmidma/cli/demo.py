@@ -14,8 +14,9 @@ from ..ofdmidma_python import frame_format, packet_batch, packet_summary, simd_t
 from ..recordings.datatype import Datatype
 from ..recordings.reader import open_recording
 from ..recordings.writer import write_recording
+from ..text import preview, printable
 from . import options
-from .terminal import command_name, preview, printable
+from .terminal import command_name
 
 MESSAGES = ["Hello from user 0, on every carrier.", "User 1 here, at the very same moment."]
 LINKS = [

@@ -9,8 +9,9 @@ import numpy as np
 from ..flowgraphs.messages import SEQUENCE_NUMBERS
 from ..ofdmidma_python import frame_format, modulator
 from ..recordings.writer import files_of, write_recording
+from ..text import plural
 from . import options
-from .terminal import plural, say
+from .terminal import say
 
 
 def _amplitude(format: frame_format) -> float:

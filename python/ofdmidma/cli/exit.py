@@ -7,9 +7,11 @@ from pathlib import Path
 from ..files import write_csv
 from ..plots import require_matplotlib, save_figure
 from ..simulation import exit_charts
+from ..simulation.charts import title
 from ..simulation.point import SDMA, Point
+from ..text import plural, printable
 from . import options
-from .terminal import plural, printable, say
+from .terminal import say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -58,8 +60,9 @@ def run(arguments: argparse.Namespace) -> None:
     require_matplotlib()
     chart = exit_charts.measure(point)
     charts = {"inner decoder": chart}
-    title = f"{point.profile} on {point.channel} at {point.ebn0_db:g} dB, {point.receiver}"
-    save_figure(Path(f"{name}.png"), title, [exit_charts.panel("", charts, [])])
+    heading = title([point.profile], [point.channel])
+    heading += f"\nEXIT chart of {point.receiver} at Eb/N0 {point.ebn0_db:g} dB"
+    save_figure(Path(f"{name}.png"), heading, [exit_charts.panel("", charts, [])])
     write_csv(Path(f"{name}.csv"), exit_charts.rows(charts))
     if arguments.json:
         curves = {key: getattr(chart, key) for key in ("given", "inner", "outer", "trajectory")}

@@ -32,10 +32,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--virtual", action="store_true", help="simulate all radios, in place of --device"
     )
-    parser.add_argument(
+    options.add_sweep(
+        parser,
         "--ebn0",
-        type=options.within(-20.0, 60.0),
-        nargs="+",
+        options.within(-20.0, 60.0),
         default=[0.5, 1.0, 1.5, 2.0, 4.0, 6.0, 7.0, 8.0, 9.0, 10.0],
         metavar="DB",
         help="the steps, which the beacon's power control sets (default: 0.5 to 10)",
@@ -92,8 +92,14 @@ def run(arguments: argparse.Namespace) -> None:
             progress.show(step + 1)
 
     where = "virtual radios" if arguments.virtual else "USRPs"
-    title = f"{settings.format.name} on {where}, {arguments.frames} beacons a step"
-    save_figure(figure, title, [_panel(rows, "ber", "BER"), _panel(rows, "fer", "FER")])
+    title = (
+        f"Profile {settings.format.name} on {where}, with {arguments.frames} frames for each point"
+    )
+    save_figure(
+        figure,
+        title,
+        [_panel(rows, "ber", "Bit error rate"), _panel(rows, "fer", "Frame error rate")],
+    )
     say(f"Wrote {table} and {figure}")
 
 
@@ -223,4 +229,4 @@ def _panel(rows: list[dict[str, Any]], key: str, label: str) -> Panel:
     for style, receiver in enumerate(RECEIVERS):
         own = [row for row in rows if row["receiver"] == receiver]
         curves.append(Curve(receiver, [r["ebn0_db"] for r in own], [r[key] for r in own], style))
-    return Panel("Steps without errors have no point", "Eb/N0 (dB)", label, curves)
+    return Panel("Points with no errors are left out", "Eb/N0 (dB)", label, curves)

@@ -12,8 +12,9 @@ import time
 from typing import Any, Iterator
 
 from ..lab import FAULTS, Bench, Fault, uhd_can_resolve
+from ..text import printable
 from . import options, report
-from .terminal import command_name, printable, say
+from .terminal import command_name, say
 
 # How often faults are injected and news is printed, in seconds.
 _SLICE = 0.02

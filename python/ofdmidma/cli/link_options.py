@@ -11,10 +11,11 @@ from ..flowgraphs.live import Link
 from ..flowgraphs.payload_files import user_files
 from ..ofdmidma_python import frame_format, link_settings
 from ..sigmf_recorder import sigmf_recorder
+from ..text import printable
 from ..usrp.device import TX_BACKOFF_DB
 from ..usrp_radio import usrp_radio
 from . import options
-from .terminal import printable, say, tell
+from .terminal import say, tell
 
 _TIMES = {
     "reply_delay": "from beacon to uplink frame (default: one that fits the plan)",

@@ -12,8 +12,9 @@ from ..ofdmidma_python import packet_batch, receiver_options
 from ..random_access.listening import Listening
 from ..random_access.sender_files import SenderFiles
 from ..random_access.senders import Sender, Senders
+from ..text import plural
 from . import link_options, options, radio_options, report
-from .terminal import Progress, plural, say, tell
+from .terminal import Progress, say, tell
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -2,12 +2,14 @@
 """Parses the command line and turns errors into exit statuses."""
 import argparse
 import os
+import re
 import signal
 import sys
-from typing import NoReturn, Optional, Sequence
+from typing import Any, NoReturn, Optional, Sequence
 
 from ..interrupts import on_interrupt
 from ..ofdmidma_python import __version__, set_simd_target
+from ..text import printable
 from . import (
     base_station,
     bench,
@@ -17,6 +19,7 @@ from . import (
     encode,
     exit,
     experiment,
+    inspect,
     lab,
     link,
     listen,
@@ -26,12 +29,13 @@ from . import (
     sim,
     user,
 )
-from .terminal import command_name, printable, say
+from .terminal import command_name, say
 
 COMMANDS = {
     "demo": demo,
     "encode": encode,
     "decode": decode,
+    "inspect": inspect,
     "sim": sim,
     "exit": exit,
     "reproduce": reproduce,
@@ -50,6 +54,11 @@ UNUSABLE = 2
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        # Or values such as -2:1:4 and -1e6 would pass for flags.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(
             f"{message} (see {self.prog.replace('ofdmidma', command_name(), 1)} --help)"

@@ -1,17 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Arguments and checks that the subcommands share."""
 import argparse
+import math
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, Callable, Iterable, Optional, TypeVar, Union
 
 from ..ofdmidma_python import frame_format, receiver_options, receivers
 from ..recordings.datatype import Datatype
 from ..simulation.point import SDMA
-from .terminal import printable
+
+from ..text import printable
 
 EXPERIMENT_RATE = 4e6
 # The limit of --max-cfo, in carrier spacings.
 WIDEST_CFO = 2.5
+MOST_IN_A_RANGE = 10_000
 
 Value = TypeVar("Value")
 Number = TypeVar("Number", int, float)
@@ -44,6 +48,32 @@ def within(lowest: Number, highest: Number) -> Callable[[str], Number]:
         return value
 
     return explained(parse)
+
+
+def _expand(text: str) -> list[str]:
+    """FIRST:LAST or FIRST:STEP:LAST as in MATLAB, in decimals so that 0:0.1:0.3 ends on 0.3."""
+    if ":" not in text:
+        return [text]
+    try:
+        first, *middle, last = map(Decimal, text.split(":"))
+        (step,) = middle or [Decimal(1)]
+        count = math.floor((last - first) / step) + 1
+    except (ArithmeticError, ValueError):
+        raise ValueError(f"a range is FIRST:STEP:LAST, such as 0:2:10, not '{text}'") from None
+    if not 1 <= count <= MOST_IN_A_RANGE:
+        raise ValueError(f"the range {text} must have from 1 to {MOST_IN_A_RANGE:,} values")
+    return [str(first + index * step) for index in range(count)]
+
+
+class _Flatten(argparse.Action):
+    def __call__(self, _: Any, arguments: Any, lists: Any, flag: Any = None) -> None:
+        setattr(arguments, self.dest, [value for each in lists for value in each])
+
+
+def add_sweep(parser: Any, flag: str, kind: Callable[[str], Any], **more: Any) -> None:
+    """An option that takes numbers, and ranges of them."""
+    values = explained(lambda text: [kind(each) for each in _expand(text)])
+    parser.add_argument(flag, type=values, nargs="+", action=_Flatten, **more)
 
 
 def format_named(name: str) -> frame_format:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The radio's flags in `send` and `listen`."""
 import argparse
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..ofdmidma_python import link_settings
 from ..random_access.radio import Radio, Request, SendingRadio
@@ -49,7 +49,7 @@ def add_radio(parser: argparse.ArgumentParser, way: str) -> None:
         link_options.add_number(group, name, usual, "HZ", "default: %(default)g")
 
 
-def settings_from(arguments: argparse.Namespace, **more: float) -> link_settings:
+def settings_from(arguments: argparse.Namespace, **more: Any) -> link_settings:
     return link_settings(
         options.modulated(arguments.profile, arguments),
         plan="single",

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets as table rows or JSON, and their summary for each user."""
+from ..flowgraphs.messages import TABLE_HEADER
 from ..hierarchical import base_station
 from ..network.status import Direction
 from ..ofdmidma_python import link_monitor, packet_batch, packet_summary
-from .terminal import Progress, plural, preview
-
-TABLE_HEADER = "      sample  user  CRC     seq  bytes      CFO  SNR dB  payload"
+from ..text import plural, preview
+from .terminal import Progress
 
 
 class Listing:

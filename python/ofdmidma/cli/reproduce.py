@@ -15,8 +15,9 @@ from ..simulation.job import Job
 from ..simulation.store import Store
 from ..simulation.sweep import sweep
 from ..simulation.workers import open_workers
+from ..text import printable
 from . import options
-from .terminal import Progress, printable, say
+from .terminal import Progress, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -10,8 +10,9 @@ from ..ofdmidma_python import link_settings, modulator, test_payload
 from ..random_access.radio import SendingRadio
 from ..random_access.schedule import Schedule
 from ..random_access.sending import Sending, padded_length
+from ..text import plural
 from . import link_options, options, radio_options, report
-from .terminal import Progress, plural, say
+from .terminal import Progress, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -4,22 +4,24 @@ import argparse
 import itertools
 import json
 import re
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Optional
 
 from ..files import write_csv
 from ..ofdmidma_python import frame_format
 from ..plots import require_matplotlib, save_figure
-from ..recordings.writer import write_recording
 from ..simulation import charts
+from ..simulation.failures import save_frames
 from ..simulation.job import Job, Stop
+from ..simulation.own_receiver import OwnReceiver, is_own
 from ..simulation.point import SDMA, Point
 from ..simulation.store import Store
 from ..simulation.sweep import sweep
 from ..simulation.workers import open_workers
+from ..text import printable
 from . import options, sim_load
-from .terminal import Progress, printable, say
+from .terminal import Progress, say
 
 MOST_POINTS = 10_000
 
@@ -45,10 +47,17 @@ _SWEPT: list[tuple[str, str, Any, str, str]] = [
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    swept = parser.add_argument_group("what to simulate; several values make a sweep")
+    swept = parser.add_argument_group(
+        "what to simulate",
+        "Several values make a sweep. So does a range: 0:2:10 goes from 0 to 10 in steps of 2.",
+    )
     options.add_profile(swept, None, "lab2", simulated=True, nargs="+")
-    swept.add_argument(
-        "--users", type=options.within(1, 4), nargs="+", metavar="U", help="default: the profile's"
+    options.add_sweep(
+        swept,
+        "--users",
+        options.within(1, 4),
+        metavar="U",
+        help="how many share a frame (default: the profile's)",
     )
     swept.add_argument(
         "--channel",
@@ -56,9 +65,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=["paper"],
         help="paper (default), flat, awgn, two-path or vehicular-a",
     )
-    options.add_receiver(swept, nargs="+", extra=", or a genie-aided one such as full-csi")
+    options.add_receiver(
+        swept,
+        nargs="+",
+        extra="; a genie-aided one such as full-csi; or your own, as module:function",
+    )
     for name, flag, kind, metavar, text in _SWEPT:
-        swept.add_argument(flag, dest=name, type=kind, nargs="+", metavar=metavar, help=text)
+        options.add_sweep(swept, flag, kind, dest=name, metavar=metavar, help=text)
     parser.add_argument(
         "--sync",
         choices=["ideal", "detect"],
@@ -89,7 +102,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--save-failures",
         type=Path,
         metavar="DIR",
-        help="write each point's first ten failing frames there as SigMF",
+        help="write each point's first ten failing frames there as SigMF, for decode and inspect",
     )
     options.add_json(parser)
 
@@ -171,17 +184,22 @@ def run(arguments: argparse.Namespace) -> None:
         require_matplotlib()
     store = Store(Path(f"{name}.json") if name else None)
     jobs = [store.job(point, stop) for point in points]
-    varied = [key for key in asdict(points[0]) if len({getattr(p, key) for p in points}) > 1]
-    table = _Table(
-        [key for key in asdict(points[0]) if key in [*varied, "receiver", "ebn0_db"]], points
-    )
+    keys = [key for key in asdict(points[0]) if key != "receiver_digest"]
+    varied = [key for key in keys if len({getattr(point, key) for point in points}) > 1]
+    modules = {OwnReceiver(name).module for name in {p.receiver for p in points} if is_own(name)}
+    table = _Table([key for key in keys if key in [*varied, "receiver", "ebn0_db"]], points)
 
-    with open_workers(arguments.threads, arguments.scheduler) as workers:
+    with open_workers(arguments.threads, arguments.scheduler, modules) as workers:
         with Progress(len(jobs), "points") as progress:
             for job in sweep(jobs, store, workers, progress.show):
                 progress.print(json.dumps(job.row()) if arguments.json else table.line(job))
                 if arguments.save_failures:
-                    _save_failures(job, arguments.save_failures)
+                    save_frames(
+                        job.point,
+                        job.failed_frames,
+                        arguments.save_failures,
+                        options.EXPERIMENT_RATE,
+                    )
     if name:
         rows = [asdict(job.point) | job.row() for job in jobs]
         write_csv(Path(f"{name}.csv"), rows)
@@ -220,38 +238,11 @@ def _plot(path: Path, rows: list[charts.Row], varied: list[str]) -> None:
     others = [key for key in varied if key not in (x, "receiver")]
 
     def name(row: charts.Row) -> str:
-        return ", ".join([row["receiver"], *(f"{key} {row[key]}" for key in others)])
+        return ", ".join([row["receiver"], *(charts.setting(key, row[key]) for key in others)])
 
     styles: list[str] = []
     rates = ("ber", "per", "cfo_mse", "channel_mse", "phase_mse")
     measured = [y for y in rates if any(y in row for row in rows)]
     panels = [charts.panel("", rows, x, y, name, styles) for y in measured]
-    title = " on ".join(
-        ", ".join(dict.fromkeys(r[k] for r in rows)) for k in ("profile", "channel")
-    )
+    title = charts.title(*(dict.fromkeys(r[k] for r in rows) for k in ("profile", "channel")))
     save_figure(path, title, panels)
-
-
-def _save_failures(job: Job, folder: Path) -> None:
-    # With noise around it, as decode must find it.
-    simulator = replace(job.point, sync="detect", receiver="").simulator()
-    settings = "_".join(
-        str(value) if isinstance(value, str) else f"{key}{value}"
-        for key, value in job.point.settings().items()
-    )
-    for index in job.failed_frames:
-        samples, start, links = simulator.frame(job.point.seed, index)
-        truth = "; ".join(
-            f"user {user}: CFO {link.cfo:.4f}, delay {link.delay:g}, "
-            f"gain {sum(abs(tap) ** 2 for tap in link.taps):.4f}"
-            for user, link in enumerate(links)
-        )
-        with write_recording(
-            str(folder / f"{settings}_frame{index}.sigmf-meta"),
-            None,
-            options.EXPERIMENT_RATE,
-            job.point.profile,
-            f"A simulated frame that starts at sample {start}. {truth}.",
-            job.point.antennas,
-        ) as write:
-            write(samples.T.ravel())

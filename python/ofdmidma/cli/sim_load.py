@@ -23,10 +23,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--frames is then 1000 unless given, --ebn0 is the weakest device's and 6, and "
         "--cfo-spread is 0.4.",
     )
-    group.add_argument(
+    options.add_sweep(
+        group,
         "--load",
-        type=options.within(0.01, 100.0),
-        nargs="+",
+        options.within(0.01, 100.0),
         metavar="G",
         help="the mean number of frames on the air, which arrive at random",
     )

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """PDUs to and from Python."""
 from dataclasses import dataclass
-from typing import Any, Optional
+from typing import Any, Optional, Union
 
 import numpy as np
 import pmt
@@ -9,8 +9,18 @@ from gnuradio import gr
 
 from ..ofdmidma_python import packet_batch, packet_fields
 from ..recordings.datatype import Samples
+from ..text import plural, preview
 
 SEQUENCE_NUMBERS = 1 << 16
+# Above the rows of a packet_batch.
+TABLE_HEADER = "      sample  user  CRC     seq  bytes      CFO  SNR dB  payload"
+
+
+def describe_data(seq: Optional[int], data: bytes) -> str:
+    """For a repr. A packet without a sequence number has failed."""
+    if seq is None:
+        return "CRC failed"
+    return f"seq {seq}, {plural(len(data), 'byte')} '{preview(data, 24)}'"
 
 
 @dataclass
@@ -30,11 +40,12 @@ class Packet:
 
     @staticmethod
     def from_pdu(pdu: Any) -> "Packet":
-        """Raises ValueError if it is no packet."""
+        """Reads a pdu of a receiver. Raises ValueError if it is no packet."""
         return Packet(*packet_fields(pdu))
 
     @staticmethod
     def all_in(batch: packet_batch) -> list["Packet"]:
+        """The packets in a batch from the compiled module."""
         return [Packet(*fields) for fields in batch.fields()]
 
     def measurements(self) -> dict[str, Any]:
@@ -52,7 +63,7 @@ class Packet:
 
 @dataclass(frozen=True)
 class Report:
-    """One frame's packets. The last four come from a base station."""
+    """One frame's packets. The beacon, time, totals and rate come from a base station."""
 
     sample: int
     packets: list[Packet]
@@ -61,6 +72,8 @@ class Report:
     totals: list[dict[str, int]]
     # Whether the base station's own radio or host cost it the round.
     spoiled: bool = False
+    profile: Optional[str] = None
+    sample_rate: Optional[float] = None
 
     @staticmethod
     def from_pdu(pdu: Any) -> "Report":
@@ -86,6 +99,8 @@ class Report:
             pmt.to_python(value("time")) if from_base else None,
             [counters(totals) for totals in items(value("totals"))],
             pmt.eq(value("spoiled"), pmt.PMT_T),
+            str(value("profile")) if pmt.is_symbol(value("profile")) else None,
+            pmt.to_double(value("sample_rate")) if pmt.is_real(value("sample_rate")) else None,
         )
 
     def packet_of(self, user: int) -> Optional[Packet]:
@@ -96,7 +111,13 @@ def samples_of(pdu: Any) -> Samples:
     return np.array(pmt.c32vector_elements(pmt.cdr(pdu)), np.complex64)
 
 
-def payload_pdu(payload: bytes, **metadata: int) -> Any:
+def payload_pdu(payload: Union[bytes, str], **metadata: int) -> Any:
+    """A PDU for a transmitter's port 'payloads', such as the message of a Message Strobe.
+
+    payload: bytes, or text, which is sent as UTF-8.
+    metadata: whole numbers, such as seq to number the packets from there on.
+    """
+    payload = payload.encode() if isinstance(payload, str) else payload
     keys = pmt.PMT_NIL
     for name, value in metadata.items():
         keys = pmt.dict_add(keys, pmt.intern(name), pmt.from_uint64(value))

@@ -49,7 +49,7 @@ def blocks_of(device: virtual_radio, settings: link_settings, is_base: bool) -> 
 
 
 def virtual_lab(
-    air: virtual_air, settings: link_settings, antennas: int = 1, users: int = 0, **faults: float
+    air: virtual_air, settings: link_settings, antennas: int = 1, users: int = 0, **faults: Any
 ) -> list[virtual_radio]:
     """The base station's radio, then each user's."""
     check_rate(settings.sample_rate, air.sample_rate())

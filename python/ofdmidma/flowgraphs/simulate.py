@@ -38,7 +38,7 @@ def simulate_uplink(
 ) -> None:
     """Sends payloads[u] over links[u], and hands what the base station hears to write."""
     graph = Flowgraph()
-    channel = multiuser_channel(format, links, ebn0_db, seed)
+    channel = multiuser_channel(format, links, ebn0_db, seed, align_bursts=False)
     for user, own in enumerate(payloads):
         transmitter = user_transmitter(format, user, gap=gap)
         for payload in own:

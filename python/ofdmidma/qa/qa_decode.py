@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from gnuradio import gr_unittest
 from gnuradio.ofdmidma.cli import report
-from gnuradio.ofdmidma.cli.terminal import preview
+from gnuradio.ofdmidma.text import preview
 from gnuradio.ofdmidma.flowgraphs.messages import Packet
 from gnuradio.ofdmidma.ofdmidma_python import packet_batch, packet_summary
 from support import COMMAND, DATA, CommandTest, on_air

@@ -1,19 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import importlib.util
 import os
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 from unittest import mock
 
 import yaml
+from canvas import DEFINITIONS, Canvas, load_flowgraph
 from gnuradio import blocks, gr, gr_unittest, ofdmidma
 from PyQt5 import QtWidgets
 from support import SOURCE, CommandTest, wait_until
 
 EXAMPLES = sorted((SOURCE / "examples").glob("*.grc"))
-DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(SOURCE.glob("grc/*.yml"))]
 
 
 def item_of(port):
@@ -25,13 +25,8 @@ def every_block(recording):
     """A flowgraph with each block at its defaults, and each port connected."""
     names = {"link_settings": "settings", "virtual_air": "air", "virtual_radio": "radio"}
     paths = {"recording_source": recording, "sigmf_recorder": recording + "-new"}
-    placed, connections = [], []
-
-    def place(id, name=None, **parameters):
-        name = name or f"block{len(placed)}"
-        states = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
-        placed.append({"name": name, "id": id, "parameters": parameters, "states": states})
-        return name
+    canvas = Canvas("every_block")
+    place, connections = canvas.place, canvas.connections
 
     for definition in DEFINITIONS:
         short = definition["id"].removeprefix("ofdmidma_")
@@ -54,13 +49,7 @@ def every_block(recording):
                         source = place("blocks_null_source", **item_of(port))
                         connections.append([source, "0", name, str(streams)])
                         streams += 1
-    options = {"parameters": {"id": "every_block"}, "states": placed[0]["states"]}
-    return {
-        "options": options,
-        "blocks": placed,
-        "connections": connections,
-        "metadata": {"file_format": 1},
-    }
+    return canvas
 
 
 def keeper_of_nothing(*_):
@@ -75,15 +64,11 @@ class qa_grc(CommandTest):
         os.environ.update(HOME=str(cls.home), QT_QPA_PLATFORM="offscreen")
         cls.application = QtWidgets.QApplication([])
         (cls.home / "empty.cf32").touch()
-        generated = cls.home / "every_block.grc"
-        generated.write_text(yaml.safe_dump(every_block(str(cls.home / "empty.cf32"))))
+        generated = every_block(str(cls.home / "empty.cf32")).save(cls.home)
         subprocess.run(["grcc", "-o", cls.home, generated, *EXAMPLES], check=True)
 
     def build(self, name, **parameters):
-        spec = importlib.util.spec_from_file_location(name, self.home / f"{name}.py")
-        module = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-        return getattr(module, name)(**parameters)
+        return load_flowgraph(self.home, name)(**parameters)
 
     def start(self, graph):
         graph.start()
@@ -110,7 +95,7 @@ class qa_grc(CommandTest):
         for definition in DEFINITIONS:
             self.assertTrue(definition["documentation"])
             self.assertIn(definition["label"], reference)
-            for parameter in definition["parameters"]:
+            for parameter in definition.get("parameters", []):
                 if parameter["id"] == "receiver":
                     self.assertEqual(parameter["options"], ["", *ofdmidma.receivers()])
 
@@ -120,11 +105,14 @@ class qa_grc(CommandTest):
         for example in EXAMPLES:
             for block in yaml.safe_load(example.read_text())["blocks"]:
                 for path in (p for f in folders for p in f.glob(f"{block['id']}.block.yml")):
-                    known = {each["id"] for each in yaml.safe_load(path.read_text())["parameters"]}
+                    known = {
+                        each["id"]
+                        for each in yaml.safe_load(path.read_text()).get("parameters", [])
+                    }
                     self.assertLessEqual(set(block["parameters"]) - {"comment"}, known, path)
 
     def test_the_loopbacks(self):
-        for name in ("loopback", "ofdma", "mobile"):
+        for name in ("first_packets", "ofdma", "mobile"):
             graph = self.build(name)
             count = self.packets_of(graph)
             self.start(graph)
@@ -155,6 +143,59 @@ class qa_grc(CommandTest):
         count = self.packets_of(graph)
         graph.run()
         self.assertEqual(count(), 4)
+
+    def test_replay_takes_the_recordings_profile_prints_text_and_names_a_missing_file(self):
+        (self.folder / "text").write_text("Grüße\x1b")
+        self.run_command("encode", "text", "a.sigmf-meta", "--profile", "sim3", "--user", 2)
+        (self.folder / "text").write_text("Grüße")
+        self.run_command("encode", "text", "b.sigmf-meta", "--profile", "sim3", "--user", 2)
+
+        def replay(name):
+            command = [sys.executable, self.home / "replay.py", "-r", name]
+            return subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+
+        self.assertRegex(replay("a").stdout, "2  ok .* 4772c3bcc39f651b\n")
+        self.assertRegex(replay("b").stdout, "2  ok .* Grüße\n")
+        self.assertIn(
+            f"no such recording: '{self.folder}/c.sigmf-meta'", replay("c.sigmf-meta").stderr
+        )
+
+    def test_the_demonstration_shows_what_sage_ecm_gains(self):
+        graph = self.start(self.build("loopback"))
+
+        def count(column):
+            graph.view.refresh()
+            cell = graph.view.table.item(1, column)
+            return int(cell.text()) if cell else 0
+
+        graph.set_ebn0(3)
+        wait_until(lambda: count(3) >= 5)
+        self.assertEqual(count(4), 0)
+        self.assertEqual(graph.view.table.item(1, 7).text(), "And hello from user 1")
+        graph.set_method("one-shot")
+        wait_until(lambda: count(4) >= 3)
+
+    def test_a_user_that_the_profile_lacks_is_refused(self):
+        for profile, user, is_refused in (("lab2", 2, True), ("sim3", 2, False), ("no", 0, True)):
+            canvas = Canvas("one_user")
+            sender = canvas.place(
+                "ofdmidma_user_transmitter", profile=profile, user=user, fill_idle=True
+            )
+            canvas.connections.append([sender, "0", canvas.place("blocks_null_sink"), "0"])
+            command = ["grcc", "-o", self.folder, canvas.save(self.folder)]
+            done = subprocess.run(command, capture_output=True, text=True)
+            self.assertEqual("Assertion" in done.stdout + done.stderr, is_refused, profile)
+
+    def test_no_tab_is_empty_at_the_smallest_settings(self):
+        smallest = {"users": 1, "antennas": 1, "profile": "lab2"}
+        for definition in DEFINITIONS:
+            tabs = {}
+            for each in definition.get("parameters", []):
+                if each.get("category", "Advanced") != "Advanced":
+                    hide = each.get("hide", "none")
+                    hide = eval(hide.strip("${ }"), smallest) if "$" in hide else hide
+                    tabs.setdefault(each["category"], set()).add(hide)
+            self.assertNotIn({"all"}, tabs.values(), definition["id"])
 
     def test_virtual_experiment(self):
         monitor = self.start(self.build("virtual_experiment")).station.monitor

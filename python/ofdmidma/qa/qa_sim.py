@@ -145,24 +145,6 @@ class qa_sim(CommandTest):
             self.assertEqual([row["profile"] for row in csv.DictReader(table)], ["sim2", "sim4"])
         self.assertEqual((self.folder / "u.png").read_bytes()[1:4], b"PNG")
 
-    def test_a_saved_failure_fails_again_in_decode(self):
-        (row,) = self.sim(
-            "--channel",
-            "awgn",
-            "--ebn0",
-            0.8,
-            "--frames",
-            6,
-            "--sync",
-            "detect",
-            "--save-failures",
-            "bad",
-        )
-        replayed = [self.decoded(path) for path in self.folder.glob("bad/*.sigmf-meta")]
-        lost = sum(payload is None for frame in replayed for _, _, payload in frame)
-        self.assertEqual(lost, row["packet_errors"])
-        self.assertGreater(lost, 0)
-
     def test_a_cluster_that_loses_a_worker_gives_the_same_results(self):
         sweep = (*SHORT, "--ebn0", 6, 12, "--frames", 10_000)
         with LocalCluster(

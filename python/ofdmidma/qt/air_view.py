@@ -21,7 +21,11 @@ MOST_PACKETS = 4096
 
 
 class air_view(gr.basic_block):
-    """Shows an uplink_receiver's 'packets' and 'failed'. Its Qt widget is the attribute widget."""
+    """Shows an uplink_receiver's 'packets' and 'failed'. Its Qt widget is the attribute widget.
+
+    format: the receiver's frame_format.
+    sample_rate: the stream's, in samples a second.
+    """
 
     def __init__(self, format: frame_format, sample_rate: float) -> None:
         if not 0 < sample_rate < math.inf:
@@ -46,9 +50,11 @@ class air_view(gr.basic_block):
         self.widget = make_view(self._make_plots(format.users), self.table, self.refresh)
 
     def receive(self, pdu: Any) -> None:
+        """Takes a packet, as if the pdu had come to a port."""
         self._inbox.append(pdu)
 
     def refresh(self) -> None:
+        """Draws what has come in. Qt calls it ten times a second."""
         self._read_inbox()
         # The picture moves on while nobody sends.
         now = self._newest_end + time.monotonic() - self._heard_at

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link view."""
-from collections import deque
+from collections import defaultdict, deque
 from typing import Any, Optional
 
 import numpy as np
@@ -8,78 +8,75 @@ import pmt
 from gnuradio import gr
 
 from ..flowgraphs.messages import Report, samples_of
-from ..network.status import Direction
-from ..ofdmidma_python import link_settings
+from ..ofdmidma_python import frame_format, link_settings
+from .link_tables import Rows, Tally, polled_table, receiver_table, scheduled_table
 from .widgets import COLOURS, fill_row, make_canvas, make_table, make_view, pg, resize_table
 
-COLUMNS = ["CFO (Hz)", "SNR (dB)", "Polls", "Good", "CRC failures", "Missed", "FER", "BER"]
-SCHEDULED_COLUMNS = [
-    *(
-        f"{way}{what}"
-        for way in ("Up", "Down")
-        for what in (" (kbit/s)", " modulation", " delay (ms)")
-    ),
-    "Good",
-    "CRC failures",
-    "Missed",
-]
 HISTORY = 200
 
 
-def _ratio(errors: int, total: int) -> str:
-    return f"{errors / total:.2g}" if total else "-"
-
-
 class link_view(gr.basic_block):
-    """Shows a base station's 'reports'. Its Qt widget is the attribute widget.
+    """Shows the 'reports' of a base_station or an uplink_receiver.
 
-    Constellations and channels need a receiver with diagnostics on.
+    Its Qt widget is the attribute widget. Constellations and channels need a receiver with
+    diagnostics on.
+
+    settings: optional link_settings. They only lay the plots out until the first report comes.
     """
 
-    def __init__(self, settings: link_settings) -> None:
+    def __init__(self, settings: Optional[link_settings] = None) -> None:
         gr.basic_block.__init__(self, "link_view", None, None)
-        self._settings = settings
-        # Filled on the block's thread and emptied on Qt's.
-        self._inbox: deque[Any] = deque(maxlen=HISTORY)
+        # These two are filled on the block's thread, and read on Qt's.
+        self._inbox: deque[tuple[Report, Any]] = deque(maxlen=HISTORY)
+        self._tallies: defaultdict[int, Tally] = defaultdict(Tally)
         self._history: deque[Report] = deque(maxlen=HISTORY)
         self.message_port_register_in(pmt.intern("reports"))
         self.set_msg_handler(pmt.intern("reports"), self.receive)
 
-        users = settings.format.users
-        self.table = make_table(users, SCHEDULED_COLUMNS if settings.scheduled else COLUMNS)
-        self.table.setVerticalHeaderLabels([f"User {user}" for user in range(users)])
-        self.widget = make_view(self._make_plots(), self.table, self.refresh)
+        self._canvas = make_canvas(960, 460)
+        self._format = settings.format if settings else frame_format()
+        self._rate = settings.sample_rate if settings else None
+        self._make_plots()
+        self.table = make_table(self._format.users, ["No frame has come in yet"])
+        self.widget = make_view(self._canvas, self.table, self.refresh)
 
     def receive(self, pdu: Any) -> None:
-        self._inbox.append(pdu)
+        """Takes a report, as if the pdu had come to the port."""
+        try:
+            report = Report.from_pdu(pdu)
+        except ValueError as error:
+            gr.logger("link_view").error(f"refused a report: {error}")
+            return
+        for packet in report.packets:
+            self._tallies[packet.user].add(packet)
+        self._inbox.append((report, pdu))
 
     def refresh(self) -> None:
-        newest = None
-        for _ in range(len(self._inbox)):
-            pdu = self._inbox.popleft()
-            try:
-                self._history.append(Report.from_pdu(pdu))
-                newest = pdu
-            except ValueError as error:
-                gr.logger("link_view").error(f"refused a report: {error}")
-        if newest is not None:
-            self._draw_spectrum(samples_of(newest))
-            for user in range(self._settings.format.users):
-                self._draw_user(user, newest)
-                if not self._settings.scheduled:
-                    self._fill_row(user, self._history[-1])
-            if self._settings.scheduled:
-                self._fill_scheduled_rows()
+        """Draws what has come in. Qt calls it ten times a second."""
+        fresh = [self._inbox.popleft() for _ in range(len(self._inbox))]
+        if not fresh:
+            return
+        self._history.extend(report for report, _ in fresh)
+        newest, pdu = fresh[-1]
+        layout = (newest.profile or self._format.name, newest.sample_rate or self._rate)
+        if layout != (self._format.name, self._rate):
+            self._format, self._rate = frame_format(layout[0]), layout[1]
+            self._make_plots()
+        self._draw_spectrum(samples_of(pdu))
+        for user in range(self._format.users):
+            self._draw_user(user, pdu)
+        self._fill_table(*self._table_for(newest))
 
-    def _make_plots(self) -> Any:
-        canvas = make_canvas(960, 520)
-        top, bottom = canvas.addLayout(0, 0), canvas.addLayout(1, 0)
-        colours = COLOURS[: self._settings.format.users]
+    def _make_plots(self) -> None:
+        self._canvas.clear()
+        top, bottom = self._canvas.addLayout(0, 0), self._canvas.addLayout(1, 0)
+        colours = COLOURS[: self._format.users]
 
         def curves(title: str, x: str, y: str, pens: list[str], span: float) -> list[Any]:
             plot = top.addPlot(title=title, labels={"bottom": x, "left": y})
             plot.showGrid(True, True, 0.15)
             plot.setLimits(minYRange=span)
+            plot.getAxis("left").enableAutoSIPrefix(False)
             return [plot.plot(pen=pg.mkPen(pen, width=2), connect="finite") for pen in pens]
 
         def scatter(title: str, colour: str) -> Any:
@@ -88,12 +85,19 @@ class link_view(gr.basic_block):
             plot.setRange(xRange=(-2.5, 2.5), yRange=(-2.5, 2.5))
             points = pg.ScatterPlotItem(size=3, pen=None, brush=colour)
             plot.addItem(points)
+            self._hints.append(
+                pg.TextItem("Turn on the receiver's\nDiagnostics", anchor=(0.5, 0.5))
+            )
+            self._hints[-1].hide()
+            plot.addItem(self._hints[-1])
             return points
 
-        (self.spectrum,) = curves("Spectrum", "MHz", "dBFS", ["#444444"], 20)
+        self._hints: list[Any] = []
+        frequency, cfo = ("MHz", ("kHz", 1)) if self._rate else ("Carrier", ("Spacings", 0.02))
+        (self.spectrum,) = curves("Spectrum", frequency, "dBFS", ["#444444"], 20)
         self.channels = curves("Channel", "Carrier", "dB", colours, 20)
-        self.snrs = curves("SNR", "Beacons ago", "dB", colours, 6)
-        self.cfos = curves("CFO", "Beacons ago", "kHz", colours, 1)
+        self.snrs = curves("SNR", "Frames ago", "dB", colours, 6)
+        self.cfos = curves("CFO", "Frames ago", cfo[0], colours, cfo[1])
         self.constellations = [
             {
                 "before": scatter(f"User {user} before cancellation", colour),
@@ -101,7 +105,6 @@ class link_view(gr.basic_block):
             }
             for user, colour in enumerate(colours)
         ]
-        return canvas
 
     def _draw_spectrum(self, samples: np.ndarray) -> None:
         size = min(256, len(samples))
@@ -109,19 +112,16 @@ class link_view(gr.basic_block):
             taper = np.hanning(size) / np.hanning(size).sum()
             pieces = samples[: len(samples) // size * size].reshape(-1, size) * taper
             power = np.mean(abs(np.fft.fftshift(np.fft.fft(pieces), 1)) ** 2, 0)
-            offsets = np.fft.fftshift(np.fft.fftfreq(size, 1e6 / self._settings.sample_rate))
+            width = self._rate / 1e6 if self._rate else self._format.fft_size
+            offsets = np.fft.fftshift(np.fft.fftfreq(size, 1 / width))
             self.spectrum.setData(offsets, 10 * np.log10(power + 1e-20))
-
-    def _hertz(self, cfo: float) -> float:
-        return cfo * self._settings.sample_rate / self._settings.format.fft_size
 
     def _draw_user(self, user: int, pdu: Any) -> None:
         heard = [report.packet_of(user) for report in self._history]
         ago = np.arange(1 - len(heard), 1)
+        unit = self._rate / self._format.fft_size / 1e3 if self._rate else 1
         self.snrs[user].setData(ago, [each.snr_db if each else np.nan for each in heard])
-        self.cfos[user].setData(
-            ago, [self._hertz(each.cfo) / 1e3 if each else np.nan for each in heard]
-        )
+        self.cfos[user].setData(ago, [each.cfo * unit if each else np.nan for each in heard])
 
         for stage, points in self.constellations[user].items():
             symbols = _diagnostic(pdu, user, stage)
@@ -129,34 +129,25 @@ class link_view(gr.basic_block):
                 points.setData(symbols.real, symbols.imag)
         channel = _diagnostic(pdu, user, "channel")
         if channel is not None:
-            carriers = self._settings.format.used_carriers
+            carriers = self._format.used_carriers
             self.channels[user].setData(carriers, 20 * np.log10(abs(channel[carriers]) + 1e-10))
+        for hint, points in zip(self._hints[2 * user:], self.constellations[user].values()):
+            hint.setVisible(heard[-1] is not None and not len(points.data))
 
-    def _fill_row(self, user: int, report: Report) -> None:
-        packet = report.packet_of(user)
-        cells = [f"{self._hertz(packet.cfo):+.0f}", f"{packet.snr_db:.1f}"] if packet else ["-"] * 2
-        if user < len(report.totals):
-            totals = report.totals[user]
-            cells += [str(totals[key]) for key in ("polls", "good", "crc_failures", "missed")]
-            cells.append(_ratio(totals["polls"] - totals["good"], totals["polls"]))
-            cells.append(_ratio(totals["bit_errors"], totals["bits"]))
-        fill_row(self.table, user, cells)
+    def _table_for(self, newest: Report) -> tuple[list[str], Rows]:
+        spacing = self._rate / self._format.fft_size if self._rate else None
+        if newest.totals and "joins" in newest.totals[0]:
+            return scheduled_table(self._history)
+        if newest.totals and spacing:
+            return polled_table(self._history, spacing)
+        tallies = [self._tallies[user] for user in range(self._format.users)]
+        title = "CFO (Hz)" if spacing else "CFO (spacings)"
+        return receiver_table(self._history, tallies, title, spacing or 1)
 
-    def _fill_scheduled_rows(self) -> None:
-        """One for each user that has joined, with its rates over the last second or two."""
-        new = self._history[-1]
-        old = self._history[max(len(self._history) - 2 - round(1 / self._settings.period), 0)]
-        seconds = ((new.beacon or 0) - (old.beacon or 0)) * self._settings.period
-        joined = [user for user, totals in enumerate(new.totals) if totals.get("joins")]
-        resize_table(self.table, len(joined))
-        self.table.setVerticalHeaderLabels(
-            [f"User {user}{'' if new.totals[user]['registered'] else ' (lost)'}" for user in joined]
-        )
-        for row, user in enumerate(joined):
-            cells = []
-            for way in ("uplink", "downlink"):
-                cells += Direction.between(way, old.totals[user], new.totals[user], seconds).cells()
-            cells += [str(new.totals[user][key]) for key in ("good", "crc_failures", "missed")]
+    def _fill_table(self, columns: list[str], rows: Rows) -> None:
+        resize_table(self.table, len(rows), columns)
+        self.table.setVerticalHeaderLabels(rows)
+        for row, cells in enumerate(rows.values()):
             fill_row(self.table, row, cells)
 
 

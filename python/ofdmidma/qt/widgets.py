@@ -28,8 +28,14 @@ def make_table(rows: int, columns: list[str]) -> Any:
     return table
 
 
-def resize_table(table: Any, rows: int) -> None:
+def resize_table(table: Any, rows: int, columns: list[str]) -> None:
     """Beyond eight rows, it scrolls."""
+    table.setColumnCount(len(columns))
+    table.setHorizontalHeaderLabels(columns)
+    if columns[-1] == "Last payload":
+        header = table.horizontalHeader()
+        header.setSectionResizeMode(len(columns) - 1, QtWidgets.QHeaderView.Fixed)
+        header.resizeSection(len(columns) - 1, header.fontMetrics().horizontalAdvance("0" * 26))
     table.setRowCount(rows)
     table.setFixedHeight((min(max(rows, 1), 8) + 1) * table.verticalHeader().defaultSectionSize())
 
@@ -57,5 +63,6 @@ def make_view(canvas: Any, table: Any, refresh: Callable[[], None]) -> Any:
 def _fit_window(widget: Any) -> None:
     """GRC's window scrolls, and so does not grow to fit by itself."""
     window = widget.window()
-    needed = widget.minimumSizeHint().grownBy(QtCore.QMargins(0, 0, 80, 80))
+    content = widget.parentWidget() or widget
+    needed = content.minimumSizeHint().grownBy(QtCore.QMargins(0, 0, 60, 40))
     window.resize(window.size().expandedTo(needed))

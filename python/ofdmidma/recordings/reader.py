@@ -117,7 +117,9 @@ def _open_file(path: Path, given: Optional[Datatype], told: Optional[Datatype]) 
 
 def _described(meta: sigmf.Metadata, data: IO[bytes], size: int, files: list[Path]) -> Recording:
     described = (meta.sample_rate, meta.profile, meta.window_samples, meta.channels, meta.tunings)
-    return Recording(data, meta.datatype, meta.extents(size), files, *described, described=True)
+    return Recording(
+        data, meta.datatype, meta.extents(size), files, *described, meta.simulation, described=True
+    )
 
 
 def _open_pair(path: Path, datatype: Optional[Datatype]) -> Recording:

@@ -6,7 +6,7 @@ from collections import deque
 from dataclasses import dataclass, field
 from io import BufferedIOBase
 from pathlib import Path
-from typing import IO, Optional, cast
+from typing import IO, Any, Optional, cast
 
 import numpy as np
 
@@ -40,6 +40,8 @@ class Recording:
     channels: int = 1
     # Where the radio was tuned, in hertz, from each of these samples on.
     tunings: list[tuple[int, float]] = field(default_factory=list)
+    # How a simulated frame was received, as simulation/failures.py has saved it.
+    simulation: Optional[dict[str, Any]] = None
     # Whether metadata gives the number of channels.
     described: bool = False
     # Whether nothing tells the datatype.
@@ -92,6 +94,17 @@ class Recording:
         if (excerpts := self.excerpts) and count:
             excerpts.offer(data[: count * size], outputs[0][:count])
         return count
+
+    def read_up_to(self, count: int) -> Samples:
+        """The next samples, in a row for each channel. There are fewer only at the end."""
+        pieces = [np.empty((self.channels, 0), np.complex64)]
+        while count > 0:
+            room = np.empty((self.channels, min(count, 1 << 20)), np.complex64)
+            if (fresh := self.read(list(room))) is None:
+                break
+            pieces.append(room[:, :fresh])
+            count -= fresh
+        return np.hstack(pieces)
 
     def _spare(self, size: int) -> memoryview:
         if len(self._room) < size:

@@ -15,6 +15,7 @@ DATA = ".sigmf-data"
 ARCHIVE = ".sigmf"
 PROFILE_KEY = "ofdmidma:profile"
 WINDOW_KEY = "ofdmidma:window_samples"
+SIMULATION_KEY = "ofdmidma:simulation"
 
 # Room for hundreds of thousands of annotations.
 MAX_METADATA_BYTES = 256 << 20
@@ -68,6 +69,7 @@ class Metadata:
     headers: list[tuple[int, int]]
     trailing_bytes: int
     tunings: list[tuple[int, float]]
+    simulation: Optional[dict[str, Any]]
 
     @staticmethod
     def read(stream: IO[bytes], datatype: Optional[Datatype]) -> "Metadata":
@@ -118,6 +120,7 @@ class Metadata:
             sorted(headers),
             _get(settings, "core:trailing_bytes", int, 0),
             _tunings(starts, captures),
+            _get(settings, SIMULATION_KEY, dict),
         )
 
     def data_beside(self, meta: Path) -> Path:
@@ -144,6 +147,7 @@ def describe(
     description: str,
     window_samples: int = 0,
     channels: int = 1,
+    simulation: Optional[dict[str, Any]] = None,
 ) -> bytes:
     """The metadata of a recording that holds frames of one profile.
 
@@ -157,10 +161,17 @@ def describe(
             "core:version": "1.0.0",
             "core:recorder": "gr-ofdmidma",
             "core:description": description,
-            "core:extensions": [{"name": "ofdmidma", "version": "1.0.0", "optional": True}],
+            "core:extensions": [
+                {
+                    "name": "ofdmidma",
+                    "version": "1.1.0" if simulation else "1.0.0",
+                    "optional": True,
+                }
+            ],
             **layout,
             PROFILE_KEY: profile,
             **({WINDOW_KEY: window_samples} if window_samples else {}),
+            **({SIMULATION_KEY: simulation} if simulation else {}),
         },
         "captures": [] if window_samples else [{"core:sample_start": 0}],
         "annotations": [],

@@ -5,7 +5,7 @@ import tarfile
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Callable, Iterator, Optional
+from typing import Any, Callable, Iterator, Optional
 
 from . import sigmf
 from .datatype import Datatype, Samples
@@ -35,6 +35,7 @@ def write_recording(
     profile: str,
     description: str,
     channels: int = 1,
+    simulation: Optional[dict[str, Any]] = None,
 ) -> Iterator[Callable[[Samples], object]]:
     """Gives a function that appends samples."""
     path = Path(name)
@@ -51,7 +52,7 @@ def write_recording(
             with tempfile.TemporaryDirectory(dir=path.parent) as folder:
                 pair = str(Path(folder, path.stem + sigmf.META))
                 with write_recording(
-                    pair, stored, sample_rate, profile, description, channels
+                    pair, stored, sample_rate, profile, description, channels, simulation
                 ) as write:
                     yield write
                 for file in files_of(pair):
@@ -61,6 +62,8 @@ def write_recording(
         with data.open("wb") as stream:
             for meta in metas:
                 meta.write_bytes(
-                    sigmf.describe(stored, sample_rate, profile, description, channels=channels)
+                    sigmf.describe(
+                        stored, sample_rate, profile, description, 0, channels, simulation
+                    )
                 )
             yield lambda samples: stream.write(stored.encode(samples))

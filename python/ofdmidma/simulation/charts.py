@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A sweep's rows as the panels of a figure."""
-from typing import Any, Callable
+from typing import Any, Callable, Iterable
 
 from ..plots import Curve, Panel
 
@@ -10,24 +10,43 @@ LABELS = {
     "ebn0_db": "Eb/N0 (dB)",
     "cfo": "CFO (carrier spacings)",
     "cfo_spread": "Largest CFO (carrier spacings)",
-    "taps": "Taps",
+    "taps": "Channel taps",
     "near_far_db": "User 1's excess power (dB)",
     "clock_ppm": "Clock error (ppm)",
-    "phase_noise": "Phase noise (rad an OFDM symbol)",
+    "phase_noise": "Phase noise (rad rms per OFDM symbol)",
     "max_iterations": "Iterations",
     "ecm_iterations": "ECM iterations",
     "doppler": "Doppler (carrier spacings)",
     "user1_cfo": "User 1's CFO (carrier spacings)",
     "antennas": "Antennas",
     "candidates": "Candidates",
-    "distances": "Partial distances a channel use",
+    "distances": "Distances computed per channel use",
     "users": "Users",
-    "ber": "BER",
+    "ber": "Bit error rate",
     "per": "Packet error rate",
-    "cfo_mse": "CFO MSE (carrier spacings²)",
-    "channel_mse": "Channel MSE",
-    "phase_mse": "Phase MSE (rad²)",
+    "cfo_mse": "Mean square CFO error (carrier spacings²)",
+    "channel_mse": "Mean square channel error",
+    "phase_mse": "Mean square phase error (rad²)",
 }
+
+
+CHANNELS = {
+    "paper": "the channel of its paper",
+    "flat": "flat Rayleigh fading",
+    "awgn": "white noise alone",
+    "two-path": "two Rayleigh paths",
+    "vehicular-a": "the ITU Vehicular A channel",
+}
+
+
+def title(profiles: Iterable[str], channels: Iterable[str]) -> str:
+    return f"Profile {', '.join(profiles)}, with {' or '.join(CHANNELS[c] for c in channels)}"
+
+
+def setting(key: str, value: Any) -> str:
+    """For a legend, such as 'Eb/N0 4 dB'."""
+    name, _, unit = LABELS.get(key, key.replace("_", " ")).rstrip(")").partition(" (")
+    return f"{name} {value:{'g' if isinstance(value, float) else ''}} {unit}".strip()
 
 
 def panel(

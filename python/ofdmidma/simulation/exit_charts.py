@@ -40,4 +40,10 @@ def panel(title: str, charts: dict[str, exit_chart], styles: list[str]) -> Panel
             x += [x[-1], outer]
             y += [inner, inner]
         curves.append(Curve("trajectory", x, y, None))
-    return Panel(title, "Into the inner decoder (bits)", "Out of it (bits)", curves, square=True)
+    return Panel(
+        title,
+        "Mutual information into the inner decoder (bits)",
+        "Mutual information out of the inner decoder (bits)",
+        curves,
+        square=True,
+    )

@@ -91,7 +91,9 @@ def _decodes(frame: _Frame, others: list[_Frame], format: frame_format) -> bool:
     edges = np.unique(np.r_[0, length, offsets % length])
     covers = (offsets <= edges[:-1, None]) & (edges[:-1, None] < offsets + length)
     noise = 1 + covers @ np.array([other.snr for other in others]).reshape(-1, len(frame.snr))
-    bits = _bits_on_a_carrier(frame.snr / noise / 10 ** (_CODE_GAP_DB / 10), _BITS[format.modulation])
+    bits = _bits_on_a_carrier(
+        frame.snr / noise / 10 ** (_CODE_GAP_DB / 10), _BITS[format.modulation]
+    )
     needed = format.packet_bits / format.data_blocks / len(frame.snr)
     return bool(np.diff(edges) @ bits.mean(axis=1) / length >= needed)
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, Optional
 
 from ..ofdmidma_python import frame_format, receiver_options, scenario, sdma_simulator, simulator
+from .own_receiver import OwnSimulator, is_own
 
 Sums = dict[str, float]
 
@@ -13,7 +14,6 @@ Sums = dict[str, float]
 SDMA = "sdma8x4"
 # All that a receiver is told of its point. The rest of it describes the channel.
 _RECEIVER_SETTINGS = (
-    "receiver",
     "antennas",
     "max_cfo",
     "max_iterations",
@@ -57,6 +57,8 @@ class Point:
     mse: bool = False
     seed: int = 0
     deep_fades: bool = False
+    # Of the file that holds a receiver of the user's own.
+    receiver_digest: str = ""
 
     def scenario(self) -> scenario:
         setting = scenario()
@@ -78,12 +80,19 @@ class Point:
             raise ValueError(f"profile {self.profile} has no setting {', '.join(sorted(foreign))}")
         if self.profile == SDMA:
             return sdma_simulator(self.receiver, self.candidates, self.max_iterations, self.ebn0_db)
-        options = {name: getattr(self, name) for name in _RECEIVER_SETTINGS}
-        return simulator(self.scenario(), receiver_options(diagnostics=self.mse, **options))
+        if is_own(self.receiver):
+            return OwnSimulator(self.receiver, self.scenario(), self.options(), self.mse)
+        options = receiver_options(self.receiver, diagnostics=self.mse, **self.options())
+        return simulator(self.scenario(), options)
+
+    def options(self) -> dict[str, Any]:
+        """Keywords of receiver_options."""
+        return {name: getattr(self, name) for name in _RECEIVER_SETTINGS}
 
     def checked(self) -> "Point":
         """The point with its receiver named."""
-        return replace(self, receiver=self.simulator().receiver)
+        made = self.simulator()
+        return replace(self, receiver=made.receiver, receiver_digest=getattr(made, "digest", ""))
 
     def settings(self) -> dict[str, Any]:
         """The first four fields, and the others that are not at their defaults."""

@@ -2,7 +2,7 @@
 """Runs many points at once."""
 import time
 from collections import deque
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from typing import Any, Callable, Iterator
 
 from .job import Job
@@ -61,6 +61,8 @@ def sweep(
             for lane in lanes:
                 lane.collect()
             show(sum(job.progress() for job in jobs))
+    except BrokenExecutor as error:
+        raise ValueError("a worker process ended, as it does if a receiver crashes") from error
     finally:
         for lane in lanes:
             for batch in lane.batches:

@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where the frames are simulated: on this machine's cores, or on a Dask cluster."""
 import ctypes
+import multiprocessing
 import os
-from concurrent.futures import Executor, ThreadPoolExecutor
+import signal
+import threading
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Callable, Iterator, Optional
+from types import ModuleType
+from typing import Callable, Collection, Iterator, Optional
 
 from ..ofdmidma_python import __version__
 
@@ -18,18 +22,39 @@ class Workers:
 
 
 @contextmanager
-def open_workers(threads: int, scheduler: Optional[str]) -> Iterator[Workers]:
+def open_workers(
+    threads: int, scheduler: Optional[str], modules: Collection[ModuleType] = ()
+) -> Iterator[Workers]:
+    """The modules hold receivers in Python, which need a process for each core."""
     if scheduler is not None:
-        with _cluster(scheduler) as workers:
+        with _cluster(scheduler, modules) as workers:
             yield workers
         return
     _keep_freed_memory()
     count = threads or len(os.sched_getaffinity(0))
-    executor = ThreadPoolExecutor(count)
+    executor = (
+        ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
+        if modules
+        else ThreadPoolExecutor(count)
+    )
     try:
         yield Workers(executor, lambda: count + 1)
     finally:
+        # A user's receiver may never return.
+        for process in multiprocessing.active_children():
+            process.kill()
         executor.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    _keep_freed_memory()
 
 
 def _keep_freed_memory() -> None:
@@ -45,9 +70,9 @@ def version() -> str:
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[Workers]:
+def _cluster(address: str, modules: Collection[ModuleType]) -> Iterator[Workers]:
     try:
-        from distributed import Client
+        from distributed import Client, UploadFile
     except ImportError as error:
         raise ValueError("--scheduler needs Dask: install python3-distributed") from error
     try:
@@ -61,4 +86,8 @@ def _cluster(address: str) -> Iterator[Workers]:
             raise ValueError(f"a Dask worker lacks gr-ofdmidma: {error}") from error
         if versions - {__version__}:
             raise ValueError(f"a Dask worker has another version than {__version__}")
+        for module in modules:
+            # A package must be installed on the workers. A plugin also reaches those to come.
+            if module.__file__ and not module.__package__:
+                client.register_worker_plugin(UploadFile(module.__file__), module.__name__)
         yield Workers(client.get_executor(), lambda: 2 * sum(client.nthreads().values()) + 1)
