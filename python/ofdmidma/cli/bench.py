@@ -17,10 +17,18 @@ _HEADER = (
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--case", nargs="+", choices=cases.CASES, default=list(cases.CASES), help="default: all"
+        "--case",
+        nargs="+",
+        choices=cases.CASES,
+        default=list(cases.CASES),
+        help="the signals to decode (default: all)",
     )
     parser.add_argument(
-        "--simd", nargs="+", choices=simd_targets(), default=simd_targets(), help="default: all"
+        "--simd",
+        nargs="+",
+        choices=simd_targets(),
+        default=simd_targets(),
+        help="the sets of vector instructions to use (default: all)",
     )
     parser.add_argument(
         "--threads",
@@ -28,7 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         default=[1, 2],
         metavar="N",
-        help="default: 1 and 2",
+        help="the numbers of decoding threads to try (default: 1 and 2)",
     )
     parser.add_argument(
         "--seconds",

@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="then send beacons for as long, to see whether they reach the radio in time",
     )
-    options.add_antennas(parser, 1, "to listen on (default: 1)")
+    options.add_antennas(parser, 1, "how many antennas to listen on (default: 1)")
     link_options.add_usrp(parser)
     link_options.add_settings(parser)
 

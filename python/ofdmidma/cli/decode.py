@@ -64,7 +64,7 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     options.add_max_cfo(parser)
     parser.set_defaults(max_cfo=None)
     options.add_antennas(
-        parser, None, "whose samples are interleaved in a raw file (default: SigMF's, else 1)"
+        parser, None, "how many channels are interleaved in a raw file (default: 1)"
     )
     options.add_threads(parser)
     group = parser.add_argument_group(
@@ -72,21 +72,48 @@ def add_input(parser: argparse.ArgumentParser) -> None:
         "If nothing decodes, these are measured, along with the datatype and the profile.",
     )
     rate = options.within(1.0, 1e12)
-    group.add_argument("--sample-rate", type=rate, metavar="HZ", help="default: the file's own")
-    group.add_argument("--signal-rate", type=rate, metavar="HZ", help="the transmitters' rate")
+    group.add_argument(
+        "--sample-rate",
+        type=rate,
+        metavar="HZ",
+        help="the recording's sample rate (default: what the file says)",
+    )
+    group.add_argument(
+        "--signal-rate",
+        type=rate,
+        metavar="HZ",
+        help="the sample rate at which the signal was sent",
+    )
     group.add_argument(
         "--offset",
         type=options.within(-1e12, 1e12),
         metavar="HZ",
-        help="how far the signal is above the recording's centre; --offset=-1e6 for below",
+        help="how far the signal is above the recording's centre frequency, or negative if it "
+        "is below",
     )
     group.add_argument("--swap-iq", action="store_true", default=None, help="undo swapped I and Q")
-    mobile = parser.add_argument_group("the mobile profiles; what is not given is estimated")
-    mobile.add_argument("--group-size", type=options.within(1, 8), default=4, metavar="G")
-    mobile.add_argument("--neighbour-groups", type=options.within(0, 128), default=4, metavar="Q")
+    mobile = parser.add_argument_group(
+        "the mobile profiles", "The receiver estimates what you do not give."
+    )
+    mobile.add_argument(
+        "--group-size",
+        type=options.within(1, 8),
+        default=4,
+        metavar="G",
+        help="how many carriers are detected together (default: 4)",
+    )
+    mobile.add_argument(
+        "--neighbour-groups",
+        type=options.within(0, 128),
+        default=4,
+        metavar="Q",
+        help="how many groups on each side have their interference cancelled (default: 4)",
+    )
     options.add_channel_update(mobile)
-    mobile.add_argument("--doppler", type=float, metavar="X", help="in carrier spacings")
-    mobile.add_argument("--snr-db", type=float, metavar="DB", help="Es/N0")
+    mobile.add_argument(
+        "--doppler", type=float, metavar="X", help="the largest Doppler shift, in carrier spacings"
+    )
+    mobile.add_argument("--snr-db", type=float, metavar="DB", help="the SNR on a carrier (Es/N0)")
     mobile.add_argument(
         "--delay-profile",
         type=float,

@@ -34,7 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=options.within(-20.0, 100.0),
         default=8.0,
         metavar="DB",
-        help="each user's Eb/N0 (default: 8)",
+        help="each user's Eb/N0, which is its energy per bit over the noise density (default: "
+        "8)",
     )
     parser.add_argument(
         "--frames",

@@ -29,14 +29,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     options.add_profile(parser, "lab2", "lab2")
     parser.add_argument(
-        "--user", type=options.within(0, 3), default=0, metavar="U", help="from 0 (default: 0)"
+        "--user",
+        type=options.within(0, 3),
+        default=0,
+        metavar="U",
+        help="the sender's number, from 0 (default: 0)",
     )
     parser.add_argument(
         "--seq",
         type=options.within(0, SEQUENCE_NUMBERS - 1),
         default=0,
         metavar="N",
-        help="the first packet's number (default: 0)",
+        help="the first packet's sequence number (default: 0)",
     )
     parser.add_argument(
         "--gap",

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draw an EXIT chart with the decoding trajectory of one frame."""
+"""Draw an extrinsic information transfer (EXIT) chart, with one frame's trajectory."""
 import argparse
 import json
 from pathlib import Path
@@ -16,14 +16,27 @@ from .terminal import say
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_profile(parser, "lab2", "lab2", simulated=True)
-    parser.add_argument("--ebn0", type=float, metavar="DB", help=f"default: 2, or 9.5 for {SDMA}")
-    parser.add_argument("--channel", type=printable, help="as in sim (default: awgn)")
-    options.add_antennas(parser, 1, "at the IDMA receiver (default: 1)")
     parser.add_argument(
-        "--receiver", type=printable, help=f"one of {SDMA}; an IDMA chart is that of full-csi"
+        "--ebn0",
+        type=float,
+        metavar="DB",
+        help=f"the Eb/N0 of the chart (default: 2, or 9.5 for {SDMA})",
     )
     parser.add_argument(
-        "--candidates", type=options.within(1, 1024), default=32, metavar="K", help="default: 32"
+        "--channel", type=printable, help="one of the channels of sim (default: awgn)"
+    )
+    options.add_antennas(parser, 1, "how many antennas an IDMA receiver has (default: 1)")
+    parser.add_argument(
+        "--receiver",
+        type=printable,
+        help=f"one of the receivers of {SDMA}. For other profiles the chart is that of full-csi",
+    )
+    parser.add_argument(
+        "--candidates",
+        type=options.within(1, 1024),
+        default=32,
+        metavar="K",
+        help="the length of the sphere detector's list (default: 32)",
     )
     options.add_seed(parser)
     parser.add_argument(

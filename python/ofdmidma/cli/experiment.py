@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Step the SNR of a live link, and plot BER and FER for two receivers."""
+"""Step the SNR of a live link, and plot the error rates of two receivers."""
 import argparse
 import json
 from pathlib import Path
@@ -38,14 +38,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         options.within(-20.0, 60.0),
         default=[0.5, 1.0, 1.5, 2.0, 4.0, 6.0, 7.0, 8.0, 9.0, 10.0],
         metavar="DB",
-        help="the steps, which the beacon's power control sets (default: 0.5 to 10)",
+        help="the Eb/N0 of each step, to which the beacon steers the users' power (default: "
+        "0.5 to 10)",
     )
     parser.add_argument(
         "--frames",
         type=options.within(1, 2000),
         default=100,
         metavar="N",
-        help="beacons a step (default: 100)",
+        help="how many beacons to send at each step (default: 100)",
     )
     parser.add_argument(
         "--output",

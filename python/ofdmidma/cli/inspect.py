@@ -69,9 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
     saved = decode.saved_frame_in(recording, arguments)
     survey = _survey_saved(saved, recording) if saved else _survey_recording(arguments, recording)
 
-    frames: dict[int, list[Packet]] = {}
-    for packet in survey.timeline.packets:
-        frames.setdefault(packet.sample, []).append(packet)
+    frames = _into_frames(survey.timeline.packets, survey.format)
     if not frames:
         say("There is no frame to draw.")
         return
@@ -92,6 +90,19 @@ def run(arguments: argparse.Namespace) -> None:
     if chosen is None and len(failed) > len(shown):
         say(f"{plural(len(failed) - len(shown), 'more frame')} failed: choose one with --frame.")
     tell(f"Wrote {arguments.output}")
+
+
+def _into_frames(packets: list[Packet], format: frame_format) -> dict[int, list[Packet]]:
+    """By their starts. Users that start within a prefix of each other get the same one."""
+    frames: dict[int, list[Packet]] = {}
+    start = -format.frame_samples
+    for packet in sorted(packets, key=lambda packet: packet.sample):
+        is_apart = packet.sample - start > format.prefix_samples
+        if is_apart or any(other.user == packet.user for other in frames[start]):
+            start = packet.sample
+        packet.sample = start
+        frames.setdefault(start, []).append(packet)
+    return frames
 
 
 def _choose(arguments: argparse.Namespace, starts: list[int]) -> Optional[int]:

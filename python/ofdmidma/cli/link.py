@@ -43,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--users",
         type=options.within(1, scheduled.USERS),
         metavar="N",
-        help="default: as many as the profile has in a frame",
+        help="how many users there are (default: as many as share a frame)",
     )
     scheduled.add_downlink(group)
     air = link_options.add_simulation(parser, 12.0)

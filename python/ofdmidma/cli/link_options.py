@@ -18,16 +18,29 @@ from . import options
 from .terminal import say, tell
 
 _TIMES = {
-    "reply_delay": "from beacon to uplink frame (default: one that fits the plan)",
-    "host_margin": "what a host may take to answer (default: %(default)g)",
-    "retune_time": "what the hop plan allows for an LO tune (default: %(default)g)",
+    "reply_delay": "the time from a beacon to its answer (default: one that fits the plan)",
+    "host_margin": "how long a computer may take to answer (default: %(default)g)",
+    "retune_time": "how long the hop plan allows for tuning the radio (default: %(default)g)",
+}
+
+HERTZ = {
+    "sample_rate": "the radios' sample rate (default: %(default)g)",
+    "beacon_freq": "the frequency of the beacons (default: %(default)g)",
+    "uplink_freq": "the frequency of the users' frames (default: %(default)g)",
 }
 
 _FAULTS = {
     "loss_chance": ("--loss", 1.0, "the share of beacons and bursts that each radio misses"),
-    "late_chance": ("--late", 1.0, "the share of bursts that a stalled host makes late"),
-    "overflows_per_second": ("--overflows", 100.0, "overflows a second in each radio"),
+    "late_chance": ("--late", 1.0, "the share of bursts that reach their radio too late"),
+    "overflows_per_second": (
+        "--overflows",
+        100.0,
+        "how often in a second each radio loses samples",
+    ),
 }
+
+
+_DOING = {"rx": "receiving", "tx": "sending"}
 
 
 def add_simulation(parser: argparse.ArgumentParser, ebn0_db: float) -> Any:
@@ -59,24 +72,28 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         "--plan",
         choices=["hop", "single", "duplex"],
         default=paper.plan,
-        help="two frequencies on one LO (XCVR2450), the uplink frequency alone, or two "
-        "frequencies on two LOs (default: %(default)s)",
+        help="hop retunes between a beacon frequency and an uplink frequency, as an XCVR2450 "
+        "board must. single uses the uplink frequency for both. duplex uses both "
+        "frequencies at once (default: %(default)s)",
     )
-    for name in ("sample_rate", "beacon_freq", "uplink_freq"):
-        add_number(group, name, getattr(paper, name), "HZ", "default: %(default)g")
+    for name, text in HERTZ.items():
+        add_number(group, name, getattr(paper, name), "HZ", text)
     for name, text in _TIMES.items():
         add_number(group, name, getattr(paper, name), "SECONDS", text)
     add_amplitude(group)
     group.add_argument(
         "--no-equalizer",
         action="store_true",
-        help="for radios other than the N210, which do not have its droop",
+        help="do not boost the outer carriers, which an N210's filters weaken. Use it with "
+        "other radios",
     )
 
 
 def add_amplitude(group: Any) -> None:
     usual = link_settings().amplitude
-    add_number(group, "amplitude", usual, "A", "scales bursts (default: %(default).2g)")
+    add_number(
+        group, "amplitude", usual, "A", "scales the samples that are sent (default: %(default).2g)"
+    )
 
 
 def add_number(group: Any, name: str, default: float, metavar: str, text: str) -> None:
@@ -114,13 +131,14 @@ def add_gain_and_antenna(group: Any, way: str) -> None:
         f"--{way}-gain",
         type=options.within(-100.0, 200.0),
         metavar="DB",
-        help=f"default: {gains[way]}",
+        help=f"the gain for {_DOING[way]} (default: {gains[way]})",
     )
     group.add_argument(
         f"--{way}-antenna",
         default="",
         metavar="NAME",
-        help="default: J1 on an XCVR2450, and the driver's on other boards",
+        help=f"the connector for {_DOING[way]} (default: J1 on an XCVR2450, and the driver's "
+        "choice on other boards)",
     )
 
 
@@ -193,7 +211,7 @@ def add_base_station(parser: argparse.ArgumentParser, frames_default: str) -> No
     )
     options.add_receiver(parser)
     options.add_max_cfo(parser)
-    options.add_antennas(parser, 1, "to listen on (default: 1)")
+    options.add_antennas(parser, 1, "how many antennas to listen on (default: 1)")
     parser.add_argument(
         "--output-dir",
         type=Path,

@@ -66,7 +66,11 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="ofdmidma", description="An OFDM-IDMA uplink for GNU Radio.")
+    parser = _Parser(
+        prog="ofdmidma",
+        description="Several radios send at once on the same carriers (OFDM-IDMA), and one "
+        "receiver separates them. Start with the command demo.",
+    )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, module in COMMANDS.items():

@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=options.within(1, scheduled.USERS),
         default=2,
         metavar="N",
-        help="default: %(default)s",
+        help="how many users there are (default: %(default)s)",
     )
     parser.add_argument(
         "--name",

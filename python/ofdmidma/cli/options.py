@@ -96,8 +96,9 @@ def add_profile(
         "--profile",
         type=explained(parse),
         default=default,
-        help=f"{', '.join([*frame_format.profiles(), *[SDMA] * simulated])}, "
-        f"or custom users, packet bits and repetition as in u3-j1024-r2 (default: {fallback})",
+        help=f"the frame format: {', '.join([*frame_format.profiles(), *[SDMA] * simulated])}. "
+        "A name such as u3-j1024-r2 makes one with 3 users, 1024 bits in a packet, and each code "
+        f"bit sent twice (default: {fallback})",
         **more,
     )
 
@@ -105,7 +106,8 @@ def add_profile(
         "--modulation",
         choices=["bpsk", "qpsk", "16qam"],
         type=str.lower,
-        help="in place of the profile's; a predefined one keeps its length and carries more",
+        help="use this in place of the profile's own. A predefined profile keeps its frame's "
+        "length, and so carries more bits",
     )
 
 
@@ -144,7 +146,7 @@ def add_receiver(parser: Any, extra: str = "", **more: Any) -> None:
     parser.add_argument(
         "--receiver",
         type=printable,
-        help=f"{', '.join(receivers())}{extra} (default: the profile's best)",
+        help=f"one of {', '.join(receivers())}{extra} (default: the profile's best)",
         **more,
     )
 
@@ -155,7 +157,8 @@ def add_max_cfo(parser: argparse.ArgumentParser, usual: float = receiver_options
         type=within(0.1, WIDEST_CFO),
         default=usual,
         metavar="X",
-        help=f"how far to look for a user, in carrier spacings (default: {usual:g})",
+        help="the largest frequency offset to search for, in carrier spacings (default: "
+        f"{usual:g})",
     )
 
 
@@ -181,14 +184,22 @@ def receiver_from(arguments: argparse.Namespace, **more: Any) -> receiver_option
 def add_workers(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
-        "--threads", type=within(0, 1024), default=0, metavar="N", help="default: one for each core"
+        "--threads",
+        type=within(0, 1024),
+        default=0,
+        metavar="N",
+        help="how many frames to simulate at once (default: one for each core)",
     )
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def add_seed(parser: Any) -> None:
     parser.add_argument(
-        "--seed", type=within(0, 2**53), default=0, metavar="S", help="default: %(default)s"
+        "--seed",
+        type=within(0, 2**53),
+        default=0,
+        metavar="S",
+        help="the same seed gives the same random numbers (default: %(default)s)",
     )
 
 

@@ -46,7 +46,7 @@ def add_radio(parser: argparse.ArgumentParser, way: str) -> None:
     group = parser.add_argument_group("settings, the same at the listener and each sender")
     options.add_profile(group, "lab2", "lab2")
     for name, usual in (("sample_rate", SAMPLE_RATE), ("uplink_freq", link_settings().uplink_freq)):
-        link_options.add_number(group, name, usual, "HZ", "default: %(default)g")
+        link_options.add_number(group, name, usual, "HZ", link_options.HERTZ[name])
 
 
 def settings_from(arguments: argparse.Namespace, **more: Any) -> link_settings:

@@ -27,8 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> Any:
     group.add_argument(
         "--scheduled",
         action="store_true",
-        help=f"many frames for each beacon, in both directions, for up to {USERS} users; "
-        "--modulation then holds the modulation, which the link otherwise chooses",
+        help="use the link that grants many frames with each beacon, in both directions, to up "
+        f"to {USERS} users. It chooses the modulation unless you give --modulation",
     )
     return group
 

@@ -27,22 +27,52 @@ MOST_POINTS = 10_000
 
 # The numbers that can be swept: the field, the flag, the type, the metavar and the help.
 _SWEPT: list[tuple[str, str, Any, str, str]] = [
-    ("ebn0_db", "--ebn0", float, "DB", "default: 10"),
-    ("cfo", "--cfo", float, "X", "each user's CFO is +X or -X (default: the channel's)"),
-    ("cfo_spread", "--cfo-spread", float, "X", "each user's CFO is anywhere from -X to +X"),
-    ("taps", "--taps", options.within(1, 1000), "L", "Rayleigh taps in the channel paper"),
+    ("ebn0_db", "--ebn0", float, "DB", "each user's energy per bit over the noise (default: 10)"),
+    ("cfo", "--cfo", float, "X", "each user's frequency offset is +X or -X carrier spacings"),
+    ("cfo_spread", "--cfo-spread", float, "X", "each user's frequency offset is from -X to +X"),
+    ("taps", "--taps", options.within(1, 1000), "L", "how many Rayleigh taps --channel paper has"),
     ("near_far_db", "--near-far", float, "DB", "user 1 is this much stronger, and is not counted"),
     ("clock_ppm", "--clock-ppm", float, "PPM", "each sample clock is this fast or slow"),
     ("phase_noise", "--phase-noise", float, "RAD", "the rms step of each phase in an OFDM symbol"),
-    ("doppler", "--doppler", float, "X", "Jakes fading up to X carrier spacings"),
-    ("user1_cfo", "--user1-cfo", float, "X", "user 1's CFO, whatever the others have"),
+    ("doppler", "--doppler", float, "X", "the users move, with this Doppler in carrier spacings"),
+    ("user1_cfo", "--user1-cfo", float, "X", "user 1's frequency offset, whatever the others have"),
     ("user", "--user", options.within(0, 7), "U", "count this user's errors alone"),
-    ("antennas", "--antennas", options.within(1, 4), "N", "at the receiver (default: 1)"),
-    ("candidates", "--candidates", options.within(1, 1024), "K", "of sdma8x4 (default: 32)"),
-    ("ecm_iterations", "--ecm-iterations", options.within(1, 1000), "Z", "default: as published"),
-    ("group_size", "--group-size", options.within(1, 8), "G", "of ml-em and turbo-em (default: 4)"),
-    ("neighbour_groups", "--neighbour-groups", options.within(0, 128), "Q", "default: 4"),
-    ("max_iterations", "--iterations", options.within(1, 10_000), "K", "at most (default: 40)"),
+    ("antennas", "--antennas", options.within(1, 4), "N", "how many antennas receive (default: 1)"),
+    (
+        "candidates",
+        "--candidates",
+        options.within(1, 1024),
+        "K",
+        "the length of the sphere detector's list (default: 32)",
+    ),
+    (
+        "ecm_iterations",
+        "--ecm-iterations",
+        options.within(1, 1000),
+        "Z",
+        "the ECM steps in each iteration of a published receiver (default: as published)",
+    ),
+    (
+        "group_size",
+        "--group-size",
+        options.within(1, 8),
+        "G",
+        "how many carriers ml-em and turbo-em detect together (default: 4)",
+    ),
+    (
+        "neighbour_groups",
+        "--neighbour-groups",
+        options.within(0, 128),
+        "Q",
+        "how many such groups on each side they cancel (default: 4)",
+    ),
+    (
+        "max_iterations",
+        "--iterations",
+        options.within(1, 10_000),
+        "K",
+        "the most iterations for each user (default: 40)",
+    ),
 ]
 
 
@@ -63,7 +93,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--channel",
         nargs="+",
         default=["paper"],
-        help="paper (default), flat, awgn, two-path or vehicular-a",
+        help="paper is the channel of the profile's own paper, and the default. The others are "
+        "awgn (white noise alone), flat (one Rayleigh tap), two-path and vehicular-a",
     )
     options.add_receiver(
         swept,
@@ -76,18 +107,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--sync",
         choices=["ideal", "detect"],
         default="ideal",
-        help="tell the receiver each frame's start and that all users are in it (default), "
-        "or make it find both",
+        help="ideal tells the receiver each frame's start and that all users are in it, and is "
+        "the default. With detect it must find both",
     )
     options.add_max_cfo(parser)
     options.add_channel_update(parser)
     parser.add_argument(
-        "--mse", action="store_true", help="also measure the estimates, beside their bounds"
+        "--mse",
+        action="store_true",
+        help="also measure the mean square errors of the CFO, channel and phase estimates, "
+        "beside their Cramér-Rao bounds",
     )
     parser.add_argument(
         "--deep-fades",
         action="store_true",
-        help="draw deep fades more often and weight the rates for it, to reach low ones soon",
+        help="measure low error rates sooner, by drawing deep fades more often and weighting "
+        "the rates to make up for it",
     )
     options.add_seed(parser)
     sim_load.configure(parser)
@@ -117,7 +152,12 @@ def _add_stops(group: Any) -> None:
         metavar="X",
         help="when the packet error rate's 95%% interval is X times the rate wide",
     )
-    group.add_argument("--max-frames", type=count, metavar="N", help="default: 10000")
+    group.add_argument(
+        "--max-frames",
+        type=count,
+        metavar="N",
+        help="after N frames at the latest (default: 10000)",
+    )
 
 
 def _stop(arguments: argparse.Namespace) -> Stop:

@@ -20,8 +20,8 @@ _HEADER = "  load  receiver                    packets     lost     loss  throug
 def configure(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "devices that send when they like",
-        "--frames is then 1000 unless given, --ebn0 is the weakest device's and 6, and "
-        "--cfo-spread is 0.4.",
+        "With --load, --ebn0 is that of the weakest device. The defaults are then --ebn0 6, "
+        "--frames 1000 and --cfo-spread 0.4.",
     )
     options.add_sweep(
         group,

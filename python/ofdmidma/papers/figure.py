@@ -52,7 +52,7 @@ class Paper:
     citation: str
     figures: dict[int, Figure]
     claims: list[Claim]
-    caption: str = "After {citation}, figure {number}: "
+    caption: str = "After {citation}, figure {number}\n"
 
 
 def along(point: Point, name: str, values: Iterable[Any]) -> list[Point]:

@@ -42,13 +42,36 @@ def _accuracy(point: Point, span: range) -> Plot:
 PAPER = Paper(
     "Ku, Chen and Huang",
     {
-        6: Figure("uncoded, Doppler 0.1", [Plot("", "ebn0_db", "ber", _FIGURE_6)], (20, 150), None),
-        7: Figure("ml-em's groups", [Plot("", "ebn0_db", "ber", _GROUPS)], (20, 100), None),
-        8: Figure("uncoded, 30 dB", [Plot("", "doppler", "ber", _FIGURE_8)], (20, 150), None),
-        9: Figure("coded, Doppler 0.1", [Plot("", "ebn0_db", "ber", _FIGURE_9)], (50, 1000)),
-        10: Figure("turbo-em", [Plot("", "ebn0_db", "ber", _DOPPLERS)], (50, 400)),
+        6: Figure(
+            "No code, at a Doppler of 0.1 carrier spacings",
+            [Plot("", "ebn0_db", "ber", _FIGURE_6)],
+            (20, 150),
+            None,
+        ),
+        7: Figure(
+            "ml-em with G carriers in a group, and Q groups cancelled on each side",
+            [Plot("", "ebn0_db", "ber", _GROUPS)],
+            (20, 100),
+            None,
+        ),
+        8: Figure(
+            "One moving user with no code, at Eb/N0 30 dB",
+            [Plot("", "doppler", "ber", _FIGURE_8)],
+            (20, 150),
+            None,
+        ),
+        9: Figure(
+            "One moving user with a code, at a Doppler of 0.1 carrier spacings",
+            [Plot("", "ebn0_db", "ber", _FIGURE_9)],
+            (50, 1000),
+        ),
+        10: Figure(
+            "turbo-em at several Dopplers, in carrier spacings",
+            [Plot("", "ebn0_db", "ber", _DOPPLERS)],
+            (50, 400),
+        ),
         11: Figure(
-            "channel MSE",
+            "Error of the channel estimate",
             [_accuracy(_UNCODED, _HIGH), _accuracy(_CODED, range(4, 13, 2))],
             (10, 40),
             None,
@@ -68,13 +91,13 @@ PAPER = Paper(
             value(6, 0, "ml-em, no update", "ebn0_db", 35),
         ),
         Claim(
-            "ml-em is behind its bound at BER 1e-03",
+            "ml-em is behind full-csi-data at BER 1e-03",
             "4.5 dB",
             (6,),
             gap(6, [0], "ml-em", "full-csi-data", 1e-3),
         ),
         Claim(
-            "turbo-em is behind its bound at BER 1e-05",
+            "turbo-em is behind full-csi-data at BER 1e-05",
             "under 1 dB",
             (9,),
             gap(9, [0], "turbo-em", "full-csi-data", 1e-5),

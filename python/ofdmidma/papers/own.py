@@ -7,6 +7,7 @@ from ..simulation.point import Point
 from .figure import Claim, Figure, Paper, Plot, along, by_receiver, gap
 
 _PAIR = ("sage-ecm", "full-csi")
+_CHANNELS = {"awgn": "White noise alone", "paper": "Four Rayleigh taps", "flat": "Flat fading"}
 
 
 def _span(first: float, step: float, count: int) -> list[float]:
@@ -22,7 +23,7 @@ def _access(channel: str, span: Sequence[float]) -> Plot:
         label: along(Point(profile, channel, "sage-ecm"), "ebn0_db", span)
         for label, profile in (("IDMA (lab2)", "lab2"), ("OFDMA (ofdma2)", "ofdma2"))
     }
-    return Plot(channel, "ebn0_db", "per", curves)
+    return Plot(_CHANNELS[channel], "ebn0_db", "per", curves)
 
 
 def _antennas(channel: str, *spans: Sequence[float]) -> Plot:
@@ -30,7 +31,7 @@ def _antennas(channel: str, *spans: Sequence[float]) -> Plot:
         label: along(Point("lab2", channel, "sage-ecm", antennas=count), "ebn0_db", span)
         for label, count, span in zip(("1 antenna", "2 antennas"), (1, 2), spans)
     }
-    return Plot(channel, "ebn0_db", "per", curves)
+    return Plot(_CHANNELS[channel], "ebn0_db", "per", curves)
 
 
 _MOVING = Point("lab2", "paper", doppler=0.005)
@@ -45,7 +46,7 @@ PAPER = Paper(
     "this module",
     {
         1: Figure(
-            "Two users at higher rates, on awgn",
+            "Two users at higher bit rates, in white noise alone",
             [
                 _against_bound("QPSK", Point("lab2-qpsk", "awgn"), _span(1.4, 0.04, 6)),
                 _against_bound("16-QAM", Point("lab2-16qam", "awgn"), _span(5.85, 0.075, 6)),
@@ -58,15 +59,15 @@ PAPER = Paper(
             (100, 1500),
         ),
         3: Figure(
-            "Two moving users on four taps",
+            "Two moving users on four Rayleigh taps",
             [
-                _against_bound("Doppler 0.005", _MOVING, range(3, 8)),
-                Plot("8 dB", "doppler", "per", _BY_DOPPLER),
+                _against_bound("Doppler of 0.005 carrier spacings", _MOVING, range(3, 8)),
+                Plot("Eb/N0 of 8 dB", "doppler", "per", _BY_DOPPLER),
             ],
             (100, 1000),
         ),
         4: Figure(
-            "Receive diversity for lab2",
+            "Two users, received with one antenna and with two",
             [
                 _antennas("awgn", _span(0.7, 0.15, 4), _span(-2.3, 0.15, 6)),
                 _antennas("flat", range(9, 28, 3), range(0, 16, 3)),
@@ -79,11 +80,16 @@ PAPER = Paper(
         for text, figure, plot, curves in (
             ("QPSK is behind full-csi", 1, 0, _PAIR),
             ("16-QAM is behind full-csi", 1, 1, _PAIR),
-            ("IDMA gains over OFDMA on awgn", 2, 0, ("OFDMA (ofdma2)", "IDMA (lab2)")),
-            ("IDMA gains over OFDMA on paper", 2, 1, ("OFDMA (ofdma2)", "IDMA (lab2)")),
+            ("IDMA gains over OFDMA in white noise", 2, 0, ("OFDMA (ofdma2)", "IDMA (lab2)")),
+            (
+                "IDMA gains over OFDMA on four Rayleigh taps",
+                2,
+                1,
+                ("OFDMA (ofdma2)", "IDMA (lab2)"),
+            ),
             ("sage-ecm is behind full-csi at Doppler 0.005", 3, 0, _PAIR),
-            ("a second antenna gains on awgn", 4, 0, ("1 antenna", "2 antennas")),
-            ("a second antenna gains on flat", 4, 1, ("1 antenna", "2 antennas")),
+            ("a second antenna gains in white noise", 4, 0, ("1 antenna", "2 antennas")),
+            ("a second antenna gains in flat fading", 4, 1, ("1 antenna", "2 antennas")),
         )
     ],
     "",

@@ -4,7 +4,7 @@ from ..simulation.point import Point
 from .figure import Claim, Figure, Paper, Plot, along, gap
 
 _CHANNELS = {
-    "awgn": Point("spkf4", "awgn", "spkf-ese", mse=True),
+    "no fading": Point("spkf4", "awgn", "spkf-ese", mse=True),
     "1 tap": Point("spkf4", "paper", "spkf-ese", taps=1, mse=True),
     "3 taps": Point("spkf4", "paper", "spkf-ese", taps=3, mse=True),
 }
@@ -14,7 +14,9 @@ def _ber(taps: int) -> Plot:
     names = ("spkf-ese", "ese-full-csi", "full-csi")
     points = (Point("spkf4", "paper", name, taps=taps) for name in names)
     curves = {point.receiver: along(point, "ebn0_db", range(0, 19, 3)) for point in points}
-    return Plot("1 tap" if taps == 1 else f"{taps} taps", "ebn0_db", "ber", curves)
+    return Plot(
+        "1 Rayleigh tap" if taps == 1 else f"{taps} Rayleigh taps", "ebn0_db", "ber", curves
+    )
 
 
 _MSE = {name: along(point, "ebn0_db", range(8, 33, 6)) for name, point in _CHANNELS.items()}
@@ -22,8 +24,13 @@ _MSE = {name: along(point, "ebn0_db", range(8, 33, 6)) for name, point in _CHANN
 PAPER = Paper(
     "Poveda, Ferré and Grivel",
     {
-        4: Figure("CFO MSE of spkf-ese", [Plot("", "ebn0_db", "cfo_mse", _MSE)], (30, 250), None),
-        5: Figure("BER of spkf4", [_ber(1), _ber(3)], (60, 625), None),
+        4: Figure(
+            "Error of spkf-ese's CFO estimate",
+            [Plot("", "ebn0_db", "cfo_mse", _MSE)],
+            (30, 250),
+            None,
+        ),
+        5: Figure("Four users with spreading and no code", [_ber(1), _ber(3)], (60, 625), None),
     },
     [
         Claim(

@@ -27,7 +27,7 @@ def _by_iterations(point: Point) -> Curves:
 def _accuracy(title: str, y: str) -> Figure:
     point = replace(_BASE, mse=True)
     curves = by_receiver(point, ["sage-ecm", "ctyh"], "cfo", _CFOS) | _by_iterations(point)
-    return _figure(f"{title} MSE at 20 dB", "cfo", y, curves)
+    return _figure(f"Error of the {title} estimate at Eb/N0 20 dB", "cfo", y, curves)
 
 
 def _ber(title: str, x: str, values: Sequence[Any], **settings: Any) -> Figure:
@@ -38,7 +38,7 @@ PAPER = Paper(
     "Pun, Morelli and Kuo",
     {
         2: _figure(
-            "known CFOs and channels",
+            "OFDMA with known CFOs and channels",
             "cfo",
             "ber",
             _by_iterations(replace(_BASE, receiver="embr-full-csi"))
@@ -47,22 +47,22 @@ PAPER = Paper(
         3: _accuracy("CFO", "cfo_mse"),
         4: _accuracy("channel", "channel_mse"),
         5: _figure(
-            "BER at 20 dB",
+            "OFDMA at Eb/N0 20 dB",
             "cfo",
             "ber",
             by_receiver(_BASE, ["sage-ecm", "ctyh", "ideal"], "cfo", _CFOS) | _by_iterations(_BASE),
         ),
         6: _figure(
-            "BER at 20 dB",
+            "OFDMA at Eb/N0 20 dB",
             "ecm_iterations",
             "ber",
             by_receiver(_BASE, ["embr", "ctyh", "ideal"], "ecm_iterations", range(1, 6)),
         ),
-        7: _ber("QPSK", "ebn0_db", range(5, 36, 5)),
-        8: _ber("16-QAM", "ebn0_db", range(5, 36, 5), profile="ofdma4-16qam"),
-        9: _ber("a strong interferer", "near_far_db", range(0, 11, 2), user=0),
+        7: _ber("Four OFDMA users with QPSK", "ebn0_db", range(5, 36, 5)),
+        8: _ber("Four OFDMA users with 16-QAM", "ebn0_db", range(5, 36, 5), profile="ofdma4-16qam"),
+        9: _ber("User 0 beside a stronger user", "near_far_db", range(0, 11, 2), user=0),
         10: _ber(
-            "an interferer's CFO",
+            "User 0 beside a user whose CFO varies",
             "user1_cfo",
             [step / 10 for step in range(-5, 6)],
             cfo=0.1,

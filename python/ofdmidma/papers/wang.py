@@ -22,7 +22,12 @@ _EBN0 = {
 _ESTIMATORS = list(_EBN0)[:4]
 _CFOS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5)
 _PROFILES = ("sim2", "sim3", "sim4")
-_MSE = {"cfo_mse": "CFO", "channel_mse": "Channel", "phase_mse": "Phase"}
+_MSE = {"cfo_mse": "CFO", "channel_mse": "channel", "phase_mse": "phase"}
+_WITH_CFOS = "with frequency offsets (CFOs) of ±0.2 carrier spacings"
+
+
+def _users(profile: str) -> str:
+    return f"{profile[-1]} users (profile {profile})"
 
 
 def _ber_by_ebn0() -> Figure:
@@ -30,8 +35,8 @@ def _ber_by_ebn0() -> Figure:
         points = (Point(profile, receiver=name, deep_fades=True) for name in _EBN0)
         return {point.receiver: along(point, "ebn0_db", _EBN0[point.receiver]) for point in points}
 
-    plots = [Plot(profile, "ebn0_db", "ber", curves(profile)) for profile in _PROFILES]
-    return Figure("BER, with CFOs of ±0.2", plots, (150, 3000), 160)
+    plots = [Plot(_users(profile), "ebn0_db", "ber", curves(profile)) for profile in _PROFILES]
+    return Figure(f"Bit error rate, {_WITH_CFOS}", plots, (150, 3000), 160)
 
 
 def _mse_by_ebn0(y: str) -> Figure:
@@ -39,8 +44,8 @@ def _mse_by_ebn0(y: str) -> Figure:
         points = (Point(profile, receiver=name, mse=True) for name in _ESTIMATORS)
         return {point.receiver: along(point, "ebn0_db", range(8, 25, 4)) for point in points}
 
-    plots = [Plot(profile, "ebn0_db", y, curves(profile)) for profile in _PROFILES]
-    return Figure(f"{_MSE[y]} MSE, with CFOs of ±0.2", plots, (20, 200), None)
+    plots = [Plot(_users(profile), "ebn0_db", y, curves(profile)) for profile in _PROFILES]
+    return Figure(f"Error of the {_MSE[y]} estimate, {_WITH_CFOS}", plots, (20, 200), None)
 
 
 def _by_cfo(y: str) -> Figure:
@@ -48,16 +53,18 @@ def _by_cfo(y: str) -> Figure:
     names = _ESTIMATORS if mse else [*_ESTIMATORS, "full-csi"]
     points = (Point("sim3", "paper", name, 16, mse=mse) for name in names)
     plot = Plot("", "cfo", y, {point.receiver: along(point, "cfo", _CFOS) for point in points})
-    title = f"{_MSE[y]} MSE" if mse else "BER"
+    title = f"Error of the {_MSE[y]} estimate" if mse else "Bit error rate"
     effort = ((20, 200), None) if mse else ((100, 3000), 100)
-    return Figure(f"{title} of sim3 at 16 dB", [plot], *effort)
+    return Figure(f"{title} with three users at Eb/N0 16 dB", [plot], *effort)
 
 
 def _flat(y: str) -> Figure:
     names = ("sage-ecm", "sage-ecm-paper", "one-shot")
     points = (Point("lab2", "flat", name, deep_fades=True) for name in names)
     curves = {point.receiver: along(point, "ebn0_db", range(5, 66, 12)) for point in points}
-    return Figure("lab2 on one Rayleigh tap", [Plot("", "ebn0_db", y, curves)], (100, 3000), 300)
+    return Figure(
+        "Two users in flat Rayleigh fading", [Plot("", "ebn0_db", y, curves)], (100, 3000), 300
+    )
 
 
 def _spread_over_cfo(results: Results) -> str:

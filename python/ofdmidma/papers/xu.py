@@ -18,7 +18,9 @@ def _steps(first: float, last: float, step: float) -> list[float]:
 
 _BER = {
     "two-stage": along(_point("two-stage"), "ebn0_db", _steps(8, 16, 1)),
-    "two-stage, 1024": along(_point("two-stage", candidates=1024), "ebn0_db", _steps(8, 14, 2)),
+    "two-stage, 1024 candidates": along(
+        _point("two-stage", candidates=1024), "ebn0_db", _steps(8, 14, 2)
+    ),
     "two-stage-shift": along(_point("two-stage-shift"), "ebn0_db", _steps(8, 14, 2)),
     "three-stage": along(_point("three-stage"), "ebn0_db", _steps(9, 13, 0.25)),
     "three-stage-ircc": along(_point("three-stage-ircc"), "ebn0_db", _steps(8, 12, 0.25)),
@@ -28,14 +30,19 @@ _BER = {
 }
 _WORK = {
     name: _BER[name]
-    for name in ("two-stage", "two-stage, 1024", "two-stage-shift", "three-stage-ircc-shift")
+    for name in (
+        "two-stage",
+        "two-stage, 1024 candidates",
+        "two-stage-shift",
+        "three-stage-ircc-shift",
+    )
 }
 
 
 def _inner(stages: str) -> dict[str, Point]:
     return {
         "32 candidates": _point(stages),
-        "32, shifted": _point(f"{stages}-shift"),
+        "32 candidates, shifted centre": _point(f"{stages}-shift"),
         "1024 candidates": _point(stages, candidates=1024),
     }
 
@@ -60,21 +67,25 @@ PAPER = Paper(
     "Wang, Xu, Chen and Hanzo",
     {
         3: Figure(
-            "EXIT charts at 8 dB",
+            "EXIT charts at Eb/N0 8 dB",
             [],
             (1, 1),
             exits={name: _inner(name) for name in ("two-stage", "three-stage")},
         ),
-        4: Figure("BER of sdma8x4", [Plot("", "ebn0_db", "ber", _BER)], (1, 3), 8),
+        4: Figure(
+            "Eight users received on four antennas", [Plot("", "ebn0_db", "ber", _BER)], (1, 3), 8
+        ),
         5: Figure(
-            "9.5 dB",
+            "EXIT chart at Eb/N0 9.5 dB",
             [],
             (1, 1),
             exits={
                 "three-stage-ircc-shift": {"inner decoder": _point("three-stage-ircc-shift", 9.5)}
             },
         ),
-        6: Figure("the detector's work", [Plot("", "ebn0_db", "distances", _WORK)], (1, 3), 8),
+        6: Figure(
+            "The sphere detector's work", [Plot("", "ebn0_db", "distances", _WORK)], (1, 3), 8
+        ),
     },
     [
         Claim(f"{text} at BER 1e-05", published, (4,), _gain(worse, better))
