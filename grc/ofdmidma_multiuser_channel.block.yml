@@ -53,193 +53,193 @@ parameters:
     label: User 0 Gain (dB)
     dtype: real
     default: '0'
-    category: Power and Delay
+    category: Power
     hide: ${ 'part' if users > 0 else 'all' }
 -   id: gain_db1
     label: User 1 Gain (dB)
     dtype: real
     default: '0'
-    category: Power and Delay
+    category: Power
     hide: ${ 'part' if users > 1 else 'all' }
 -   id: gain_db2
     label: User 2 Gain (dB)
     dtype: real
     default: '0'
-    category: Power and Delay
+    category: Power
     hide: ${ 'part' if users > 2 else 'all' }
 -   id: gain_db3
     label: User 3 Gain (dB)
     dtype: real
     default: '0'
-    category: Power and Delay
+    category: Power
     hide: ${ 'part' if users > 3 else 'all' }
 -   id: delay0
     label: User 0 Delay (samples)
     dtype: real
     default: '0'
-    category: Power and Delay
+    category: Paths
     hide: ${ 'part' if users > 0 else 'all' }
 -   id: delay1
     label: User 1 Delay (samples)
     dtype: real
     default: '0'
-    category: Power and Delay
+    category: Paths
     hide: ${ 'part' if users > 1 else 'all' }
 -   id: delay2
     label: User 2 Delay (samples)
     dtype: real
     default: '0'
-    category: Power and Delay
+    category: Paths
     hide: ${ 'part' if users > 2 else 'all' }
 -   id: delay3
     label: User 3 Delay (samples)
     dtype: real
     default: '0'
-    category: Power and Delay
+    category: Paths
     hide: ${ 'part' if users > 3 else 'all' }
 -   id: cfo0
     label: User 0 CFO (carrier spacings)
     dtype: real
     default: '0.06'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 0 else 'all' }
 -   id: cfo1
     label: User 1 CFO (carrier spacings)
     dtype: real
     default: '0.11'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 1 else 'all' }
 -   id: cfo2
     label: User 2 CFO (carrier spacings)
     dtype: real
     default: '-0.08'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 2 else 'all' }
 -   id: cfo3
     label: User 3 CFO (carrier spacings)
     dtype: real
     default: '-0.15'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 3 else 'all' }
 -   id: clock_ppm0
     label: User 0 Clock Error (ppm)
     dtype: real
     default: '0'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 0 else 'all' }
 -   id: clock_ppm1
     label: User 1 Clock Error (ppm)
     dtype: real
     default: '0'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 1 else 'all' }
 -   id: clock_ppm2
     label: User 2 Clock Error (ppm)
     dtype: real
     default: '0'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 2 else 'all' }
 -   id: clock_ppm3
     label: User 3 Clock Error (ppm)
     dtype: real
     default: '0'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 3 else 'all' }
 -   id: phase_noise0
     label: User 0 Phase Noise (rad)
     dtype: real
     default: '0'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 0 else 'all' }
 -   id: phase_noise1
     label: User 1 Phase Noise (rad)
     dtype: real
     default: '0'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 1 else 'all' }
 -   id: phase_noise2
     label: User 2 Phase Noise (rad)
     dtype: real
     default: '0'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 2 else 'all' }
 -   id: phase_noise3
     label: User 3 Phase Noise (rad)
     dtype: real
     default: '0'
-    category: Oscillators
+    category: Frequency
     hide: ${ 'part' if users > 3 else 'all' }
 -   id: taps0
     label: User 0 Taps
     dtype: complex_vector
     default: '[1]'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 0 else 'all' }
 -   id: taps1
     label: User 1 Taps
     dtype: complex_vector
     default: '[1]'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 1 else 'all' }
 -   id: taps2
     label: User 2 Taps
     dtype: complex_vector
     default: '[1]'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 2 else 'all' }
 -   id: taps3
     label: User 3 Taps
     dtype: complex_vector
     default: '[1]'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 3 else 'all' }
 -   id: doppler0
     label: User 0 Doppler (carrier spacings)
     dtype: real
     default: '0'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 0 else 'all' }
 -   id: doppler1
     label: User 1 Doppler (carrier spacings)
     dtype: real
     default: '0'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 1 else 'all' }
 -   id: doppler2
     label: User 2 Doppler (carrier spacings)
     dtype: real
     default: '0'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 2 else 'all' }
 -   id: doppler3
     label: User 3 Doppler (carrier spacings)
     dtype: real
     default: '0'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 3 else 'all' }
 -   id: more_taps0
     label: User 0 Taps to More Antennas
     dtype: raw
     default: '[]'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 0 and antennas > 1 else 'all' }
 -   id: more_taps1
     label: User 1 Taps to More Antennas
     dtype: raw
     default: '[]'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 1 and antennas > 1 else 'all' }
 -   id: more_taps2
     label: User 2 Taps to More Antennas
     dtype: raw
     default: '[]'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 2 and antennas > 1 else 'all' }
 -   id: more_taps3
     label: User 3 Taps to More Antennas
     dtype: raw
     default: '[]'
-    category: Multipath
+    category: Paths
     hide: ${ 'part' if users > 3 and antennas > 1 else 'all' }
 
 inputs:

@@ -77,7 +77,7 @@ class link_view(gr.basic_block):
             plot.showGrid(True, True, 0.15)
             plot.setLimits(minYRange=span)
             plot.getAxis("left").enableAutoSIPrefix(False)
-            return [plot.plot(pen=pg.mkPen(pen, width=2), connect="finite") for pen in pens]
+            return [plot.plot(pen=pg.mkPen(pen, width=2)) for pen in pens]
 
         def scatter(title: str, colour: str) -> Any:
             plot = bottom.addPlot(title=f"<span style='color: {colour}'>{title}</span>")
@@ -117,11 +117,12 @@ class link_view(gr.basic_block):
             self.spectrum.setData(offsets, 10 * np.log10(power + 1e-20))
 
     def _draw_user(self, user: int, pdu: Any) -> None:
-        heard = [report.packet_of(user) for report in self._history]
-        ago = np.arange(1 - len(heard), 1)
+        packets = [report.packet_of(user) for report in self._history]
+        heard = [each for each in packets if each]
+        ago = [index + 1 - len(packets) for index, each in enumerate(packets) if each]
         unit = self._rate / self._format.fft_size / 1e3 if self._rate else 1
-        self.snrs[user].setData(ago, [each.snr_db if each else np.nan for each in heard])
-        self.cfos[user].setData(ago, [each.cfo * unit if each else np.nan for each in heard])
+        self.snrs[user].setData(ago, [each.snr_db for each in heard])
+        self.cfos[user].setData(ago, [each.cfo * unit for each in heard])
 
         for stage, points in self.constellations[user].items():
             symbols = _diagnostic(pdu, user, stage)
@@ -132,7 +133,7 @@ class link_view(gr.basic_block):
             carriers = self._format.used_carriers
             self.channels[user].setData(carriers, 20 * np.log10(abs(channel[carriers]) + 1e-10))
         for hint, points in zip(self._hints[2 * user:], self.constellations[user].values()):
-            hint.setVisible(heard[-1] is not None and not len(points.data))
+            hint.setVisible(packets[-1] is not None and not len(points.data))
 
     def _table_for(self, newest: Report) -> tuple[list[str], Rows]:
         spacing = self._rate / self._format.fft_size if self._rate else None

@@ -32,8 +32,12 @@ def resize_table(table: Any, rows: int, columns: list[str]) -> None:
     """Beyond eight rows, it scrolls."""
     table.setColumnCount(len(columns))
     table.setHorizontalHeaderLabels(columns)
+    header = table.horizontalHeader()
+    for column, title in enumerate(columns):
+        header.setSectionResizeMode(
+            column, header.ResizeToContents if len(title) > 14 else header.Stretch
+        )
     if columns[-1] == "Last payload":
-        header = table.horizontalHeader()
         header.setSectionResizeMode(len(columns) - 1, QtWidgets.QHeaderView.Fixed)
         header.resizeSection(len(columns) - 1, header.fontMetrics().horizontalAdvance("0" * 26))
     table.setRowCount(rows)
