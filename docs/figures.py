@@ -97,7 +97,7 @@ def constellations() -> Any:
     carriers = np.fft.fft(
         windows[FORMAT.preamble_symbols::15, FORMAT.prefix_samples:], norm="ortho"
     )
-    stages = {
+    stages: dict[str, Any] = {
         "1. As received": carriers[:, FORMAT.data_carriers()].ravel(),
         "2. User 0's CFO and channel removed": result.before,
         "3. User 1 subtracted too": result.after,

@@ -15,7 +15,7 @@ from ..ofdmidma_python import (
 from ..usrp.device import check_rate, frequencies
 
 # The base station, then four users. The first two users' clocks give the paper's CFOs.
-LAB = [
+LAB: list[dict[str, Any]] = [
     {"time_origin": 1.25},
     {"time_origin": 7331.0000123, "clock_ppm": 1.5, "distance": 30},
     {"time_origin": 1.7e9 + 0.4, "clock_ppm": 2.8, "distance": 280},

@@ -29,7 +29,7 @@ def timing_slip(format: frame_format, frame: Samples) -> Optional[float]:
     own = before[:, :prefix].argmax(1)
     rows = np.arange(len(own))
     had, kept, found = before[rows, own], after[rows, own], after.max(1)
-    split = np.argmax(had**2 * counts[:, 0] + found**2 * counts[::-1, 0])
+    split = int(np.argmax(had**2 * counts[:, 0] + found**2 * counts[::-1, 0]))
     spread = np.std(matches, axis=1)
     is_clear = all(
         level > _SIGNIFICANT * np.sqrt(np.mean(part**2) / len(part))
