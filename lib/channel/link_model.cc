@@ -12,7 +12,13 @@ constexpr int max_taps = 4096;
 
 user_link checked(const frame_format& format, user_link link)
 {
-    require_link(format, link);
+    require_within("gain_db", link.gain_db, -200, 200);
+    require_within("delay", link.delay, 0, max_delay);
+    require_within("cfo", link.cfo, -format.fft_size() / 2.0, format.fft_size() / 2.0);
+    require_within("clock_ppm", link.clock_ppm, -1000, 1000);
+    require_within("doppler", link.doppler, 0, 1);
+    require_within("phase_noise", link.phase_noise, 0, 10);
+    require_taps(link.taps, max_taps);
     for (gr_complex& tap : link.taps)
         tap *= amplitude_of(link.gain_db);
     return link;
@@ -25,17 +31,6 @@ void require_taps(const std::vector<gr_complex>& taps, int most)
     require_within("the number of taps", static_cast<double>(taps.size()), 1, most);
     for (const gr_complex tap : taps)
         require(std::isfinite(power(tap)), "taps must be finite");
-}
-
-void require_link(const frame_format& format, const user_link& link)
-{
-    require_within("gain_db", link.gain_db, -200, 200);
-    require_within("delay", link.delay, 0, max_delay);
-    require_within("cfo", link.cfo, -format.fft_size() / 2.0, format.fft_size() / 2.0);
-    require_within("clock_ppm", link.clock_ppm, -1000, 1000);
-    require_within("doppler", link.doppler, 0, 1);
-    require_within("phase_noise", link.phase_noise, 0, 10);
-    require_taps(link.taps, max_taps);
 }
 
 gr_complex arrival_turn(int user, int antenna)

@@ -14,9 +14,6 @@ namespace gr::ofdmidma {
 //! Throws std::invalid_argument unless there are some, not too many, and all are finite.
 void require_taps(const std::vector<gr_complex>& taps, int most);
 
-//! Throws std::invalid_argument, with the cause, unless a link_model can be made of it.
-void require_link(const frame_format& format, const user_link& link);
-
 //! The turn of a user's signal at one antenna of a line array, each user at its own
 //! angle.
 gr_complex arrival_turn(int user, int antenna);

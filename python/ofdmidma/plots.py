@@ -70,7 +70,9 @@ def save_figure(path: Path, title: str, panels: list[Panel], columns: int = 3) -
         axes.grid(alpha=0.3)
     legend_height = legend_inches / height
     figure.get_layout_engine().set(rect=(0, legend_height, 1, 1 - legend_height))
-    figure.legend(legend.values(), legend.keys(), loc="lower center", ncols=abreast, frameon=False)
+    # A name of the user's may have a $, which starts a formula, or a leading _, which hides it.
+    names = [" " * name.startswith("_") + name.replace("$", r"\$") for name in legend]
+    figure.legend(legend.values(), names, loc="lower center", ncols=abreast, frameon=False)
     figure.savefig(path)
 
 

@@ -31,6 +31,7 @@ _OPTIONS = "live group_size neighbour_groups channel_update doppler snr_db delay
 
 # With any of these, a simulated frame is decoded as a recording like any other.
 _OTHER_SETTINGS = "profile modulation format max_cfo signal_rate offset swap_iq live".split()
+_OTHER_SETTINGS += ["doppler", "snr_db", "delay_profile"]
 
 Show = Callable[[packet_batch], object]
 

@@ -149,6 +149,9 @@ class qa_inspect(CommandTest):
         (file,) = self.folder.glob("*.sigmf-meta")
         document = json.loads(file.read_text())
         saved = document["global"]["ofdmidma:simulation"]
+        document["global"]["ofdmidma:simulation"] = saved | {"frame": 0.0, "start": 0.0}
+        file.write_text(json.dumps(document))
+        self.assertEqual(len(self.json_lines("decode", file)), 2)
         for damage in ({"point": {"taps": "x"}}, {"point": {"no": 1}}, {"start": -1}, {"point": 3}):
             document["global"]["ofdmidma:simulation"] = saved | damage
             file.write_text(json.dumps(document))

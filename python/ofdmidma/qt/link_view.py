@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link view."""
 from collections import defaultdict, deque
+from functools import lru_cache
 from typing import Any, Optional
 
 import numpy as np
@@ -13,6 +14,8 @@ from .link_tables import Rows, Tally, polled_table, receiver_table, scheduled_ta
 from .widgets import COLOURS, fill_row, make_canvas, make_table, make_view, pg, resize_table
 
 HISTORY = 200
+
+_format_named = lru_cache(4)(frame_format)
 
 
 class link_view(gr.basic_block):
@@ -27,7 +30,7 @@ class link_view(gr.basic_block):
     def __init__(self, settings: Optional[link_settings] = None) -> None:
         gr.basic_block.__init__(self, "link_view", None, None)
         # These two are filled on the block's thread, and read on Qt's.
-        self._inbox: deque[tuple[Report, Any]] = deque(maxlen=HISTORY)
+        self._inbox: deque[tuple[Report, Any, frame_format]] = deque(maxlen=HISTORY)
         self._tallies: defaultdict[int, Tally] = defaultdict(Tally)
         self._history: deque[Report] = deque(maxlen=HISTORY)
         self.message_port_register_in(pmt.intern("reports"))
@@ -44,23 +47,24 @@ class link_view(gr.basic_block):
         """Takes a report, as if the pdu had come to the port."""
         try:
             report = Report.from_pdu(pdu)
+            format = _format_named(report.profile) if report.profile else self._format
         except ValueError as error:
             gr.logger("link_view").error(f"refused a report: {error}")
             return
         for packet in report.packets:
             self._tallies[packet.user].add(packet)
-        self._inbox.append((report, pdu))
+        self._inbox.append((report, pdu, format))
 
     def refresh(self) -> None:
         """Draws what has come in. Qt calls it ten times a second."""
         fresh = [self._inbox.popleft() for _ in range(len(self._inbox))]
         if not fresh:
             return
-        self._history.extend(report for report, _ in fresh)
-        newest, pdu = fresh[-1]
-        layout = (newest.profile or self._format.name, newest.sample_rate or self._rate)
-        if layout != (self._format.name, self._rate):
-            self._format, self._rate = frame_format(layout[0]), layout[1]
+        self._history.extend(report for report, *_ in fresh)
+        newest, pdu, format = fresh[-1]
+        layout = (format, newest.sample_rate or self._rate)
+        if layout != (self._format, self._rate):
+            self._format, self._rate = layout
             self._make_plots()
         self._draw_spectrum(samples_of(pdu))
         for user in range(self._format.users):

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Simulated frames that failed, saved so that they fail again in the same way."""
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any, Optional, get_args, get_type_hints
 
 import numpy as np
 
@@ -49,13 +49,11 @@ class SavedFrame:
     def __init__(self, stored: dict[str, Any], receiver: Optional[str]) -> None:
         """A receiver that is given takes the place of the one that failed."""
         try:
-            self._point = Point(**stored["point"])
-            self._index, self.start = stored["frame"], stored["start"]
-            for field in fields(Point):
-                _require_like(field.name, getattr(self._point, field.name), field.default)
-            for name in ("frame", "start"):
-                _require_like(name, stored[name], 0)
-        except (KeyError, TypeError) as error:
+            kinds = get_type_hints(Point)
+            given = dict(stored["point"])
+            self._point = Point(**{key: _checked(key, given[key], kinds[key]) for key in given})
+            self._index, self.start = (_checked(k, stored[k], int) for k in ("frame", "start"))
+        except (KeyError, TypeError, ValueError) as error:
             raise ValueError(f"ofdmidma:simulation is damaged: {error}") from error
         self.format = frame_format(self._point.profile)
         self.options = self._point.options()
@@ -115,10 +113,14 @@ class SavedFrame:
         return heard
 
 
-def _require_like(name: str, value: Any, default: Any) -> None:
-    kinds = (int, float, type(None)) if default is None else (type(default), int)
-    is_text = isinstance(default, str)
-    if is_text != isinstance(value, str) or not isinstance(value, kinds):
+def _checked(name: str, value: Any, hint: Any) -> Any:
+    """Other programs write whole numbers with a point, and fractions without one."""
+    kinds = get_args(hint) or (hint,)
+    if int in kinds and isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if float in kinds and type(value) is int and abs(value) < 1e300:
+        value = float(value)
+    most = 2**63 if name in ("seed", "frame") else 2**31
+    if type(value) not in kinds or (type(value) is int and not 0 <= value < most):
         raise TypeError(f"{name} cannot be {value!r:.40}")
-    if isinstance(value, int) and not (-1e6 if name.endswith("_db") else 0) <= value < 2**63:
-        raise TypeError(f"{name} cannot be {value!r:.40}")
+    return value
