@@ -112,6 +112,8 @@ public:
         int count = noutput_items;
         for (const uplink_channel& antenna : d_antennas)
             count = static_cast<int>(std::min<int64_t>(count, antenna.available()));
+        for (int port = 0; port < ports(); port++)
+            count = static_cast<int>(std::min<int64_t>(count, ready(port)));
         for (size_t a = 0; a < d_antennas.size(); a++)
             d_antennas[a].pull(static_cast<gr_complex*>(output_items[a]), count);
         lock.unlock();
@@ -143,12 +145,13 @@ private:
             d_aligner.release(port);
     }
 
+    //! The output never passes the input, so a delay can shrink at any moment.
     int64_t ready(int port)
     {
         int64_t least = INT64_MAX;
         for (uplink_channel& antenna : d_antennas)
             least = std::min(least, antenna.links()[port].available());
-        return least;
+        return std::max<int64_t>(least - latency(port), 0);
     }
 
     int64_t latency(int port)
@@ -175,7 +178,7 @@ private:
             else
                 fresh = std::min(fresh, static_cast<int64_t>(tag.offset - first));
 
-        const bool has_room = ready(port) < lookahead + latency(port);
+        const bool has_room = ready(port) < lookahead;
         if (d_aligner.samples_due(port) == 0 && d_aligner.zeros_due(port) > 0) {
             static const std::vector<gr_complex> zeros(lookahead);
             if (has_room)

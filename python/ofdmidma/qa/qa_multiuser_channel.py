@@ -129,6 +129,24 @@ class qa_multiuser_channel(gr_unittest.TestCase):
             self.assertRaises(ValueError, channel.set_link, 0, user_link(**change))
         self.assertRaisesRegex(ValueError, "user must be", channel.set_cfo, 1, 0)
 
+    def test_a_shorter_delay_after_a_pause_loses_no_sample(self):
+        links = [user_link(delay=900), user_link(delay=2)]
+        graph, sink = gr.top_block(), blocks.vector_sink_c()
+        sender = ofdmidma.user_transmitter(LAB2, 0)
+        channel = ofdmidma.multiuser_channel(LAB2, links[:1], math.inf, align_bursts=False)
+        graph.connect(sender, channel, sink)
+        post(sender, "payloads", ofdmidma.payload_pdu("x", seq=0))
+        graph.start()
+        burst = ofdmidma.modulate(LAB2, 0, b"x")
+        wait_until(lambda: len(sink.data()) > len(burst) - 100)
+        channel.set_link(0, links[1])
+        post(sender, "payloads", ofdmidma.payload_pdu("x", seq=0))
+        post_done(sender)
+        graph.wait()
+        parts = [np.kron(turn, burst) for turn in np.eye(2)]
+        expected = ofdmidma.channel(LAB2, parts, links, math.inf)
+        np.testing.assert_allclose(sink.data(), expected[: 2 * len(burst) + 2], atol=1e-5)
+
 
 if __name__ == "__main__":
     gr_unittest.run(qa_multiuser_channel)
