@@ -102,7 +102,8 @@ struct channel_state {
 channel_state steady_channel(const frame_format& format, double cfo, int bins);
 
 /*!
- * \brief The synchronizer's estimate at one antenna.
+ * \brief The synchronizer's estimate at one antenna. The response is that during the
+ * user's training, so the phases are right only up to a common turn.
  * \param cells The format, or that folded().
  * \param scale What that antenna's samples were multiplied by.
  */

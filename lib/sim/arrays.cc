@@ -22,8 +22,12 @@ found_frame with_estimates(const frame_format& format, detected_frame frame)
     for (int user = 0; user < format.users(); user++) {
         if (!frame.users[user].present)
             continue;
-        const channel_state channel = coarse_channel(
+        channel_state channel = coarse_channel(
             format, format, user, frame.users[user], 0, rms > 0 ? 1 / rms : 0);
+        // The response already holds the CFO's turn up to the user's training.
+        const gr_complex turn = channel.phases[training_range(format, user).first];
+        for (gr_complex& phase : channel.phases)
+            phase *= std::conj(turn);
         found.estimates[user] = record_of(channel, rms, channel.noise, 1);
     }
     return found;
@@ -63,15 +67,13 @@ user_estimate
 to_first_estimate(const frame_format& format, int user, const channel_state& given)
 {
     const int slot = training_range(format, user).first;
-    const gr_complex turn =
-        given.phases[slot] * std::conj(steady_channel(format, given.cfo, 0).phases[slot]);
     user_estimate first{ true,
                          0,
                          given.cfo,
                          reported_db(signal_power(format, user, given) / given.noise),
                          {} };
     for (int bin = 0; bin < format.fft_size(); bin++)
-        first.channel.push_back(turn * given.response(slot)[bin]);
+        first.channel.push_back(given.phases[slot] * given.response(slot)[bin]);
     return first;
 }
 

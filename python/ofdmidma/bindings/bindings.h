@@ -44,7 +44,8 @@ inline py::str repr_of_keywords(const py::object& self)
     const py::object signature = type.attr("__init__").attr("__doc__");
     py::list shown;
     for (const auto& [name, member] : py::dict(type.attr("__dict__")))
-        if (PyObject_TypeCheck(member.ptr(), &PyProperty_Type) && signature.contains(py::str(" {}: ").format(name)) &&
+        if (PyObject_TypeCheck(member.ptr(), &PyProperty_Type) &&
+            signature.contains(py::str(" {}: ").format(name)) &&
             self.attr(name).not_equal(usual.attr(name)))
             shown.append(py::str("{}={!r}").format(name, self.attr(name)));
     return py::str("{}({})").format(type.attr("__name__"),

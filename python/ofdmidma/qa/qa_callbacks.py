@@ -337,7 +337,8 @@ class qa_callbacks(gr_unittest.TestCase):
         heard = self.listen(graph.base)
         self.start()
         self.change_stations(graph.base.transmitter, heard)
-        graph.set_target_snr_db(-3.8)
+        # Not by a target SNR, because the receivers would steer the power to different levels.
+        graph.set_user_amplitude(0.02)
         self.change_receiver(heard)
 
     def test_their_parts(self):

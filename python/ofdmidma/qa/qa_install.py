@@ -63,7 +63,9 @@ class qa_install(CommandTest):
         environment["PYTHONPATH"] = str(binding.parents[2])
         environment["GRC_BLOCKS_PATH"] = str(prefix / "share/gnuradio/grc/blocks")
         run("grcc", "-o", ".", prefix / "share/gnuradio/examples/ofdmidma/loopback.grc")
-        run(sys.executable, "-c", "import loopback; loopback.loopback()")
+        environment["QT_QPA_PLATFORM"] = "offscreen"
+        program = "import loopback; _ = loopback.Qt.QApplication([]); loopback.loopback()"
+        run(sys.executable, "-c", program)
         self.assertIn("\\-\\-swap\\-iq", (prefix / "share/man/man1/ofdmidma.1").read_text())
 
         (self.folder / "CMakeLists.txt").write_text(PROJECT)

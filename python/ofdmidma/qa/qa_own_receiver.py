@@ -93,6 +93,21 @@ class qa_parts(gr_unittest.TestCase):
         self.assertEqual(list(code.code_interleaver[:3]), [10569, 9247, 7321])
         self.assertEqual(list(code.chip_interleaver[:3]), [11289, 7905, 10157])
 
+    def test_the_first_estimates_predict_each_users_training(self):
+        for format in (each for each in FORMATS if each.pilot_carriers(0)):
+            users = range(format.users)
+            bursts = [ofdmidma.modulate(format, user, b"hi") for user in users]
+            links = [ofdmidma.user_link(cfo=0.1, taps=[1j**user]) for user in users]
+            heard = ofdmidma.channel(format, bursts, links, 40)
+            (frame,) = ofdmidma.find_frames(format, heard, start=0)
+            for user, first in frame.estimates.items():
+                with self.subTest((format.name, user)):
+                    known = ofdmidma.user_code(format, user).known_symbols
+                    expected = np.outer(first.block_phases, first.channel) * known
+                    preamble = slice(format.preamble_symbols)
+                    match = np.vdot(expected[preamble], spectrum_of(format, heard)[preamble])
+                    self.assertLess(abs(np.angle(match)), 0.1)
+
     def test_receive_starts_from_given_estimates_and_full_csi_keeps_them(self):
         bursts = [np.pad(ofdmidma.modulate(LAB2, user, b"hi"), 500) for user in range(2)]
         (frame,) = ofdmidma.find_frames(LAB2, 1e-3 * ofdmidma.channel(LAB2, bursts, LINKS, 8))
@@ -177,7 +192,8 @@ class qa_own_receiver(CommandTest):
 
     def test_faults_are_named(self):
         (self.folder / "unfinished.py").write_text("import numpy\nnumpy.nothing\n")
-        (self.folder / "json.py").write_text("def f(frame): pass\n")
+        for name in ("json.py", "signal.py"):
+            (self.folder / name).write_text("def f(frame): pass\n")
         for name, cause in {
             "nowhere:f": "no module nowhere",
             "mine:absent": "mine has no function absent",
@@ -210,4 +226,4 @@ class qa_own_receiver(CommandTest):
 
 
 if __name__ == "__main__":
-    gr_unittest.run()
+    gr_unittest.main()

@@ -46,7 +46,8 @@ class qa_sigmf_recorder(CommandTest):
 
         version = meta["global"]["core:extensions"][0]["version"]
         description = (SOURCE / "docs/ofdmidma.sigmf-ext.md").read_text()
-        self.assertIn(f"v{version}", description.splitlines()[0])
+        self.assertEqual(version, "1.0.0")
+        self.assertIn(f"files without it declare version {version}", description)
         for key in [*meta["global"], *meta["annotations"][0]]:
             if key.startswith("ofdmidma:"):
                 self.assertIn(f"| `{key.removeprefix('ofdmidma:')}` |", description)

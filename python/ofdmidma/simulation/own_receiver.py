@@ -34,7 +34,8 @@ def _import(source: str) -> ModuleType:
         folder, name = Path(source).resolve().parent, Path(source).stem
     file = folder / f"{name}.py"
     if str(folder) not in sys.path:
-        sys.path.insert(0, str(folder))
+        # Last, so that no file in it hides a module that the workers need.
+        sys.path.append(str(folder))
     try:
         with redirect_stdout(sys.stderr):
             module = importlib.import_module(name)

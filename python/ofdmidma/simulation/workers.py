@@ -31,6 +31,8 @@ def open_workers(
             yield workers
         return
     _keep_freed_memory()
+    # Else a new process would take a signal.py in the current folder for Python's own.
+    os.environ["PYTHONSAFEPATH"] = "1"
     count = threads or len(os.sched_getaffinity(0))
     executor = (
         ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
