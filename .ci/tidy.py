@@ -1,11 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs clang-tidy on every source that a build compiles.
-
-Nearly all its time goes to other libraries' headers, so each folder's sources are joined,
-with those of its subfolders in lib/.
-"""
+"""Runs clang-tidy on every source that a build compiles, joined as the build joins them."""
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -13,30 +10,24 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-
-# Highway includes such a file in itself, and test suites share their names.
-STANDS_ALONE = ("foreach_target.h", "QA_SUITE")
+INCLUDED_SOURCE = re.compile(r'^#include "(/.+\.cc)"$', re.M)
 
 
-def groups(build: Path) -> dict[tuple[Path, tuple[str, ...]], list[Path]]:
-    found: dict[tuple[Path, tuple[str, ...]], list[Path]] = {}
-    commands = json.loads((build / "compile_commands.json").read_text())
-    for source, command in {Path(c["file"]): c["command"] for c in reversed(commands)}.items():
-        words = shlex.split(command)
-        # Clang does not know this flag of GCC's.
-        flags = tuple(w for w in words[1:words.index("-o")] if w != "-fcx-limited-range")
-        alone = any(mark in source.read_text() for mark in STANDS_ALONE)
-        folder = source.parents[1] if source.parents[2] == ROOT / "lib" else source.parent
-        found.setdefault((source if alone else folder, flags), []).append(source)
-    return found
-
-
-def check(sources: list[Path], flags: tuple[str, ...], joined: Path) -> bool:
-    joined.write_text("".join(f'#line 1 "{path}"\n{path.read_text()}' for path in sources))
+def check(source: Path, command: str, folder: Path) -> bool:
+    words = shlex.split(command)
+    # Clang does not know these flags of GCC's.
+    unknown = ("-fcx-limited-range", "-fvect-cost-model")
+    flags = [word for word in words[1:words.index("-o")] if not word.startswith(unknown)]
+    text = source.read_text()
+    if parts := INCLUDED_SOURCE.findall(text):
+        # Pasted in, because some checks look at the main file alone.
+        source = folder / source.name
+        source.write_text(
+            INCLUDED_SOURCE.sub(lambda m: f'#line 1 "{m[1]}"\n{Path(m[1]).read_text()}', text)
+        )
+        flags += sorted({f"-iquote{Path(part).parent}" for part in parts})
     done = subprocess.run(
-        ["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy"]
-        + [str(joined if len(sources) > 1 else sources[0]), "--", *flags]
-        + [f"-iquote{sources[0].parent}"],
+        ["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy", str(source), "--", *flags],
         capture_output=True,
         text=True,
     )
@@ -47,12 +38,11 @@ def check(sources: list[Path], flags: tuple[str, ...], joined: Path) -> bool:
 
 def main(build: Path) -> int:
     (build / "tidy").mkdir(exist_ok=True)
-    longest_first = sorted(groups(build).items(), key=lambda group: -len(group[1]))
+    entries = json.loads((build / "compile_commands.json").read_text())
+    commands = {Path(entry["file"]): entry["command"] for entry in reversed(entries)}
+    joined_first = sorted(commands, key=lambda source: source.parent.name != "joined")
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = [
-            pool.submit(check, sources, flags, build / "tidy" / f"{place.name}-{index}.cc")
-            for index, ((place, flags), sources) in enumerate(longest_first)
-        ]
+        results = [pool.submit(check, s, commands[s], build / "tidy") for s in joined_first]
     return 0 if results and all(result.result() for result in results) else 1
 
 

@@ -11,7 +11,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${edited_list})
 file(STRINGS ${edited_list} edited_sources)
 list(TRANSFORM edited_sources PREPEND ${PROJECT_SOURCE_DIR}/)
 
-# Compiles the target's sources in the given folders as joined/NAME.cc.
+# Compiles the target's sources in the given folders, or all of them, as joined/NAME.cc.
 # The name "kernels" takes the sources that Highway compiles for each SIMD target, and no other does.
 function(join_folders target name)
     if(NOT OFDMIDMA_JOIN_FOLDERS)
@@ -19,7 +19,9 @@ function(join_folders target name)
     endif()
     list(JOIN ARGN | folders)
     get_target_property(sources ${target} SOURCES)
-    list(FILTER sources INCLUDE REGEX "^(${folders})/")
+    if(folders)
+        list(FILTER sources INCLUDE REGEX "^(${folders})/")
+    endif()
     string(COMPARE EQUAL ${name} kernels wants_kernels)
     set(text "")
     foreach(source IN LISTS sources)

@@ -7,6 +7,7 @@
 #include <string>
 
 //! Declares the fixture that the tests in a file share, which names them for ctest.
+//! The files are compiled as one, so each needs a namespace of its own.
 #define QA_SUITE(suite)                   \
     struct suite : CppUnit::TestFixture { \
     };                                    \

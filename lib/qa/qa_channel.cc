@@ -4,7 +4,7 @@
 #include "dsp/math.h"
 #include "qa/qa.h"
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_channel {
 namespace {
 
 QA_SUITE(qa_channel);
@@ -141,4 +141,4 @@ QA_TEST(bursts_go_in_rounds_without_a_silent_input_and_with_one_tail)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_channel

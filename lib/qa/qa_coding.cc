@@ -8,7 +8,7 @@
 #include <gnuradio/ofdmidma/simd.h>
 #include <numeric>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_coding {
 namespace {
 
 QA_SUITE(qa_coding);
@@ -212,4 +212,4 @@ QA_TEST(a_punctured_code_decodes_as_a_sum_over_all_its_words)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_coding

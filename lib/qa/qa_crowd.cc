@@ -5,7 +5,7 @@
 #include "qa/scene.h"
 #include "sim/arrays.h"
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_crowd {
 namespace {
 
 QA_SUITE(qa_crowd);
@@ -140,4 +140,4 @@ QA_TEST(too_many_frames_and_cut_ones_give_no_false_packet)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_crowd

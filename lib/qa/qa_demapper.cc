@@ -6,7 +6,7 @@
 #include "qa/qa.h"
 #include <gnuradio/ofdmidma/simd.h>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_demapper {
 namespace {
 
 QA_SUITE(qa_demapper);
@@ -314,4 +314,4 @@ QA_TEST(every_target_gives_the_same_llrs)
 }
 
 } // namespace
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_demapper

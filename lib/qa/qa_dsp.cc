@@ -9,7 +9,7 @@
 #include "qa/qa.h"
 #include <gnuradio/ofdmidma/simd.h>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_dsp {
 namespace {
 
 QA_SUITE(qa_dsp);
@@ -176,4 +176,4 @@ QA_TEST(unknown_target_is_refused)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_dsp

@@ -13,7 +13,7 @@
 #include "qa/qa.h"
 #include <Eigen/LU>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_estimation {
 namespace {
 
 QA_SUITE(qa_estimation);
@@ -232,4 +232,4 @@ QA_TEST(a_tap_fit_keeps_a_short_channel_and_removes_two_thirds_of_the_noise)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_estimation

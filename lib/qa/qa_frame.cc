@@ -7,7 +7,7 @@
 #include <gnuradio/ofdmidma/modulator.h>
 #include <set>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_frame {
 namespace {
 
 QA_SUITE(qa_frame);
@@ -149,4 +149,4 @@ QA_TEST(a_symbol_grid_keeps_nothing_of_the_frame_before)
 }
 
 } // namespace
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_frame

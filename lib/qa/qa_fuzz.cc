@@ -10,7 +10,7 @@
 #include <cfloat>
 #include <cstring>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_fuzz {
 namespace {
 
 QA_SUITE(qa_fuzz);
@@ -190,4 +190,4 @@ QA_TEST(samples)
 }
 
 } // namespace
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_fuzz

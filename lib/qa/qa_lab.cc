@@ -5,7 +5,7 @@
 #include "qa/qa.h"
 #include <utility>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_lab {
 namespace {
 
 QA_SUITE(qa_lab);
@@ -153,4 +153,4 @@ QA_TEST(a_lab_stays_on_loopback)
 }
 
 } // namespace
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_lab

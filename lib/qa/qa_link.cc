@@ -7,7 +7,7 @@
 #include "qa/scene.h"
 #include "sync/window_detector.h"
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_link {
 namespace {
 
 QA_SUITE(qa_link);
@@ -119,4 +119,4 @@ QA_TEST(every_window_gives_one_frame)
 }
 
 } // namespace
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_link

@@ -8,7 +8,7 @@
 #include "qa/scene.h"
 #include "receiver/user_receiver.h"
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_ofdma {
 namespace {
 
 QA_SUITE(qa_ofdma);
@@ -121,4 +121,4 @@ QA_TEST(any_users_decode_with_opposite_cfos)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_ofdma

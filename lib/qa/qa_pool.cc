@@ -5,7 +5,7 @@
 #include <future>
 #include <numeric>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_pool {
 namespace {
 
 QA_SUITE(qa_pool);
@@ -55,4 +55,4 @@ QA_TEST(the_backlog_is_bounded_and_closing_loses_nothing)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_pool

@@ -6,7 +6,7 @@
 #include "radio/n210.h"
 #include "radio/tuning.h"
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_radio {
 namespace {
 
 QA_SUITE(qa_radio);
@@ -147,4 +147,4 @@ QA_TEST(each_radio_has_its_own_droop_and_its_own_filter)
 }
 
 } // namespace
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_radio

@@ -4,7 +4,7 @@
 #include "qa/scene.h"
 #include <gnuradio/ofdmidma/simd.h>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_receiver {
 namespace {
 
 QA_SUITE(qa_receiver);
@@ -180,4 +180,4 @@ QA_TEST(a_frame_leaves_nothing_behind_for_the_next)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_receiver

@@ -9,7 +9,7 @@
 #include "reference/wang/estimators.h"
 #include "sim/frame_source.h"
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_reference {
 namespace {
 
 QA_SUITE(qa_reference);
@@ -247,4 +247,4 @@ QA_TEST(a_path_s_mmse_gain_has_the_wiener_factor)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_reference

@@ -4,7 +4,7 @@
 #include <fmt/ranges.h>
 #include <set>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_registry {
 namespace {
 
 QA_SUITE(qa_registry);
@@ -81,4 +81,4 @@ QA_TEST(every_receiver_s_results_depend_on_the_frame_alone)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_registry

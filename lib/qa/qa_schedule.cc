@@ -7,7 +7,7 @@
 #include "schedule/windows.h"
 #include <set>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_schedule {
 namespace {
 
 QA_SUITE(qa_schedule);
@@ -425,4 +425,4 @@ QA_TEST(an_overflow_spoils_its_window_and_shifts_nothing)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_schedule

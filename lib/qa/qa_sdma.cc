@@ -7,7 +7,7 @@
 #include "sim/information.h"
 #include <set>
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_sdma {
 namespace {
 
 QA_SUITE(qa_sdma);
@@ -159,4 +159,4 @@ QA_TEST(gaussian_llrs_have_the_information_asked_for)
 }
 
 } // namespace
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_sdma

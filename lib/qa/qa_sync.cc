@@ -6,7 +6,7 @@
 #include "qa/scene.h"
 #include "sync/frame_detector.h"
 
-namespace gr::ofdmidma {
+namespace gr::ofdmidma::qa_sync {
 namespace {
 
 QA_SUITE(qa_sync);
@@ -141,4 +141,4 @@ QA_TEST(a_stream_that_starts_inside_a_frame_gives_only_whole_ones)
 
 } // namespace
 
-} // namespace gr::ofdmidma
+} // namespace gr::ofdmidma::qa_sync

@@ -99,7 +99,6 @@ def receive(
     receiver: str = "",
     *,
     start: Optional[int] = None,
-    estimates: Optional[Mapping[int, estimate]] = None,
     **options: Any,
 ) -> list[reception]:
     """Finds and decodes every frame. Other Python threads run meanwhile.
@@ -108,11 +107,12 @@ def receive(
     samples: complex samples at any level, in a row for each antenna if there are several.
     receiver: one of receivers(format). Empty means the best.
     start: the index at which a frame with all users begins. Only that one is then decoded.
-    estimates: your own, by user, for the frame at start or else at 0. The receiver
-        begins from their CFOs and channels. The receiver 'full-csi' keeps them as they are.
-    options: further keywords go to receiver_options.
+    options: the keyword estimates takes your own, as a dict by user, for the frame at start or
+        else at 0. The receiver begins from their CFOs and channels, and 'full-csi' keeps them as
+        they are. Further keywords go to receiver_options.
     """
     array = np.asarray(samples)
+    estimates: Optional[Mapping[int, estimate]] = options.pop("estimates", None)
     chosen = _options_for(array, receiver, {"diagnostics": True} | options)
     if estimates is None:
         return receptions(ofdmidma_python.receive(format, array, chosen, start))
