@@ -51,7 +51,7 @@ class qa_scheduled_link(CommandTest):
         for plan, ebn0_db, frames, least in (
             ("single", 12, 100, 2.4e6),
             ("duplex", 20, 40, 4.5e6),
-            ("hop", 12, 14, 1.5e6),
+            ("hop", 12, 28, 1.5e6),
         ):
             totals = self.link("--plan", plan, "--ebn0", ebn0_db, "--frames", frames)[-1]
             self.assertGreater(totals["goodput_bps"], least, plan)
@@ -71,7 +71,8 @@ class qa_scheduled_link(CommandTest):
 
     def test_a_modulation_is_kept_while_most_of_its_frames_get_through(self):
         # Here 16-QAM loses about a third of its frames, and QPSK carries half as much.
-        edge = ("--plan", "single", "--ebn0", 12, "--frames", 40)
+        # What waits behind a lost frame at the end is not counted, so a short run varies widely.
+        edge = ("--plan", "single", "--ebn0", 12, "--frames", 150)
         chosen, fixed = (
             self.link(*edge, *more)[-1]["goodput_bps"] for more in ([], ["--modulation", "16qam"])
         )
