@@ -11,7 +11,7 @@ import pmt
 from gnuradio import blocks, gr
 
 from ..flowgraphs.messages import payload_pdu
-from ..hierarchical import uplink_receiver
+from ..flowgraphs.receiving import add_receiver
 from ..ofdmidma_python import (
     frame_format,
     latency_sink,
@@ -70,18 +70,17 @@ def receive(
     streams, packets = _loop(replace(case, receiver="") if isinstance(case, Point) else case)
     sources = [looping_source(stream, rate) for stream in streams]
     source = sources[0]
-    uplink = uplink_receiver(format, threads, receiver_options(receiver, antennas=len(streams)))
+    options = receiver_options(receiver, antennas=len(streams))
+    decoder = add_receiver(graph, sources, format, threads, options)
     # Latency includes waking a user's block. Flat out, the PDUs are made and go nowhere.
     sink = latency_sink(source, format)
-    for antenna, each in enumerate(sources):
-        graph.connect(each, (uplink, antenna))
     if rate:
-        graph.msg_connect(uplink, "packets", sink, "packets")
+        graph.msg_connect(decoder, "packets", sink, "packets")
     reading = measure(graph, lambda: int(source.nitems_written(0)), seconds, threads, sink.take)
     latencies = sink.take()
 
     sent = packets * source.nitems_written(0) / streams.shape[1]
-    row = _row(reading) | {"decoded": round(uplink.receiver.packets_decoded() / sent, 2)}
+    row = _row(reading) | {"decoded": round(decoder.packets_decoded() / sent, 2)}
     for prefix, stage in _STAGES.items():
         share = sum(part for name, part in reading.shares.items() if name.startswith(prefix))
         row[f"{stage}_share"] = round(share, 3)

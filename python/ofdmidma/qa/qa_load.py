@@ -143,6 +143,14 @@ class qa_load(CommandTest):
         self.assertEqual([row["decoded"] > 0 for row in rows[-2:]], [False, True])
         self.assertTrue(np.isfinite([row["times_ofdm_rx"] for row in rows]).all())
 
+    def test_a_benchmark_row_does_not_keep_the_memory_of_those_before(self):
+        rows = self.json_lines(
+            *("bench", "--seconds", 0.05, "--case", "lab2-crowd-3"),
+            *("--simd", ofdmidma.simd_targets()[0], "--threads", *[1] * 6),
+        )
+        peaks = [row["peak_megabytes"] for row in rows[-5:]]
+        self.assertLess(peaks[-1] - peaks[0], 60, peaks)
+
 
 if __name__ == "__main__":
     gr_unittest.run(qa_load)

@@ -10,7 +10,7 @@ from gnuradio import gr
 
 from ..flowgraphs.flowgraph import WORK_DONE, Flowgraph
 from ..flowgraphs.messages import Packet
-from ..hierarchical import uplink_receiver
+from ..flowgraphs.receiving import add_receiver
 from ..ofdmidma_python import frame_format, packet_collector, receiver_options
 from ..recordings.datatype import Samples
 from .traffic import Traffic
@@ -44,9 +44,8 @@ def received(
     """How many of the packets the receiver delivers. Memory does not grow with their number."""
     graph = Flowgraph()
     format = frame_format(traffic.profile)
-    uplink = uplink_receiver(format, 1, options)
-    graph.connect(graph.keep(_source(graph, traffic.samples())), uplink)
-    collector = packet_collector(uplink.receiver)
+    source = graph.keep(_source(graph, traffic.samples()))
+    collector = packet_collector(add_receiver(graph, [source], format, 1, options))
     bursts = traffic.bursts()
     sent: dict[int, bytes] = {}
     counts = {"sent": 0, "good": 0, "until": -1}
