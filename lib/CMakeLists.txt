@@ -72,6 +72,8 @@ add_library(ofdmidma-core OBJECT
     receiver/user_receiver.cc
     crowd/canceller.cc
     crowd/crowd_receiver.cc
+    crowd/crowd_report.cc
+    crowd/crowd_search.cc
     crowd/frame_placer.cc
     crowd/line_search.cc
     crowd/member_decoder.cc

@@ -7,6 +7,9 @@
 
 namespace gr::ofdmidma {
 
+//! In nats. A failed frame with less may be no frame.
+constexpr float evidence_to_report = 12;
+
 //! One device's frame among others, and all that is believed of it.
 struct crowd_member {
     placement place;
@@ -46,6 +49,11 @@ struct crowd_member {
     bool was_given_out = false;
 
     bool decoded() const { return content.has_value(); }
+    //! Whether its start may well be wrong.
+    bool is_doubtful() const
+    {
+        return is_open && place.evidence < evidence_to_report && variance > 0.7F;
+    }
 };
 
 } // namespace gr::ofdmidma

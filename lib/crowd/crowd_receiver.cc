@@ -6,7 +6,6 @@ namespace gr::ofdmidma {
 namespace {
 
 //! Bounds the memory and the work under any load.
-constexpr ptrdiff_t most_undecoded = 96;
 constexpr ptrdiff_t most_receivers = 32;
 
 // Outlooks at which a member is tried: at once; and when all frames over it have come,
@@ -19,22 +18,11 @@ constexpr float outlook_to_be_sure = 1.25F;
 constexpr float gain_for_a_try = 1.025F;
 constexpr float gain_for_an_early_try = 1.1F;
 constexpr float gain_for_a_start = 1.3F;
-//! A window is searched again when this share of its power is left.
-constexpr float power_for_a_search = 0.85F;
 //! A frame is cancelled again when this share of the power is left that its fit had to
 //! bear.
 constexpr float power_for_a_fit = 0.15F;
-//! In nats. A failed frame with less may be no frame.
-constexpr float evidence_to_report = 12;
+//! In nats.
 constexpr float evidence_without_squares = 30;
-constexpr float power_of_a_ghost = 0.02F;
-
-//! Whether its start may well be wrong.
-bool is_doubtful(const crowd_member& member)
-{
-    return member.is_open && member.place.evidence < evidence_to_report &&
-           member.variance > 0.7F;
-}
 
 } // namespace
 
@@ -151,111 +139,6 @@ void crowd_receiver::iterate(bool has_all_frames)
     } while (search() || cancel_again(has_all_frames));
 }
 
-//! Returns whether it found a new frame.
-bool crowd_receiver::search()
-{
-    bool found = false;
-    for (window& place : d_windows)
-        found = search(place) || found;
-    return found;
-}
-
-bool crowd_receiver::search(window& place)
-{
-    const int64_t reach = d_decoder.placer().reach();
-    cancel_decoded(place.first - reach, place.first + window_samples() + reach);
-    const float power = d_stream.mean_power(place.first, d_format.data_symbols());
-    if (!(power < power_for_a_search * place.power_searched))
-        return false;
-    place.power_searched = power;
-
-    const std::vector<device_line> lines = d_lines.find(d_stream, place.first);
-    if (!lines.empty())
-        d_awake_until = std::max(d_awake_until, place.first + window_samples());
-    bool found = false;
-    for (const device_line& line : lines) {
-        const auto is_its_line = [&](const crowd_member& member) {
-            return !member.decoded() && !is_doubtful(member) &&
-                   member.place.user == line.user &&
-                   d_lines.distance(member.place.cfo, line.cfo) < 1.5 &&
-                   std::abs(member.place.start - place.first) < window_samples() * 4 / 5;
-        };
-        if (std::any_of(d_members.begin(), d_members.end(), is_its_line))
-            continue;
-        const auto shares_pilots = [&](const device_line& other) {
-            return &other != &line && other.user == line.user;
-        };
-        if (std::optional<placement> frame =
-                d_decoder.placer().place(d_stream, place.first, line))
-            found = admit(std::move(*frame),
-                          std::any_of(lines.begin(), lines.end(), shares_pilots)) ||
-                    found;
-    }
-    return found;
-}
-
-bool crowd_receiver::admit(placement place, bool has_twin)
-{
-    const auto is_here = [&](int user, double cfo, int64_t start, int within) {
-        return user == place.user && std::abs(cfo - place.cfo) < 0.01 &&
-               std::abs(start - place.start) < within;
-    };
-    if (place.start < d_given_up_before ||
-        std::count_if(d_members.begin(),
-                      d_members.end(),
-                      std::mem_fn(&crowd_member::is_open)) >= most_undecoded ||
-        std::any_of(d_members.begin(), d_members.end(), [&](const crowd_member& member) {
-            return is_here(member.place.user,
-                           member.place.cfo,
-                           member.place.start,
-                           d_format.symbol_samples() / 2);
-        }))
-        return false;
-
-    // Of two doubtful places for one line, the one that explains more of it stays.
-    for (auto other = d_members.begin(); other != d_members.end(); ++other) {
-        if (!is_doubtful(*other) || other->place.user != place.user ||
-            d_lines.distance(other->place.cfo, place.cfo) > 1.5 ||
-            std::abs(other->place.start - place.start) > window_samples() * 4 / 5)
-            continue;
-        if (place.evidence < other->place.evidence + 2 &&
-            place.power < 1.2F * other->place.power)
-            return false;
-        d_decoder.reset(d_stream, *other);
-        note_change(*other);
-        d_members.erase(other);
-        break;
-    }
-
-    const bool was_tried = std::any_of(
-        d_failed_in_groups.begin(), d_failed_in_groups.end(), [&](const auto& failed) {
-            return is_here(failed.first.user,
-                           failed.first.cfo,
-                           failed.second,
-                           d_format.prefix_samples() / 2);
-        });
-    crowd_member& member = d_members.emplace_back(crowd_member{ std::move(place) });
-    member.has_twin = has_twin;
-    member.is_from_group = was_tried;
-    member.outlook_placed = outlook_of(member);
-    if (was_tried)
-        member.outlook_tried = 1.1F * member.outlook_placed;
-
-    for (crowd_member& other : d_members) {
-        if (overlap(member, other) &&
-            std::abs(other.place.start - member.place.start) >
-                d_format.prefix_samples() &&
-            std::min(other.place.evidence, member.place.evidence) > evidence_to_report) {
-            if (!share_a_preamble(member, other))
-                d_crowded_until = d_stream.end() + 2L * d_format.frame_samples();
-            // As a group, they were tried without regard to each other.
-            for (crowd_member* const each : { &member, &other })
-                each->outlook_tried = each->iterations > 0 ? each->outlook_tried : 0;
-        }
-    }
-    return true;
-}
-
 //! Those that came decoded are cancelled only when they are in the way.
 void crowd_receiver::cancel_decoded(int64_t first, int64_t end)
 {
@@ -311,18 +194,6 @@ bool crowd_receiver::share_a_preamble(const crowd_member& a, const crowd_member&
            int64_t{ d_format.preamble_symbols() + 1 } * d_format.symbol_samples();
 }
 
-//! What cancellation leaves of a frame, above all of a moving one, looks like another.
-bool crowd_receiver::may_be_ghost(const crowd_member& failed) const
-{
-    return std::any_of(
-        d_members.begin(), d_members.end(), [&](const crowd_member& other) {
-            return &other != &failed && (other.decoded() || other.was_given_out) &&
-                   share_a_preamble(failed, other) &&
-                   (other.place.user == failed.place.user ||
-                    failed.place.power < power_of_a_ghost * other.place.power);
-        });
-}
-
 //! Whether all frames that overlap it, and most that overlap those, have been looked for.
 bool crowd_receiver::is_surrounded(const crowd_member& member) const
 {
@@ -360,7 +231,7 @@ void crowd_receiver::update(crowd_member& member)
     // Estimates that got nowhere are no help, and nor is a doubtful start.
     if (member.variance > 0.7F &&
         (member.iterations > 0 ||
-         (is_doubtful(member) && outlook > gain_for_a_start * member.outlook_placed)))
+         (member.is_doubtful() && outlook > gain_for_a_start * member.outlook_placed)))
         place_again(member);
     if (!member.receiver)
         member.needs_squares =
@@ -419,114 +290,6 @@ bool crowd_receiver::cancel_again(bool has_all_frames)
         }
     }
     return any;
-}
-
-int64_t crowd_receiver::settled() const
-{
-    if (!is_awake())
-        return INT64_MAX;
-    // Under a frame that is not yet cancelled, an earlier one may still turn up.
-    int64_t open = d_next_window;
-    for (const crowd_member& member : d_members)
-        if (member.is_open)
-            open = std::min(open, member.place.start);
-    return std::max(open - 3L * d_format.frame_samples() / 2, d_given_up_before);
-}
-
-bool crowd_receiver::replaces(const user_result& failed) const
-{
-    return std::any_of(
-        d_members.begin(), d_members.end(), [&](const crowd_member& member) {
-            const int64_t apart =
-                std::abs(member.place.start - static_cast<int64_t>(failed.sample));
-            const bool is_its_frame =
-                !member.is_from_group &&
-                (member.decoded() || member.place.evidence > evidence_to_report) &&
-                apart < d_format.frame_samples() / 2;
-            // The pilots of a frame elsewhere make its number seem present in the group.
-            const bool lent_its_pilots = member.decoded() &&
-                                         apart < d_format.frame_samples() &&
-                                         std::abs(member.place.cfo - failed.cfo) < 0.01;
-            return member.place.user == failed.user && (is_its_frame || lent_its_pilots);
-        });
-}
-
-double crowd_receiver::cfo_of(const user_result& good) const
-{
-    for (const crowd_member& member : d_members)
-        if (good.fades && member.place.user == good.user && member.bytes == good.bytes &&
-            std::abs(member.place.start - static_cast<int64_t>(good.sample)) <
-                d_format.symbol_samples())
-            return member.place.cfo;
-    return good.cfo;
-}
-
-void crowd_receiver::report(int64_t end,
-                            const std::function<void(crowd_member&, user_result)>& take)
-{
-    for (crowd_member& member : d_members) {
-        if (member.is_reported || member.place.start >= end || member.is_open)
-            continue;
-        member.is_reported = true;
-        d_decoder.release(member);
-        const auto is_same_packet = [&](const crowd_member& other) {
-            return &other != &member && other.is_reported && other.decoded() &&
-                   other.place.user == member.place.user && other.bytes == member.bytes &&
-                   std::abs(other.place.start - member.place.start) <
-                       d_format.prefix_samples() * 4L;
-        };
-        member.was_given_out =
-            member.decoded()
-                ? std::none_of(d_members.begin(), d_members.end(), is_same_packet)
-                : !member.is_from_group && member.place.evidence > evidence_to_report &&
-                      !may_be_ghost(member);
-        if (member.was_given_out)
-            take(member, result_of(member));
-    }
-    forget_old();
-}
-
-user_result crowd_receiver::result_of(crowd_member& member) const
-{
-    const double first_path =
-        static_cast<double>(member.place.start) +
-        (member.iterations > 0 ? member.delay : d_format.prefix_samples() / 2.0);
-    const double sample = std::max(std::round(first_path), 0.0);
-    const auto carriers =
-        static_cast<double>(d_format.data_carriers(member.place.user).size() + 2);
-    const float own =
-        member.place.power * (member.waveform.empty() ? 1 : member.variance);
-    const float all = d_stream.mean_power(member.place.start, d_format.frame_symbols());
-    const double snr = member.place.power * d_format.fft_size() / carriers *
-                       d_stream.antennas() / std::max(all - own, 0.02F * all);
-    member.bytes.resize(d_format.packet_bits() / 8);
-    return { static_cast<uint64_t>(sample),
-             member.place.user,
-             member.content,
-             member.bytes,
-             member.place.cfo,
-             reported_db(snr),
-             first_path - sample,
-             member.iterations,
-             std::move(member.diagnostics) };
-}
-
-stream_piece crowd_receiver::copy_of(const crowd_member& member) const
-{
-    const int count = d_format.frame_samples();
-    std::vector<gr_complex> samples;
-    for (ptrdiff_t a = 0; a < d_stream.antennas(); a++) {
-        const gr_complex* const left =
-            d_stream.at(static_cast<int>(a), member.place.start);
-        const auto own = samples.insert(samples.end(), left, left + count);
-        if (!member.waveform.empty())
-            std::transform(own,
-                           samples.end(),
-                           &member.waveform[a * d_decoder.reach() + canceller::lead],
-                           own,
-                           std::plus<>());
-    }
-    return stream_piece::of(member.place.start, count, std::move(samples));
 }
 
 void crowd_receiver::forget_old()
