@@ -144,6 +144,13 @@ class qa_inspect(CommandTest):
                 if named:
                     self.assert_refused("runs only if you name it", "decode", files[0])
 
+    def test_a_saved_failure_declares_the_version_that_the_manual_describes(self):
+        self.run_command("sim", "--ebn0", -9, "--frames", 1, "--save-failures", ".")
+        (file,) = self.folder.glob("*.sigmf-meta")
+        version = json.loads(file.read_text())["global"]["core:extensions"][0]["version"]
+        description = (SOURCE / "docs/ofdmidma.sigmf-ext.md").read_text()
+        self.assertIn(f"v{version}", description.splitlines()[0])
+
     def test_a_damaged_record_of_the_simulation_is_refused(self):
         self.run_command("sim", "--ebn0", -9, "--frames", 1, "--save-failures", ".")
         (file,) = self.folder.glob("*.sigmf-meta")
